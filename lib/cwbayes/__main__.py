@@ -1,0 +1,3 @@
+from cwbayes.cli import script
+
+script()

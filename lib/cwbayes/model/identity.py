@@ -1,0 +1,65 @@
+"""Whether data and a timing solution belong together."""
+
+import math
+import re
+
+import erfa
+
+from cwbayes.errors import InputError, quoted, warn
+from cwbayes.model.clock import GPS_EPOCH_MJD, mjd_to_gps
+from cwbayes.model.constants import DAY_S
+from cwbayes.model.data import HeterodynedData
+from cwbayes.model.pulsar import Pulsar
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"^(PSR)?[\s_]*[JB]?", "", name.strip().upper())
+
+
+def _name_fits_position(name: str, pulsar: Pulsar) -> bool:
+    """A B name spells out a B1950 position, to a degree; a J name or a bare one, a J2000 position."""
+    match = re.fullmatch(r"(\d\d)(\d\d)([+-]\d\d)(\d\d)?", _bare(name))
+    if not match:
+        return False
+    ra_rad, dec_rad = pulsar.ra_rad, pulsar.dec_rad
+    if re.match(r"(PSR)?[\s_]*B", name.strip().upper()):
+        ra_rad, dec_rad = erfa.fk54z(ra_rad, dec_rad, 1950.0)[:2]
+    ra_min = math.degrees(ra_rad) % 360 * 4 - (int(match[1]) * 60 + int(match[2]))
+    dec_deg = math.degrees(dec_rad) * (-1 if match[3][0] == "-" else 1) - int(match[3][1:]) - int(match[4] or 0) / 60
+    return -0.1 < ra_min < 1.1 and -0.02 < dec_deg < (0.04 if match[4] else 1.02)
+
+
+def check_same_pulsar(data: HeterodynedData, pulsar: Pulsar) -> None:
+    """Refuse data made for another pulsar: by position and spin if the data record them, or else by name."""
+    made_for, name = data.provenance.pulsar, data.provenance.pulsar_name
+    if made_for is pulsar:
+        return
+    if made_for is not None:
+        apart_rad = erfa.seps(made_for.ra_rad, made_for.dec_rad, pulsar.ra_rad, pulsar.dec_rad)
+        # Loose enough for two solutions of one pulsar, whose epochs may be decades apart.
+        slack_hz = 2e9 * abs(pulsar.f1_hz_per_s) + 1e-5 * (pulsar.f0_hz or 0)
+        spins_differ = made_for.f0_hz and pulsar.f0_hz and abs(made_for.f0_hz - pulsar.f0_hz) > slack_hz
+        if apart_rad > 1e-3 or spins_differ:
+            raise InputError(
+                f"{data.label} was made for {quoted(made_for.name)}, whose position or spin is not that of "
+                f"{quoted(pulsar.name)} ({pulsar.label}). Give the par file that the data were made with."
+            )
+    elif (
+        name and _bare(name) not in map(_bare, (pulsar.name, *pulsar.aliases)) and not _name_fits_position(name, pulsar)
+    ):
+        raise InputError(
+            f"{data.label} was made for {quoted(name)}, not {quoted(pulsar.name)} ({pulsar.label}). "
+            "Give that pulsar's par file or, if they are one pulsar, add the name to the par file as NAME."
+        )
+
+
+def warn_outside_solution(pulsar: Pulsar, first_gps: float, last_gps: float, what: str) -> None:
+    """A timing solution is only known to hold between its START and FINISH."""
+    start_mjd, finish_mjd = pulsar.timing.valid_mjd if pulsar.timing else (-math.inf, math.inf)
+    if first_gps < mjd_to_gps(start_mjd) or last_gps > mjd_to_gps(finish_mjd):
+        first_mjd, last_mjd = (GPS_EPOCH_MJD + time / DAY_S for time in (first_gps, last_gps))
+        warn(
+            f"{what} (MJD {first_mjd:.1f} to {last_mjd:.1f}) lies outside START to FINISH of {pulsar.label} "
+            f"(MJD {start_mjd:.1f} to {finish_mjd:.1f}). If the phase has drifted, a signal would be missed. "
+            "Use a timing solution that covers the data."
+        )

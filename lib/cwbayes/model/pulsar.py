@@ -1,0 +1,87 @@
+"""What is known of a pulsar, and the four unknown parameters of its signal."""
+
+import math
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+from cwbayes.errors import InputError, quoted
+
+PARAMETERS = ("h0", "cosiota", "psi", "phi0")
+
+
+@dataclass(frozen=True)
+class Signal:
+    """The parameter vector **a** of the paper. Angles are radians; ``phi0`` is the gravitational-wave phase."""
+
+    h0: float
+    cosiota: float = 0.0
+    psi: float = 0.0
+    phi0: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not (0 <= self.h0 < math.inf and abs(self.cosiota) <= 1 and math.isfinite(self.psi + self.phi0)):
+            raise InputError(f"{self} is no signal: h0 must be 0 or more, cosiota within ±1 and the angles finite.")
+
+    def canonical(self) -> "Signal":
+        """The same waveform with ψ in [-π/4, π/4] and φ0 in [0, 2π). Each π/2 in ψ is worth π in φ0."""
+        quarter_turns = round(self.psi / (math.pi / 2))
+        phi0 = (self.phi0 + quarter_turns * math.pi) % (2 * math.pi)
+        return Signal(self.h0, self.cosiota, self.psi - quarter_turns * math.pi / 2, phi0)
+
+
+class Term(NamedTuple):
+    """One line of a par file, with its key in standard form."""
+
+    key: str
+    fields: tuple[str, ...]
+    line: int
+
+
+@dataclass(frozen=True)
+class TimingSolution:
+    """The terms that fix the rotational phase. Spin and epoch are exact fractions, as the par file wrote them."""
+
+    spin: tuple[Fraction, ...]  # F0, F1, ... in Hz, Hz/s, ...
+    spin_epoch_mjd: Fraction | None
+    position_epoch_mjd: float | None = None
+    proper_motion_mas_per_yr: tuple[float, float] = (0.0, 0.0)  # towards east and north
+    parallax_mas: float = 0.0
+    units: str | None = None
+    ephemeris: str | None = None
+    ephemeris_line: int | None = field(default=None, compare=False)
+    planet_shapiro: bool = False
+    valid_mjd: tuple[float, float] = (-math.inf, math.inf)  # START and FINISH
+    astrometry_terms: tuple[Term, ...] = ()  # as written, since an orbit's orientation is given in their frame
+    pint_terms: tuple[Term, ...] = ()  # orbit, glitches and timing noise
+    unsupported_terms: tuple[Term, ...] = ()
+
+
+@dataclass(frozen=True)
+class Pulsar:
+    """A target. Inference needs only the J2000 position; the phase needs ``timing``, which `read_par` fills in."""
+
+    name: str
+    ra_rad: float
+    dec_rad: float
+    f0_hz: float | None = None
+    f1_hz_per_s: float = 0.0
+    distance_kpc: float | None = None
+    injection: Signal | None = None
+    timing: TimingSolution | None = field(default=None, repr=False)
+    aliases: tuple[str, ...] = field(default=(), repr=False)
+    par_text: str = field(default="", repr=False, compare=False)
+    source: str = field(default="", repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if not (math.isfinite(self.ra_rad) and abs(self.dec_rad) <= math.pi / 2):
+            raise InputError(f"{self.label}: give the position in radians, with a declination within ±π/2.")
+        for name in ("f0_hz", "distance_kpc"):
+            value = getattr(self, name)
+            if value is not None and not 0 < value < math.inf:
+                raise InputError(f"{self.label}: {name} is {value}. Give a positive number.")
+
+    @property
+    def label(self) -> str:
+        """How messages refer to this pulsar: by its file, if it came from one."""
+        return self.source or f"Pulsar {quoted(self.name)}"
