@@ -1,0 +1,79 @@
+"""Where to concentrate the nodes in tilt and γ = 4ψ at one h0, and how many to start with.
+
+A layout only concentrates nodes: every rule still spans its whole range.
+"""
+
+import cmath
+import math
+from typing import NamedTuple
+
+from cwbayes.inference.jit import kernel
+from cwbayes.inference.orientation import Orientation
+from cwbayes.inference.peak import Guide
+from cwbayes.inference.rules import ORDER
+
+_REACH = 6.0  # standard deviations that bound the tilt
+_CORE = 3.2  # standard deviations that get half of a circle's nodes
+_SPACING = 1.6  # the widest first spacing, in units of the thinnest feature that the guide or prior can have
+
+
+class Layout(NamedTuple):
+    tilt_low: float
+    tilt_high: float
+    tilt_centre: float
+    tilt_scale: float
+    tilt_panels: int
+    gamma_centre: float
+    gamma_squeeze: float
+    gamma_count: int
+
+
+@kernel
+def phase_squeeze(concentration: float) -> float:
+    """The squeeze of the rule in φ0, for a guide that goes as exp(concentration × cos φ0)."""
+    return min(1.0, 1.7 / math.sqrt(concentration + 1e-300))
+
+
+@kernel
+def lay_out(guide: Guide, orientation: Orientation, h0: float) -> Layout:
+    sigma = 1 / math.sqrt(max(guide.norm - abs(guide.cross) ** 2 / guide.norm, 1e-12 * guide.norm))
+    thinnest = 1 / math.sqrt(guide.norm + abs(guide.cross))
+    right, left = abs(guide.peak_right), abs(guide.peak_left)
+
+    # |R| and |L| each confine cos ι. So does the best-measured combination X = R + L exp(i arg V), which is all
+    # that short data measure: |X| ≥ ||R| - |L|| = h0 |cos ι| / 2.
+    best_measured = abs(guide.peak_right + guide.peak_left * cmath.exp(1j * cmath.phase(guide.cross)))
+    limit = min(1.0, 2 * (best_measured + _REACH * math.sqrt(2) * thinnest) / h0)
+    reach = _REACH * sigma
+    low = max(-limit, math.sqrt(8 * max(right - reach, 0.0) / h0) - 1, 1 - math.sqrt(8 * (left + reach) / h0))
+    high = min(limit, math.sqrt(8 * (right + reach) / h0) - 1, 1 - math.sqrt(8 * max(left - reach, 0.0) / h0))
+    cosiota = min(max((low + high) / 2, -1.0), 1.0)
+    feature = thinnest * 4 / (h0 * math.hypot(1 + cosiota, 1 - cosiota))
+    half_width = min(max((high - low) / 2, _CORE * feature), 1.0)
+    tilt_low, tilt_high, centre = -1.0, 1.0, cosiota
+    if orientation.iota_sigma:
+        tilt_low, tilt_high = 0.0, math.pi
+        first, last = math.acos(min(cosiota + half_width, 1.0)), math.acos(max(cosiota - half_width, -1.0))
+        centre, half_width = (first + last) / 2, (last - first) / 2
+        prior_width = abs(orientation.iota_mean - orientation.iota_mirror) / 2 + _REACH * orientation.iota_sigma
+        if prior_width < half_width:
+            centre, half_width = (orientation.iota_mean + orientation.iota_mirror) / 2, prior_width
+        feature = min(feature, orientation.iota_sigma)
+    scale = 0.8 * half_width / (1.001 - 2 * half_width / (tilt_high - tilt_low))  # even spacing if all is in reach
+    panels = math.ceil(min(2 * half_width / (_SPACING * feature * ORDER), 1e4))
+
+    # The phases of R and L confine γ, and so again does X.
+    gamma = cmath.phase(guide.peak_right) - cmath.phase(guide.peak_left)
+    core = _CORE * sigma * math.hypot(1 / (right + 1e-9 * sigma), 1 / (left + 1e-9 * sigma))
+    core_from_x = 8 * (best_measured + _CORE * math.sqrt(2) * thinnest) / h0
+    if core_from_x < core and sigma > 2 * thinnest:
+        gamma, core = cmath.phase(guide.cross) + math.pi, core_from_x
+    here_right, here_left = h0 * (1 + cosiota) ** 2 / 8, h0 * (1 - cosiota) ** 2 / 8
+    feature = thinnest * math.hypot(here_right, here_left) / (here_right * here_left + 1e-300)
+    if orientation.gamma_sigma:
+        if _CORE * orientation.gamma_sigma < core:
+            gamma, core = orientation.gamma_mean, _CORE * orientation.gamma_sigma
+        feature = min(feature, orientation.gamma_sigma)
+    squeeze = min(1.0, core / 2)
+    count = 4 * math.ceil(min(2 * math.pi * squeeze / (_SPACING * feature * 4), 1e4))
+    return Layout(tilt_low, tilt_high, centre, scale, max(panels, 1), gamma, squeeze, max(count, 12))

@@ -1,0 +1,123 @@
+"""The posterior's peak, and the Gaussian around it that guides the placing of nodes."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cwbayes._arrays import Array
+from cwbayes.errors import InputError
+from cwbayes.inference.orientation import Orientation, ln_orientation_prior
+from cwbayes.inference.prior import Prior
+from cwbayes.inference.sums import Sums, amplitude_h0, circular_amplitudes
+
+Point = tuple[complex, complex]  # (R, L)
+
+
+class Guide(NamedTuple):
+    """A Gaussian likelihood, ln L = Re(R̄ P + L̄ Q) - W (|R|² + |L|²)/2 - Re(R̄ L V), and the posterior's peak."""
+
+    right: complex
+    left: complex
+    norm: float
+    cross: complex
+    peak_right: complex
+    peak_left: complex
+
+    def best_fit(self) -> Point:
+        norm = self.norm * (1 + 1e-12)  # data that span no time cannot tell the polarisations apart
+        determinant = norm**2 - abs(self.cross) ** 2
+        return (
+            (norm * self.right - self.cross * self.left) / determinant,
+            (norm * self.left - self.cross.conjugate() * self.right) / determinant,
+        )
+
+    def chi_squared(self, point: Point) -> float:
+        """The squared distance from the peak, in standard deviations."""
+        right, left = point[0] - self.peak_right, point[1] - self.peak_left
+        return self.norm * (abs(right) ** 2 + abs(left) ** 2) + 2 * (right.conjugate() * left * self.cross).real
+
+    @property
+    def marginal_sigma(self) -> float:
+        """The standard deviation of each part of R, and of L."""
+        return 1 / math.sqrt(max(self.norm - abs(self.cross) ** 2 / self.norm, 1e-12 * self.norm))
+
+
+def ln_likelihood(sums: Sums, student_t: bool, point: Point) -> float:
+    """ln L(signal) - ln L(no signal), from Eq. 25 or Eq. 19."""
+    residual = sums.residual(*point)
+    if student_t:
+        return -float((sums.count * np.log(residual / sums.power)).sum())
+    return float((sums.power - residual).sum() / 2)
+
+
+def guide_at(sums: Sums, student_t: bool, point: Point) -> Guide:
+    """The Gaussian tangent to the likelihood at ``point``: each chunk's σ² is read off its residual there."""
+    weights = np.ones(len(sums.count))
+    if student_t:
+        residual = sums.residual(*point)
+        if not (residual > 1e-13 * sums.power).all():
+            raise InputError(
+                "Some chunks hold no noise, so the Student-t likelihood is unbounded. "
+                "Remove them, or give σ and use the Gaussian likelihood."
+            )
+        weights = 2 * sums.count / residual
+    right, left, norm, cross = ((weights * column).sum().item() for column in sums[2:])
+    if not norm > 0:
+        raise InputError("The detectors are blind to this source at every sample. Check their geometry.")
+    return Guide(right, left, norm, cross, complex(point[0]), complex(point[1]))
+
+
+def climb(sums: Sums, student_t: bool, start: Point, step: Callable[[Guide], Point] = Guide.best_fit) -> Guide:
+    """Iteratively reweighted least squares. The tangent Gaussian bounds ln L from below, so no step descends."""
+    guide = guide_at(sums, student_t, start)
+    for _ in range(200):
+        point = step(guide)
+        moved = guide.chi_squared(point)
+        guide = guide_at(sums, student_t, point)
+        if moved < 1e-2:
+            break
+    return guide
+
+
+def likelihood_peaks(sums: Sums, parts: Sequence[Sums], student_t: bool) -> list[tuple[float, Guide]]:
+    """Local maxima and their ln L, highest first. A loud line in one detector gives Student-t more than one."""
+    origin = (0j, 0j)
+    peaks = [climb(sums, student_t, origin)]
+    if student_t:
+        for part in parts:
+            start = guide_at(part, True, origin).best_fit()
+            if all(peak.chi_squared(start) > 100 for peak in peaks):
+                own = climb(part, True, start)
+                peaks.append(climb(sums, True, (own.peak_right, own.peak_left)))
+    heights = [ln_likelihood(sums, student_t, (peak.peak_right, peak.peak_left)) for peak in peaks]
+    return sorted(zip(heights, peaks, strict=True), key=lambda pair: -pair[0])
+
+
+def prior_moves_peak(guide: Guide, prior: Prior) -> bool:
+    h0 = amplitude_h0(abs(guide.peak_right), abs(guide.peak_left))
+    return bool(prior.iota or prior.psi or prior.h0_scale or not prior.h0_min <= h0 <= prior.upper)
+
+
+def best_fit_under_prior(guide: Guide, prior: Prior, orientation: Orientation) -> tuple[Point, float]:
+    """Where guide × prior is highest, and the logarithm of the orientation's prior there.
+
+    h0 and φ0 have closed forms, which leaves a shrinking grid in ι and γ = 4ψ.
+    """
+    stiffness = 0.0 if prior.h0_scale is None else prior.h0_scale**-2
+    offsets = np.linspace(-1, 1, 33)
+    iota, gamma, reach = math.pi / 2, 0.0, math.pi
+    for _ in range(16):
+        iotas: Array = np.clip(iota + reach * offsets, 0, math.pi)
+        gammas: Array = gamma + reach * offsets
+        ln_prior = ln_orientation_prior(tuple(orientation), iotas, gammas)
+        right, left = circular_amplitudes(1.0, np.cos(iotas)[:, None], gammas / 4, 0.0)
+        overlap = right.conj() * guide.right + left.conj() * guide.left
+        energy = guide.norm * (abs(right) ** 2 + abs(left) ** 2) + 2 * (right.conj() * left * guide.cross).real
+        energy = np.maximum(energy, 1e-14 * guide.norm) + stiffness
+        h0 = np.clip(abs(overlap) / energy, prior.h0_min, prior.upper)
+        best = np.unravel_index(np.argmax(h0 * abs(overlap) - h0**2 * energy / 2 + ln_prior), h0.shape)
+        iota, gamma, reach = iotas[best[0]], gammas[best[1]], reach / 3
+    point = circular_amplitudes(h0[best], math.cos(iota), gamma / 4, np.angle(overlap[best]))
+    return (complex(point[0]), complex(point[1])), float(ln_prior[best])

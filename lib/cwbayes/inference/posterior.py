@@ -1,0 +1,224 @@
+"""The posterior of the four parameters, and the questions that it answers."""
+
+import functools
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cwbayes._arrays import Array
+from cwbayes.errors import InputError, quoted, suggestion, warn
+from cwbayes.inference import distributions
+from cwbayes.inference.cloud import Cloud, draw_cloud
+from cwbayes.inference.integrand import Integrand, build_integrand
+from cwbayes.inference.prior import Prior
+from cwbayes.inference.quadrature import Marginal, integrate
+from cwbayes.inference.reduction import DataUse
+from cwbayes.inference.sums import Sums
+from cwbayes.model.pulsar import PARAMETERS, Pulsar, Signal
+
+TOLERANCE = 3e-4  # steers the refinement; the errors that result are about thirty times smaller
+_WARN_ABOVE = 1e-3
+_SUMMARY_POINTS = 2**16
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Everything that determines a posterior."""
+
+    pulsar: Pulsar
+    prior: Prior
+    likelihood: str
+    chunk: int | str
+    veto: float | None
+    sums: Mapping[str, Sums]
+    data_use: Mapping[str, DataUse]
+
+
+def _checked_name(parameter: str) -> str:
+    if parameter not in PARAMETERS:
+        raise InputError(f"Unknown parameter {quoted(parameter)}. {suggestion(str(parameter), PARAMETERS)}")
+    return parameter
+
+
+def _checked_probability(probability: float) -> float:
+    if not 0 < probability < 1:
+        raise InputError(f"A credibility of {probability} is not between 0 and 1. For 95%, give 0.95.")
+    return probability
+
+
+class Posterior:
+    """p(a | {B_k}) of Eq. 14. Made by `cwbayes.infer` or `cwbayes.read_posterior`, not directly.
+
+    Parameters are named "h0", "cosiota", "psi" and "phi0".
+    """
+
+    def __init__(self, problem: Problem, marginal: Marginal | None = None) -> None:
+        self._problem = problem
+        self._singles: dict[str, Posterior] = {}
+        self._clouds: dict[int, Cloud] = {}
+        self._quantiles: dict[str, tuple[Array, Array]] = {}
+        self._h0 = marginal or integrate(self._integrand, TOLERANCE)
+        if marginal is None:
+            self._warn_if_unreliable()
+
+    @property
+    def pulsar(self) -> Pulsar:
+        return self._problem.pulsar
+
+    @property
+    def prior(self) -> Prior:
+        return self._problem.prior
+
+    @property
+    def detectors(self) -> Mapping[str, DataUse]:
+        """What was used, and left out, of each detector's data."""
+        return self._problem.data_use
+
+    def for_detector(self, name: str) -> "Posterior":
+        """The posterior from one detector's data alone."""
+        if name not in self.detectors:
+            raise InputError(f"There are no data from {quoted(name)}. {suggestion(str(name), self.detectors)}")
+        if len(self.detectors) == 1:
+            return self
+        if name not in self._singles:
+            sums, use = self._problem.sums[name], self.detectors[name]
+            self._singles[name] = Posterior(replace(self._problem, sums={name: sums}, data_use={name: use}))
+        return self._singles[name]
+
+    def upper_limit(self, credibility: float = 0.95) -> float:
+        """The h0 below which this much of the probability lies (Eq. 16)."""
+        return self.quantile("h0", credibility)
+
+    def upper_limit_error(self, credibility: float = 0.95) -> float:
+        """The quadrature's estimate of the relative error in `upper_limit`."""
+        return self._h0.relative_error(_checked_probability(credibility))
+
+    @property
+    def ln_bayes_factor(self) -> float | None:
+        """ln of the evidence for a signal over that for noise alone. None if the prior on h0 is unbounded."""
+        return self._h0.ln_evidence if self.prior.is_proper else None
+
+    @property
+    def ln_coherence_odds(self) -> float:
+        """ln of the odds of one signal in all detectors against, in each, noise or an unrelated signal (a line).
+
+        With even prior odds for every combination, this is B_joint / Π (1 + B_detector).
+        """
+        if len(self.detectors) < 2 or not self.prior.is_proper:
+            raise InputError("Coherence odds need two or more detectors and a bounded prior on h0. Give h0_max.")
+        singles = [self.for_detector(name)._h0.ln_evidence for name in self.detectors]
+        return self._h0.ln_evidence - float(np.logaddexp(0, singles).sum())
+
+    def h0_density(self, h0: ArrayLike) -> Array:
+        """The marginal density p(h0 | {B_k}) of Eq. 15."""
+        return self._h0.pdf(h0)
+
+    def quantile(self, parameter: str, probability: float) -> float:
+        """An angle concentrated across its prior's edge is measured round the circle, so quantiles may wrap."""
+        _checked_probability(probability)
+        if _checked_name(parameter) == "h0":
+            return float(self._h0.quantile(probability))
+        if parameter not in self._quantiles:
+            self._quantiles[parameter] = distributions.quantile_table(self._cloud(_SUMMARY_POINTS), parameter)
+        return distributions.quantile(self._quantiles[parameter], parameter, probability)
+
+    def mean(self, parameter: str) -> float:
+        """The mean, which for a concentrated angle is taken round the circle."""
+        if _checked_name(parameter) == "h0":
+            return self._h0.mean()
+        return distributions.mean(self._cloud(_SUMMARY_POINTS), parameter)
+
+    def interval(self, parameter: str, credibility: float = 0.9) -> tuple[float, float]:
+        """The central interval; for ψ and φ0 the shortest arc, which starts above its end if it wraps."""
+        tail = (1 - _checked_probability(credibility)) / 2
+        if parameter in distributions.CIRCULAR:
+            return distributions.shortest_arc(self._cloud(_SUMMARY_POINTS), parameter, credibility)
+        return self.quantile(parameter, tail), self.quantile(parameter, 1 - tail)
+
+    def credible_levels(self, signal: Signal, points: int = _SUMMARY_POINTS) -> dict[str, float]:
+        """For each parameter, the probability below the signal's value, counted from the prior's lower edge."""
+        cloud, signal = self._cloud(points), signal.canonical()
+        levels = {name: float(cloud.weights[getattr(cloud, name) < getattr(signal, name)].sum()) for name in PARAMETERS}
+        return levels | {"h0": float(self._h0.cdf(signal.h0))}
+
+    def marginal(self, *parameters: str, bins: int = 60, points: int = 2**19) -> tuple[Array, ...]:
+        """Bin centres for each of one or two parameters, then the mean density in each bin, indexed in that order.
+
+        The bins span all but 0.01% of the probability at each end. More ``points`` give a smoother result.
+        """
+        if not 1 <= len(set(map(_checked_name, parameters))) == len(parameters) <= 2 or bins < 2:
+            raise InputError("Name one parameter, or two different ones, and ask for at least two bins.")
+        cloud = self._cloud(points)
+        edges = [np.linspace(*self._extent(name), bins + 1) for name in parameters]
+        centres = [(edge[1:] + edge[:-1]) / 2 for edge in edges]
+        if parameters == ("h0",):
+            return centres[0], np.diff(self._h0.cdf(edges[0])) / np.diff(edges[0])
+        return *centres, distributions.binned_density(cloud, parameters, edges)
+
+    def samples(self, count: int, seed: int | np.random.Generator | None = None) -> dict[str, Array]:
+        """Random draws of all four parameters, resampled from twenty times as many weighted ones."""
+        if not 1 <= count <= 10**6:
+            raise InputError(f"Cannot draw {count} samples. Ask for 1 to a million at a time.")
+        rng = np.random.default_rng(seed)
+        cloud = draw_cloud(self._integrand, self._h0, max(20 * count, 4096), rng)
+        order = rng.permutation(len(cloud.weights))
+        picks = np.searchsorted(np.cumsum(cloud.weights[order])[:-1], (np.arange(count) + rng.random()) / count)
+        return {name: getattr(cloud, name)[order[picks]] for name in PARAMETERS}
+
+    def summary(self) -> dict[str, Any]:
+        """The results as plain numbers: what ``cwbayes infer --json`` prints."""
+        from cwbayes.inference.summary import summarise
+
+        return summarise(self)
+
+    def __str__(self) -> str:
+        from cwbayes.inference.summary import as_text
+
+        return as_text(self.summary())
+
+    def __repr__(self) -> str:
+        return f"Posterior({self.pulsar.name!r}, {'+'.join(self.detectors)}, h95={self.upper_limit():.4g})"
+
+    def _repr_html_(self) -> str:
+        from cwbayes.inference.summary import as_html
+
+        return as_html(self.summary())
+
+    @functools.cached_property
+    def _integrand(self) -> Integrand:
+        student_t = self._problem.likelihood == "student-t"
+        return build_integrand(list(self._problem.sums.values()), student_t, self.prior, TOLERANCE)
+
+    def _cloud(self, points: int) -> Cloud:
+        if not 100 <= points <= 2**24:
+            raise InputError(f"Cannot use {points} points. Ask for 100 to {2**24}.")
+        if points not in self._clouds:
+            self._clouds[points] = draw_cloud(self._integrand, self._h0, points)
+        return self._clouds[points]
+
+    def _extent(self, parameter: str) -> tuple[float, float]:
+        if parameter != "h0":
+            return distributions.extent(self._cloud(_SUMMARY_POINTS), parameter)
+        low, high = self._h0.quantile([1e-4, 1 - 1e-4])
+        return (self.prior.h0_min if low - self.prior.h0_min < 0.1 * (high - low) else low), high
+
+    def _warn_if_unreliable(self) -> None:
+        name = f"{self.pulsar.label} ({'+'.join(self.detectors)})"
+        error = self.upper_limit_error()
+        if not error < _WARN_ABOVE:
+            warn(
+                f"{name}: the quadrature did not converge, and h95 may be wrong by {error:.1%}. The posterior is too "
+                "thin or has two distant peaks. Use longer data, or analyse the detectors singly."
+            )
+        if (
+            self.prior.upper < math.inf
+            and self._h0.pdf(self.prior.upper * (1 - 1e-12)) > 0.01 * self._h0.densities.max()
+        ):
+            warn(
+                f"{name}: the posterior presses against h0_max = {self.prior.upper:g}, so the prior sets the limit, "
+                "not the data. Raise --h0-max or leave it out."
+            )

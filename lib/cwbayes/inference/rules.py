@@ -1,0 +1,83 @@
+"""One-dimensional quadrature rules, and the special functions that the kernels need."""
+
+import math
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from cwbayes._arrays import Array
+from cwbayes.inference.jit import kernel
+
+ORDER = 16
+NODES, WEIGHTS = legendre.leggauss(ORDER)
+# Takes values at the nodes to Legendre coefficients. The highest ones measure what a panel has not resolved.
+TO_LEGENDRE = np.ascontiguousarray((np.arange(ORDER)[:, None] + 0.5) * legendre.legvander(NODES, ORDER - 1).T * WEIGHTS)
+_TOP_POLYNOMIALS = np.ascontiguousarray(legendre.legvander(NODES, ORDER - 1).T[-2:])
+
+
+@kernel
+def line_rule(low: float, high: float, centre: float, scale: float, panels: int) -> tuple[Array, Array]:
+    """Gauss-Legendre panels in θ, where x = centre + scale tan θ: all of [low, high], but dense near the centre."""
+    first, last = math.atan((low - centre) / scale), math.atan((high - centre) / scale)
+    half_step = (last - first) / (2 * panels)
+    nodes, weights = np.empty(panels * ORDER), np.empty(panels * ORDER)
+    for i in range(panels * ORDER):
+        tangent = math.tan(first + half_step * (2 * (i // ORDER) + 1 + NODES[i % ORDER]))
+        nodes[i] = centre + scale * tangent
+        weights[i] = half_step * WEIGHTS[i % ORDER] * scale * (1 + tangent * tangent)
+    return nodes, weights
+
+
+@kernel
+def line_roughness(terms: Array) -> float:
+    """The size of the two highest Legendre components of a `line_rule` sum, given its weighted terms."""
+    total = 0.0
+    for panel in range(len(terms) // ORDER):
+        first = second = 0.0
+        for i in range(ORDER):
+            first += _TOP_POLYNOMIALS[0, i] * terms[panel * ORDER + i]
+            second += _TOP_POLYNOMIALS[1, i] * terms[panel * ORDER + i]
+        total += math.hypot(first, second)
+    return 2 * math.sqrt(ORDER) * total
+
+
+@kernel
+def half_tangents(count: int) -> Array:
+    """tan(θ/2) at evenly spaced θ, for `on_circle`. They are shifted off symmetry, so odd and even nodes differ."""
+    tangents = np.empty(count)
+    for i in range(count):
+        tangents[i] = math.tan(math.pi * ((i + 0.25) / count - 0.5))
+    return tangents
+
+
+@kernel
+def on_circle(tangent: float, squeeze: float) -> tuple[float, float, float]:
+    """cos x, sin x and dx/dθ, where tan(x/2) = squeeze tan(θ/2): the whole circle, but dense near x = 0."""
+    squeezed = squeeze * tangent
+    inverse = 1 / (1 + squeezed * squeezed)
+    return (1 - squeezed * squeezed) * inverse, 2 * squeezed * inverse, squeeze * (1 + tangent * tangent) * inverse
+
+
+@kernel
+def quick_exp(x: float) -> float:
+    """exp(x) to a part in 10⁹ for |x| < 60 and zero below, in a form that the compiler can vectorise."""
+    y = max(x, -60.0) / 1024
+    y = 1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120 + y / 720)))))
+    for _ in range(10):
+        y *= y
+    return y if x > -60.0 else 0.0
+
+
+@kernel
+def scaled_bessel_i0(x: float) -> float:
+    """exp(-x) I0(x) to a part in 10⁸, from its power series or its asymptotic one."""
+    term = total = 1.0
+    if x > 15:
+        for k in range(1, 9):
+            term *= (2 * k - 1) ** 2 / (8 * k) / x
+            total += term
+        return total / math.sqrt(2 * math.pi * x)
+    for k in range(1, 25):
+        term *= x * x * (0.25 / (k * k))
+        total += term
+    return total * quick_exp(-x)

@@ -1,0 +1,156 @@
+"""The triple integral of Eq. 15 at one h0, refined in each direction until it converges."""
+
+import cmath
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cwbayes._arrays import Array
+from cwbayes.inference.jit import kernel
+from cwbayes.inference.layout import Layout, lay_out, phase_squeeze
+from cwbayes.inference.orientation import Orientation, cosiota_at, ln_gamma_prior, ln_tilt_prior
+from cwbayes.inference.peak import Guide
+from cwbayes.inference.rules import (
+    ORDER,
+    half_tangents,
+    line_roughness,
+    line_rule,
+    on_circle,
+    quick_exp,
+    scaled_bessel_i0,
+)
+from cwbayes.inference.surface import FULL_SUM, GAUSSIAN, Surface, evaluate, unpack
+
+_MAX_PANELS, _MAX_GAMMAS, _MAX_PHASES = 48, 768, 96
+
+
+class Slice(NamedTuple):
+    value: float
+    error: float
+    cells: Array  # (tilts, γs): each node's share of the value
+    layout: Layout
+
+
+@kernel
+def phase_guide(guide: Guide, right: float, left: float, gamma_phasor: complex) -> tuple[float, complex, float]:
+    """With R = right × exp(iα) and L = left × exp i(α - γ), the guide is height + κ (cos(α - α0) - 1).
+
+    Returns κ, exp(iα0) and the height above the guide's value at the peak.
+    """
+    overlap = right * guide.right + left * gamma_phasor * guide.left
+    concentration = math.sqrt(overlap.real**2 + overlap.imag**2)
+    direction = overlap * (1 / concentration) if concentration > 0 else 1.0 + 0j
+    peak_right, peak_left = guide.peak_right.conjugate(), guide.peak_left
+    peak_energy = (peak_right * peak_right.conjugate() + peak_left * peak_left.conjugate()).real
+    at_peak = (peak_right * (guide.right - peak_left * guide.cross) + peak_left.conjugate() * guide.left).real
+    energy = right * right + left * left - peak_energy
+    mixing = right * left * (gamma_phasor.conjugate() * guide.cross).real
+    return concentration, direction, concentration - guide.norm * energy / 2 - mixing - at_peak
+
+
+@kernel
+def _sum_grid(
+    surface: Surface, orientation: Orientation, h0: float, ln_factor: float, cutoff: float, layout: Layout, phases: int
+) -> tuple[Array, float, float, float]:
+    """The cells of one grid, and the roughness left in tilt, γ and φ0."""
+    guide, gammas = surface.guide, layout.gamma_count
+    tilts, tilt_weights = line_rule(
+        layout.tilt_low, layout.tilt_high, layout.tilt_centre, layout.tilt_scale, layout.tilt_panels
+    )
+    gamma_tangents, phase_tangents = half_tangents(gammas), half_tangents(phases)
+    phasors, gamma_weights, ln_gamma = np.empty(gammas, np.complex128), np.empty(gammas), np.zeros(gammas)
+    centre = cmath.exp(1j * layout.gamma_centre)
+    for j in range(gammas):
+        cosine, sine, stretch = on_circle(gamma_tangents[j], layout.gamma_squeeze)
+        phasors[j], gamma_weights[j] = centre * complex(cosine, sine), stretch * 2 * math.pi / gammas
+        if orientation.gamma_sigma:
+            ln_gamma[j] = ln_gamma_prior(orientation, cmath.phase(phasors[j]))
+
+    cells, rows = np.zeros((len(tilts), gammas)), np.zeros(len(tilts))
+    points, values = np.empty((4, gammas * phases)), np.empty(gammas * phases)
+    stretches, ln_priors, live = np.empty(gammas * phases), np.empty(gammas * phases), np.empty(gammas, np.int64)
+    gamma_roughness = phase_roughness = 0.0
+    for i in range(len(tilts)):
+        cosiota = cosiota_at(orientation, tilts[i])
+        right, left = h0 * (1 + cosiota) ** 2 / 8, h0 * (1 - cosiota) ** 2 / 8
+        ln_row = ln_factor + ln_tilt_prior(orientation, tilts[i])
+        count = 0
+        for j in range(gammas):
+            concentration, direction, height = phase_guide(guide, right, left, phasors[j])
+            height += ln_row + ln_gamma[j]
+            if surface.form != FULL_SUM and height < cutoff:  # only the full sum can have tails that the guide lacks
+                continue
+            if surface.form == GAUSSIAN:
+                cells[i, j] = quick_exp(height) * scaled_bessel_i0(concentration)
+                continue
+            squeeze, first = phase_squeeze(concentration), count * phases
+            r_axis, l_axis = right * direction, left * direction * phasors[j].conjugate()
+            for k in range(phases):
+                cosine, sine, stretch = on_circle(phase_tangents[k], squeeze)
+                p = np.uint64(first + k)
+                points[0, p] = r_axis.real * cosine - r_axis.imag * sine - guide.peak_right.real
+                points[1, p] = r_axis.real * sine + r_axis.imag * cosine - guide.peak_right.imag
+                points[2, p] = l_axis.real * cosine - l_axis.imag * sine - guide.peak_left.real
+                points[3, p] = l_axis.real * sine + l_axis.imag * cosine - guide.peak_left.imag
+                stretches[p], ln_priors[p] = stretch, ln_row + ln_gamma[j]
+            live[count] = j
+            count += 1
+        if count:
+            evaluate(surface, points, count * phases, values)
+            for q in range(count * phases):
+                values[q] = quick_exp(values[q] + ln_priors[q]) * stretches[q]
+            for n in range(count):
+                even = odd = 0.0
+                for k in range(n * phases, (n + 1) * phases, 2):
+                    even += values[k]
+                    odd += values[k + 1]
+                cells[i, live[n]] = (even + odd) / phases
+                phase_roughness += abs(even - odd) / phases * gamma_weights[live[n]] * tilt_weights[i]
+        alternating = 0.0
+        for j in range(gammas):
+            cells[i, j] *= gamma_weights[j] * tilt_weights[i]
+            rows[i] += cells[i, j]
+            alternating += cells[i, j] * (1 - 2 * (j & 1))
+        gamma_roughness += abs(alternating)
+    return cells, line_roughness(rows), gamma_roughness, phase_roughness
+
+
+@kernel
+def integrate_slice(
+    surface: Surface, orientation: Orientation, h0: float, ln_factor: float, tolerance: float, floor: float
+) -> Slice:
+    """exp(ln_factor) × ∫ prior × L/L(peak) over the orientation, averaged over φ0.
+
+    Roughness is the error of a rule with half the nodes. The rules converge geometrically, so the relative error
+    of the full rule is taken as the square of that. Below ``floor`` the tolerance is absolute.
+    """
+    start = lay_out(surface.guide, orientation, h0)
+    panels, gammas, phases = min(start.tilt_panels, _MAX_PANELS), min(start.gamma_count, _MAX_GAMMAS), 12
+    cutoff = math.log(tolerance * floor + 1e-300) - 7
+    while True:
+        layout = Layout(start[0], start[1], start[2], start[3], panels, start[5], start[6], gammas)
+        cells, in_tilt, in_gamma, in_phase = _sum_grid(surface, orientation, h0, ln_factor, cutoff, layout, phases)
+        value = cells.sum()
+        allowed = math.sqrt(tolerance * value * max(value, floor))
+        size = panels * ORDER * gammas * phases
+        if in_tilt > allowed:
+            panels = min(panels + max(panels // 2, 1), _MAX_PANELS)
+        if in_gamma > allowed:
+            gammas = min(gammas + 4 * ((gammas + 4) // 8), _MAX_GAMMAS)
+        if in_phase > allowed:
+            phases = min(phases + 4 * (phases // 8), _MAX_PHASES)
+        if panels * ORDER * gammas * phases == size:
+            error = (in_tilt**2 + in_gamma**2 + in_phase**2) / value if value > 0 else 0.0
+            return Slice(value, error, cells, layout)
+
+
+@kernel
+def integrate_slices(packed: tuple, axis: tuple, h0: Array, ln_factors: Array, tolerance: float, floor: float) -> Array:
+    """Values and errors of `integrate_slice`, as two rows, for a surface and orientation given as plain tuples."""
+    surface, orientation = unpack(packed), Orientation(*axis)
+    out = np.empty((2, len(h0)))
+    for i in range(len(h0)):
+        result = integrate_slice(surface, orientation, h0[i], ln_factors[i], tolerance, floor)
+        out[0, i], out[1, i] = result.value, result.error
+    return out

@@ -1,0 +1,186 @@
+"""The log-likelihood as a function of (R, L), in forms that are quick to evaluate.
+
+Measured from the peak, each chunk's residual is S_j (1 + ε_j), where ε_j is linear in seven *features*: the real and
+imaginary parts of δR, of δL and of δR̄ δL, and |δR|² + |δL|². Eq. 25 is then -Σ m_j ln(1 + ε_j). With many chunks
+every ε_j is small, and three terms of the logarithm's series collapse all chunks into 119 coefficients. The series is
+used only where it has been compared with the full sum.
+"""
+
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cwbayes._arrays import Array
+from cwbayes.inference.jit import kernel
+from cwbayes.inference.peak import Guide
+from cwbayes.inference.sums import Sums
+
+GAUSSIAN, SERIES, FULL_SUM = range(3)
+TRUSTED_CHI_SQUARED = 100.0  # the series is checked out to here, where the likelihood is down by e^50
+NEGLIGIBLE = -1e30
+_BLOCK = 24  # chunks of equal length that multiply under one logarithm, without overflow
+
+
+class Surface(NamedTuple):
+    form: int
+    guide: Guide
+    coefficients: Array  # of the series, in the order in which `_series` reads them
+    slopes: Array  # (chunks, 7): ε_j per unit of each feature, sorted by chunk length
+    lengths: Array
+
+    def packed(self) -> tuple:
+        """As plain tuples, which enter a kernel a hundred times faster than named ones."""
+        return self.form, tuple(self.guide), self.coefficients, self.slopes, self.lengths
+
+
+@kernel
+def unpack(packed: tuple) -> Surface:
+    return Surface(packed[0], Guide(*packed[1]), packed[2], packed[3], packed[4])
+
+
+@kernel
+def _features(points: Array, i: int) -> tuple[float, float, float, float, float, float, float]:
+    a, b, c, d = points[0, i], points[1, i], points[2, i], points[3, i]
+    return a, b, c, d, a * c + b * d, a * d - b * c, a * a + b * b + c * c + d * d
+
+
+@kernel
+def _series_coefficients(columns: Array, lengths: Array) -> Array:
+    """-Σ m (ε - ε²/2 + ε³/3), as a polynomial in the features."""
+    coefficients = np.zeros(119)
+    n = 0
+    for i in range(7):
+        for j in range(i, 7):
+            for k in range(j, 7):
+                orderings = 1 if i == k else 3 if i == j or j == k else 6
+                total = 0.0
+                for chunk in range(len(lengths)):
+                    total += lengths[chunk] * columns[i, chunk] * columns[j, chunk] * columns[k, chunk]
+                coefficients[n] = -total * orderings / 3
+                n += 1
+            for chunk in range(len(lengths)):
+                coefficients[n] += lengths[chunk] * columns[i, chunk] * columns[j, chunk] * (0.5 if i == j else 1.0)
+            n += 1
+        for chunk in range(len(lengths)):
+            coefficients[n] -= lengths[chunk] * columns[i, chunk]
+        n += 1
+    return coefficients
+
+
+@kernel
+def _series(surface: Surface, points: Array, count: int, out: Array) -> None:
+    """Horner's scheme, written out so that the compiler vectorises it over the points."""
+    c = surface.coefficients
+    norm, cross = surface.guide.norm, surface.guide.cross
+    for p in range(count):
+        f0, f1, f2, f3, f4, f5, f6 = _features(points, p)
+        # fmt: off
+        total = f0 * (
+            f0 * (f0 * c[0] + f1 * c[1] + f2 * c[2] + f3 * c[3] + f4 * c[4] + f5 * c[5] + f6 * c[6] + c[7])
+            + f1 * (f1 * c[8] + f2 * c[9] + f3 * c[10] + f4 * c[11] + f5 * c[12] + f6 * c[13] + c[14])
+            + f2 * (f2 * c[15] + f3 * c[16] + f4 * c[17] + f5 * c[18] + f6 * c[19] + c[20])
+            + f3 * (f3 * c[21] + f4 * c[22] + f5 * c[23] + f6 * c[24] + c[25])
+            + f4 * (f4 * c[26] + f5 * c[27] + f6 * c[28] + c[29])
+            + f5 * (f5 * c[30] + f6 * c[31] + c[32]) + f6 * (f6 * c[33] + c[34]) + c[35]
+        ) + f1 * (
+            f1 * (f1 * c[36] + f2 * c[37] + f3 * c[38] + f4 * c[39] + f5 * c[40] + f6 * c[41] + c[42])
+            + f2 * (f2 * c[43] + f3 * c[44] + f4 * c[45] + f5 * c[46] + f6 * c[47] + c[48])
+            + f3 * (f3 * c[49] + f4 * c[50] + f5 * c[51] + f6 * c[52] + c[53])
+            + f4 * (f4 * c[54] + f5 * c[55] + f6 * c[56] + c[57])
+            + f5 * (f5 * c[58] + f6 * c[59] + c[60]) + f6 * (f6 * c[61] + c[62]) + c[63]
+        ) + f2 * (
+            f2 * (f2 * c[64] + f3 * c[65] + f4 * c[66] + f5 * c[67] + f6 * c[68] + c[69])
+            + f3 * (f3 * c[70] + f4 * c[71] + f5 * c[72] + f6 * c[73] + c[74])
+            + f4 * (f4 * c[75] + f5 * c[76] + f6 * c[77] + c[78])
+            + f5 * (f5 * c[79] + f6 * c[80] + c[81]) + f6 * (f6 * c[82] + c[83]) + c[84]
+        ) + f3 * (
+            f3 * (f3 * c[85] + f4 * c[86] + f5 * c[87] + f6 * c[88] + c[89])
+            + f4 * (f4 * c[90] + f5 * c[91] + f6 * c[92] + c[93])
+            + f5 * (f5 * c[94] + f6 * c[95] + c[96]) + f6 * (f6 * c[97] + c[98]) + c[99]
+        ) + f4 * (
+            f4 * (f4 * c[100] + f5 * c[101] + f6 * c[102] + c[103])
+            + f5 * (f5 * c[104] + f6 * c[105] + c[106]) + f6 * (f6 * c[107] + c[108]) + c[109]
+        ) + f5 * (
+            f5 * (f5 * c[110] + f6 * c[111] + c[112]) + f6 * (f6 * c[113] + c[114]) + c[115]
+        ) + f6 * (f6 * (f6 * c[116] + c[117]) + c[118])
+        # fmt: on
+        chi_squared = norm * f6 + 2 * (f4 * cross.real - f5 * cross.imag)
+        out[p] = total if chi_squared <= TRUSTED_CHI_SQUARED else NEGLIGIBLE
+
+
+@kernel
+def _full_sum(surface: Surface, points: Array, count: int, out: Array) -> None:
+    lengths, slopes = surface.lengths, surface.slopes
+    product = np.empty(count)
+    for p in range(count):
+        product[p], out[p] = 1.0, 0.0
+    for j in range(len(lengths)):
+        s0, s1, s2, s3 = slopes[j, 0], slopes[j, 1], slopes[j, 2], slopes[j, 3]
+        s4, s5, s6 = slopes[j, 4], slopes[j, 5], slopes[j, 6]
+        for p in range(count):
+            f0, f1, f2, f3, f4, f5, f6 = _features(points, p)
+            epsilon = s0 * f0 + s1 * f1 + s2 * f2 + s3 * f3 + s4 * f4 + s5 * f5 + s6 * f6
+            product[p] *= epsilon if surface.form == GAUSSIAN else 1 + epsilon
+        if j % _BLOCK == _BLOCK - 1 or j + 1 == len(lengths) or lengths[j + 1] != lengths[j]:
+            for p in range(count):
+                out[p] -= product[p] if surface.form == GAUSSIAN else lengths[j] * math.log(abs(product[p]))
+                product[p] = 1.0
+
+
+@kernel
+def evaluate(surface: Surface, points: Array, count: int, out: Array) -> None:
+    """ln L - ln L(peak) at the first ``count`` columns of ``points``, whose rows are Re δR, Im δR, Re δL, Im δL."""
+    if surface.form == SERIES:
+        _series(surface, points, count, out)
+    else:
+        _full_sum(surface, points, count, out)
+
+
+@kernel
+def _evaluate_packed(packed: tuple, points: Array) -> Array:
+    out = np.empty(points.shape[1])
+    evaluate(unpack(packed), points, len(out), out)
+    return out
+
+
+def _slopes(sums: Sums, guide: Guide) -> Array:
+    """The change in each chunk's residual per unit of each feature."""
+    right = sums.right - sums.norm * guide.peak_right - sums.cross * guide.peak_left
+    left = sums.left - sums.norm * guide.peak_left - sums.cross.conj() * guide.peak_right
+    columns = (-right.real, -right.imag, -left.real, -left.imag, sums.cross.real, -sums.cross.imag, sums.norm / 2)
+    return 2 * np.column_stack(columns)
+
+
+# The 24 vertices of the 24-cell: evenly spread directions in four dimensions.
+_DIRECTIONS = np.vstack([np.eye(4), -np.eye(4), list(itertools.product((-0.5, 0.5), repeat=4))]).T
+
+
+def _series_errors(series: Surface) -> tuple[float, float]:
+    """The series' r.m.s. error three standard deviations from the peak, and its worst at the edge of trust."""
+    guide = series.guide
+    unit_right, unit_left = _DIRECTIONS[0] + 1j * _DIRECTIONS[1], _DIRECTIONS[2] + 1j * _DIRECTIONS[3]
+    right = unit_right * guide.marginal_sigma
+    left = unit_left / math.sqrt(guide.norm) - right * guide.cross.conjugate() / guide.norm
+    shell = np.array([right.real, right.imag, left.real, left.imag])
+    points = np.hstack([3 * shell, 0.99 * math.sqrt(TRUSTED_CHI_SQUARED) * shell])
+    full = _evaluate_packed(series._replace(form=FULL_SUM).packed(), points)
+    difference = _evaluate_packed(series.packed(), points) - full
+    falls_off = full[24:].max() < -0.3 * TRUSTED_CHI_SQUARED
+    return math.sqrt(np.mean(difference[:24] ** 2)), float(abs(difference[24:]).max()) if falls_off else math.inf
+
+
+def build_surface(sums: Sums, student_t: bool, guide: Guide, series_tolerance: float) -> tuple[Surface, float]:
+    """The cheapest form whose error in ln L is within ``series_tolerance``, and that error."""
+    slopes = _slopes(sums, guide)
+    if not student_t:
+        return Surface(GAUSSIAN, guide, np.empty(0), slopes.sum(axis=0, keepdims=True) / 2, np.ones(1)), 0.0
+    order = np.argsort(sums.count, kind="stable")
+    slopes = (slopes / sums.residual(guide.peak_right, guide.peak_left)[:, None])[order]
+    lengths = sums.count[order].astype(float)
+    series = Surface(SERIES, guide, _series_coefficients(slopes.T.copy(), lengths), slopes, lengths)
+    core_error, edge_error = _series_errors(series)
+    if core_error < series_tolerance and edge_error < 2:
+        return series, core_error
+    return series._replace(form=FULL_SUM), 0.0
