@@ -1,0 +1,1 @@
+"""Ephemerides, solar-system delays and rotational phase (Eqs. 4-6)."""
