@@ -1,0 +1,1 @@
+"""From strain to B_k (Eqs. 7-13)."""
