@@ -1,0 +1,79 @@
+"""Strain in GWF frames, through the optional package gwframe."""
+
+import contextlib
+import functools
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cwbayes.errors import InputError, optional_import, quoted, suggestion
+from cwbayes.io.source import FilePath
+from cwbayes.io.strain_part import Part, passes_flags
+from cwbayes.model.strain import Strain, channel_detector
+
+MAX_FRAME_S = 2**15  # a frame is decompressed whole; GWOSC's last 4096 s
+_USUAL_BYTES_PER_S = 8 * 16384
+
+
+@contextlib.contextmanager
+def _open_frames(path: FilePath) -> Iterator[Any]:
+    gwframe = optional_import("gwframe", "gwf", f"{path}: reading GWF frames")
+    try:
+        with gwframe.FrameReader(path) as reader:
+            yield reader
+    except InputError:
+        raise
+    except Exception as error:  # the C++ library raises many kinds
+        raise InputError(
+            f"{path}: the frame file is truncated or damaged ({quoted(error, 160)}). Copy it again."
+        ) from None
+
+
+def _choose_channel(path: FilePath, channels: list[str], wanted: str | None) -> str:
+    if wanted is not None:
+        if wanted not in channels:
+            raise InputError(f"{path}: there is no channel {quoted(wanted)}. {suggestion(wanted, channels)}")
+        return wanted
+    likely = [name for name in channels if "STRAIN" in name.upper()] or channels
+    if len(likely) != 1:
+        raise InputError(f"{path}: several channels could be the strain. Give --channel. {suggestion('', likely)}")
+    return likely[0]
+
+
+def gwf_parts(path: FilePath, channel: str | None, quality: Sequence[str]) -> list[Part]:
+    """Only the table of contents is read here: asking for a channel's rate would read all of its samples."""
+    with _open_frames(path) as reader:
+        channels, spans = (
+            list(reader.channels),
+            [(span.start, span.start + span.duration) for span in reader.frame_spans],
+        )
+        stored_bytes = Path(path).stat().st_size / max(len(spans), 1)
+    name = _choose_channel(path, channels, channel)
+    mask_names = [key for key in channels if key[:2] == name[:2] and key.endswith(("DQMASK", "INJMASK"))]
+    if not all(0 < end - start <= MAX_FRAME_S for start, end in spans):
+        raise InputError(
+            f"{path}: a frame is empty, or passes the limit of {MAX_FRAME_S} s. Split it into shorter frames."
+        )
+
+    def load(index: int) -> Strain:
+        with _open_frames(path) as reader:
+            series, *masks = (reader.read(key, index, allow_invalid=True) for key in (name, *mask_names))
+        samples = series.array if series.mask is None else np.where(series.mask, np.nan, series.array)
+        # GWOSC lists a mask's bits in its unit: "0:DATA 1:CBC_CAT1 ...".
+        named = [(mask.array, re.findall(r"\d+:(\S+)", mask.unit)) for mask in masks if mask.sample_rate == 1]
+        good = passes_flags(path, named, quality, int(series.duration))
+        return Strain(samples, series.start, series.sample_rate, channel_detector(name), good, str(path))
+
+    return [
+        Part(
+            str(path),
+            start,
+            end,
+            min(3 * stored_bytes, (end - start) * _USUAL_BYTES_PER_S),
+            functools.partial(load, index),
+        )
+        for index, (start, end) in enumerate(spans)
+    ]

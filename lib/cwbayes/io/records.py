@@ -1,0 +1,59 @@
+"""Pulsars and provenance as JSON, for the formats that store them."""
+
+import contextlib
+import warnings
+from dataclasses import asdict, replace
+from typing import Any
+
+from cwbayes.errors import InputError
+from cwbayes.io.par import parse_par
+from cwbayes.model.data import HeterodynedData, Provenance
+from cwbayes.model.detectors import Detector
+from cwbayes.model.pulsar import Pulsar, Signal
+
+_PULSAR_FIELDS = ("name", "ra_rad", "dec_rad", "f0_hz", "f1_hz_per_s", "distance_kpc", "par_text")
+
+
+def stored_par(text: str, source: str) -> Pulsar | None:
+    """The pulsar in a par text that another file carries. A fault in it does not spoil that file's data."""
+    with warnings.catch_warnings(action="ignore"), contextlib.suppress(InputError):
+        return parse_par(text, source)
+    return None
+
+
+def pulsar_record(pulsar: Pulsar) -> dict[str, Any]:
+    injection = asdict(pulsar.injection) if pulsar.injection else None
+    return {name: getattr(pulsar, name) for name in _PULSAR_FIELDS} | {"injection": injection}
+
+
+def pulsar_from(record: dict[str, Any]) -> Pulsar:
+    fields = {name: record[name] for name in _PULSAR_FIELDS}
+    fields["injection"] = Signal(**record["injection"]) if record["injection"] else None
+    parsed = stored_par(record["par_text"], "") if record["par_text"] else None
+    return replace(parsed, **fields) if parsed else Pulsar(**fields)
+
+
+def data_record(data: HeterodynedData) -> dict[str, Any]:
+    provenance = data.provenance
+    return {
+        "detector": asdict(data.detector),
+        "pulsar_name": provenance.pulsar_name,
+        "pulsar": pulsar_record(provenance.pulsar) if provenance.pulsar else None,
+        "settings": dict(provenance.settings),
+        "code_version": provenance.code_version,
+        "simulated": provenance.simulated,
+        "strain_seconds": dict(provenance.strain_seconds),
+        "samples_dropped": dict(provenance.samples_dropped),
+    }
+
+
+def provenance_from(record: dict[str, Any]) -> tuple[Detector, Provenance]:
+    return Detector(**record["detector"]), Provenance(
+        pulsar_name=str(record["pulsar_name"]),
+        pulsar=pulsar_from(record["pulsar"]) if record["pulsar"] else None,
+        settings=dict(record["settings"]),
+        code_version=str(record["code_version"]),
+        simulated=bool(record["simulated"]),
+        strain_seconds=dict(record["strain_seconds"]),
+        samples_dropped={str(cause): int(count) for cause, count in record["samples_dropped"].items()},
+    )

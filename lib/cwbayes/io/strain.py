@@ -1,0 +1,139 @@
+"""Streaming strain from files of any known format, recognised by content, in time order."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cwbayes._arrays import Array, merge_segments
+from cwbayes._machine import core_count
+from cwbayes.errors import InputError, place
+from cwbayes.io.gwf import gwf_parts
+from cwbayes.io.gwosc import gwosc_parts
+from cwbayes.io.lal_cache import read_cache
+from cwbayes.io.source import FilePath, binary_kind, first_block
+from cwbayes.io.strain_part import Part
+from cwbayes.io.times import check_gps
+from cwbayes.model.strain import Strain
+
+_KINDS = ("HDF5", "a GWF frame")
+_READ_AHEAD_BYTES = 320 * 2**20
+_PIECE_SAMPLES = 2**22
+
+
+def list_files(path: FilePath) -> list[Path]:
+    """A strain file itself, or the files that a cache lists."""
+    if binary_kind(first_block(path)) in _KINDS:
+        return [Path(path)]
+    entries = read_cache(path)
+    for file, line in entries:
+        if not file.is_file():
+            raise InputError(f"{place(path, line)}: there is no file {file}. Correct the path, or remove the line.")
+    return [file for file, _ in entries]
+
+
+def file_parts(path: FilePath, channel: str | None, quality: Sequence[str]) -> list[Part]:
+    kind = binary_kind(first_block(path))
+    if kind not in _KINDS:
+        raise InputError(f"{path}: this is neither GWOSC HDF5 nor a GWF frame. If it is damaged, copy it again.")
+    parts = gwosc_parts(path, quality) if kind == "HDF5" else gwf_parts(path, channel, quality)
+    if not parts:
+        raise InputError(f"{path}: the file holds no strain. Copy it again.")
+    check_gps(np.array([parts[0].start_gps]), lambda _: str(path), future_allowed=True)
+    return parts
+
+
+def _small_pieces(strain: Strain) -> Iterator[Strain]:
+    """A long frame as copies of its pieces, so that nothing downstream keeps all of it in memory."""
+    rate = round(strain.rate_hz)
+    step_s = max(1, _PIECE_SAMPLES // rate)
+    if strain.duration_s <= 2 * step_s:
+        yield strain
+        return
+    for second in range(0, math.ceil(strain.duration_s), step_s):
+        samples = strain.samples[second * rate : (second + step_s) * rate].copy()
+        good = None if strain.good is None else strain.good[second : second + step_s + 1]
+        yield replace(strain, samples=samples, start_gps=strain.start_gps + second, good=good)
+
+
+@dataclass(frozen=True)
+class StrainFiles:
+    """An iterable of `Strain` that reads ahead on other threads, within a fixed budget of memory."""
+
+    parts: Sequence[Part]
+    segments: Array | None = None
+    on_error: Callable[[InputError], object] | None = None  # if given, an unreadable part is reported and skipped
+
+    @property
+    def duration_s(self) -> float:
+        return sum(part.end_gps - part.start_gps for part in self.parts)
+
+    @property
+    def source(self) -> str:
+        others = len({part.path for part in self.parts}) - 1
+        return self.parts[0].path + (f" and {others} more" if others else "")
+
+    def _load(self, part: Part) -> Strain:
+        if (
+            self.segments is None
+            or ((self.segments[:, 0] < part.end_gps) & (self.segments[:, 1] > part.start_gps)).any()
+        ):
+            return part.load()
+        # Outside every segment: one NaN a second stands in for the samples, so that the time is still accounted for.
+        first, last = math.ceil(part.start_gps), math.ceil(part.end_gps)
+        return Strain(np.full(last - first, np.nan), first, 1, source=part.path, simulated=True)
+
+    def __iter__(self) -> Iterator[Strain]:
+        pool = ThreadPoolExecutor(min(core_count(), 4))
+        waiting = deque(sorted(self.parts, key=lambda part: part.start_gps))
+        loading: deque[tuple[float, Future[Strain]]] = deque()
+
+        def top_up() -> None:
+            while waiting and (
+                not loading or sum(size for size, _ in loading) + waiting[0].size_bytes <= _READ_AHEAD_BYTES
+            ):
+                part = waiting.popleft()
+                loading.append((part.size_bytes, pool.submit(self._load, part)))
+
+        def pieces() -> Iterator[Strain]:
+            try:
+                while loading:
+                    try:
+                        yield from _small_pieces(loading[0][1].result())
+                    except InputError as error:
+                        if self.on_error is None:
+                            raise
+                        self.on_error(error)
+                    loading.popleft()
+                    top_up()
+            finally:
+                pool.shutdown(cancel_futures=True)
+
+        top_up()
+        return pieces()
+
+
+def read_strain(
+    paths: FilePath | Sequence[FilePath],
+    *,
+    channel: str | None = None,
+    quality: Sequence[str] = (),
+    segments: ArrayLike | None = None,
+) -> StrainFiles:
+    """GWOSC HDF5 files, GWF frames and LAL caches, in any order, as an iterable of `Strain` for `heterodyne_strain`.
+
+    ``channel`` is needed only for frames with several candidates. A second is flagged unless it has DATA and every
+    bit named in ``quality``, such as CBC_CAT1. Files wholly outside ``segments`` are not read, and give NaNs.
+    """
+    files = [file for path in ([paths] if isinstance(paths, str | PathLike) else paths) for file in list_files(path)]
+    if not files:
+        raise InputError("There is no strain. Give at least one file.")
+    quality = [quality] if isinstance(quality, str) else quality
+    parts = [part for path in files for part in file_parts(path, channel, quality)]
+    return StrainFiles(parts, None if segments is None else merge_segments(segments))

@@ -1,0 +1,39 @@
+"""What a strain format's reader offers: parts of a file that can be loaded one at a time."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cwbayes._arrays import Array
+from cwbayes.errors import InputError, quoted, suggestion
+from cwbayes.io.source import FilePath
+from cwbayes.model.strain import Strain
+
+
+@dataclass(frozen=True)
+class Part:
+    path: str
+    start_gps: float
+    end_gps: float
+    size_bytes: float  # in memory, roughly
+    load: Callable[[], Strain]
+
+
+def passes_flags(
+    path: FilePath, masks: Sequence[tuple[Array, Sequence[str]]], quality: Sequence[str], seconds: int
+) -> Array:
+    """Whether each second has DATA (if the file has that bit) and every flag in ``quality``. Bits go by name."""
+    bits = {name.upper(): (mask, bit) for mask, names in masks for bit, name in enumerate(names[:63])}
+    good = np.ones(seconds, dtype=bool)
+    for flag in {*map(str.upper, quality), *({"DATA"} & set(bits))}:
+        if flag not in bits:
+            remedy = suggestion(flag, bits) if bits else "It has no quality mask: use a segment list instead."
+            raise InputError(f"{path}: there is no quality flag {quoted(flag)}. {remedy}")
+        mask, bit = bits[flag]
+        if len(mask) < seconds:
+            raise InputError(
+                f"{path}: the quality mask is shorter than the strain. The file is damaged: copy it again."
+            )
+        good &= (np.nan_to_num(mask[:seconds]).astype(np.int64) >> bit) & 1 == 1
+    return good
