@@ -1,0 +1,73 @@
+"""From raw strain to B_k, for any number of pulsars in one pass."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from cwbayes.cli.options import add_timing_options, positive_int
+from cwbayes.errors import InputError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--par", required=True, action="extend", nargs="+", metavar="FILE", help="timing solutions")
+    add("--detector", required=True, metavar="DET", help="H1, H2, L1, G1, V1 or K1")
+    add("--strain", required=True, action="extend", nargs="+", metavar="FILE", help="GWOSC HDF5, GWF or LAL caches")
+    add("--out", required=True, type=Path, metavar="DIR", help="folder for <pulsar>_<DET>.h5")
+    add("--channel", metavar="NAME", help="the strain channel, if the frames hold several")
+    add("--segments", metavar="FILE", help="use only these times")
+    add("--quality", action="extend", nargs="+", default=[], metavar="FLAG", help="mask bits to require besides DATA")
+    add("--bin", type=float, default=60, metavar="SECONDS", help="length of each average (default: 60)")
+    add("--knee", type=float, default=0.25, metavar="HZ", help="knee of the low-pass filters (default: 0.25)")
+    add("--method", choices=("fast", "direct"), default="fast", help="direct is the paper's chain (default: fast)")
+    add("--stages", type=int, choices=(1, 2), default=1, help="form of the direct method (default: 1)")
+    add("--format", choices=("h5", "txt"), default="h5", help="txt is for LALSuite and CWInPy, and has no σ")
+    add("--workers", type=positive_int, metavar="N", help="threads (default: all cores)")
+    add_timing_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from tqdm import tqdm
+
+    import cwbayes
+    from cwbayes._atomic import ensure_folder, safe_name
+
+    detector = cwbayes.get_detector(arguments.detector)
+    suffix = {"h5": ".h5", "txt": ".txt.gz"}[arguments.format]
+    pulsars, paths = [cwbayes.read_par(path) for path in arguments.par], []
+    taken: dict[str, cwbayes.Pulsar] = {}
+    for pulsar in pulsars:
+        paths.append(arguments.out / f"{safe_name(pulsar.name)}_{detector.name}{suffix}")
+        other = taken.setdefault(paths[-1].name.casefold(), pulsar)
+        if other is not pulsar:
+            raise InputError(
+                f"{other.source} and {pulsar.source} would both go to {paths[-1]}. Rename one pulsar (PSRJ)."
+            )
+    segments = cwbayes.read_segments(arguments.segments) if arguments.segments else None
+    strain = cwbayes.read_strain(
+        arguments.strain, channel=arguments.channel, quality=arguments.quality, segments=segments
+    )
+    ensure_folder(arguments.out)
+
+    interval_s = 0.2 if sys.stderr.isatty() else 30  # a log file needs few lines
+    with tqdm(total=strain.duration_s, unit=" s of strain", unit_scale=True, delay=3, mininterval=interval_s) as bar:
+        results = cwbayes.heterodyne_strain(
+            strain,
+            pulsars,
+            detector,
+            segments=segments,
+            bin_s=arguments.bin,
+            knee_hz=arguments.knee,
+            method=arguments.method,
+            stages=arguments.stages,
+            ephemeris=arguments.ephem,
+            units=arguments.units,
+            workers=arguments.workers,
+            progress=bar.update,
+        )
+    for data, path in zip(results, paths, strict=True):
+        cwbayes.write_heterodyned(data, path)
+    print(f"{len(results[0])} samples for each pulsar, from {detector.name} strain:")
+    for cause, seconds in results[0].provenance.strain_seconds.items():
+        print(f"{seconds:12.0f} s  {cause}")
+    print(*paths, sep="\n")

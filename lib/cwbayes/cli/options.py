@@ -1,0 +1,16 @@
+"""Options that several subcommands share."""
+
+import argparse
+
+
+def add_timing_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--ephem", metavar="DE421", help="JPL ephemeris to use instead of the par file's")
+    parser.add_argument(
+        "--units", type=str.upper, choices=("TDB", "TCB"), help="time scale of a par file that does not state one"
+    )
+
+
+def positive_int(text: str) -> int:
+    if not (text.isdecimal() and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a positive whole number")
+    return int(text)

@@ -1,0 +1,7 @@
+"""Plots in one style. Each function returns a matplotlib figure, or draws on the axes that it is given."""
+
+from cwbayes.plot.data import plot_data
+from cwbayes.plot.posterior import plot_contours, plot_corner, plot_h0
+from cwbayes.plot.style import COLOURS, use_style
+
+__all__ = ["COLOURS", "plot_contours", "plot_corner", "plot_data", "plot_h0", "use_style"]
