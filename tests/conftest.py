@@ -1,0 +1,45 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from cwbayes.cli import main
+from support import ROOT, CommandResult
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=60,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real data and reference values, which is not part of the repository."""
+    folder = Path(os.environ.get("CWBAYES_TEST_DATA", ROOT.parent / "shared")).resolve()
+    if not (folder / "reference").is_dir():
+        complain = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        complain(f"no test data in {folder}: set CWBAYES_TEST_DATA")
+    return folder
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command line in this process."""
+
+    def run(*arguments):
+        import warnings
+
+        with warnings.catch_warnings(action="always"):
+            try:
+                status = main([str(argument) for argument in arguments])
+            except SystemExit as stop:
+                status = stop.code
+        return CommandResult(status, *capsys.readouterr())
+
+    return run
