@@ -1,0 +1,24 @@
+"""Every figure of Dupuis & Woan (2005), the claims and the reports. `make` is the usual way in.
+
+With `--config search=FILE.yaml`, a catalogue search instead.
+"""
+
+from snakemake.utils import min_version
+
+min_version("9.0")
+
+if "search" in config:
+
+    include: "workflow/search.smk"
+
+else:
+
+    include: "workflow/settings.smk"
+    include: "workflow/notebooks.smk"
+    include: "workflow/reports.smk"
+
+    rule all:
+        input:
+            [f"{RESULTS}/{name}" for name in ("claims.json", "paper.pdf", "report.html")],
+            [getattr(rules, name).output for name in FIGURES],
+        default_target: True

@@ -1,0 +1,1 @@
+"""What the figure notebooks and the workflow share. Not part of the public interface."""

@@ -1,0 +1,35 @@
+"""One rule for each parameterized notebook."""
+
+for notebook, figures in FIGURES.items():
+
+    rule:
+        name:
+            notebook
+        input:
+            LIBRARY,
+            "workflow/scripts/run_notebook.py",
+            script="workflow/scripts/build_figures.py",
+            notebook=f"notebooks/figures/{notebook}.ipynb",
+        output:
+            kept(
+                f"numbers/{notebook}.json",
+                f"notebooks/{notebook}.ipynb",
+                *(f"figures/{figure}.{kind}" for figure in figures for kind in ("pdf", "png", "csv")),
+            ),
+        log:
+            f"{RESULTS}/logs/{notebook}.log",
+        priority: {"calibration": 2, "sensitivity": 1}.get(notebook, 0)  # the longest first
+        conda:
+            "../environment.yml"
+        threads: 1
+        resources:
+            mem_mb=1000,
+            runtime=15,
+        params:
+            python=sys.executable,
+            results=RESULTS,
+            parameters=as_argument(PARAMETERS[notebook]),
+        message:
+            f"Running the notebook {notebook}"
+        shell:
+            "{params.python:q} {input.script} {input.notebook} {params.results:q} {params.parameters:q} 2> {log:q}"

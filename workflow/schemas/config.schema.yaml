@@ -1,0 +1,63 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+type: object
+required: [results, seed, target, sensitivity, network, modulation, covariance, calibration, end_to_end]
+properties:
+  results: { type: string, minLength: 1, description: the folder for everything generated }
+  seed: { type: integer, minimum: 0, description: the seed from which every random draw derives }
+  o1_data: { type: [string, "null"], default: null, description: "the folder of O1 files, which `make o1` sets" }
+  target:
+    type: object
+    required: [ra_rad, dec_rad]
+    properties:
+      ra_rad: { type: number, minimum: 0, maximum: 6.2832, description: a right ascension in radians }
+      dec_rad: { type: number, minimum: -1.570796, maximum: 1.570796, description: a declination in radians }
+  sensitivity:
+    type: object
+    required: [trials, days, detectors, chunk]
+    properties:
+      trials: { type: integer, minimum: 24, maximum: 1000000, description: the number of data sets }
+      days: &days { type: number, minimum: 1, maximum: 3700, description: the length of each data set in days }
+      detectors:
+        type: array
+        minItems: 1
+        uniqueItems: true
+        items: &detector { type: string, enum: [H1, H2, L1, G1, V1, K1] }
+      chunk: &chunk { type: integer, minimum: 5, maximum: 1000000, description: the samples in a Student-t chunk }
+  network:
+    type: object
+    required: [trials, days, chunk]
+    properties:
+      trials: &trials { type: integer, minimum: 4, maximum: 1000000, description: the number of noise draws }
+      days: *days
+      chunk: *chunk
+  modulation:
+    type: object
+    required: [trials, days, detector, chunk]
+    properties: { trials: *trials, days: *days, detector: *detector, chunk: *chunk }
+  covariance:
+    type: object
+    required: [trials, days, detector, chunk, h0, cosiota, psi, phi0, loud_h0, loud_cosiota]
+    properties:
+      trials: *trials
+      days: *days
+      detector: *detector
+      chunk: *chunk
+      h0: &h0 { type: number, minimum: 0, maximum: 1000, description: an amplitude in units of the noise's σ }
+      cosiota: &cosine { type: number, minimum: -1, maximum: 1, description: the cosine of the inclination }
+      psi: { type: number, description: the polarisation angle in radians }
+      phi0: { type: number, description: the gravitational-wave phase in radians }
+      loud_h0: *h0
+      loud_cosiota: *cosine
+  calibration:
+    type: object
+    required: [injections, trials, days]
+    properties:
+      injections: { type: integer, minimum: 20, maximum: 1000000, description: the number drawn from the prior }
+      trials: *trials
+      days: *days
+  end_to_end:
+    type: object
+    required: [hours, rate_hz]
+    properties:
+      hours: { type: integer, minimum: 2, maximum: 1000, description: the length of the simulated strain }
+      rate_hz: { type: integer, enum: [256, 512, 1024, 2048, 4096, 8192, 16384], description: its sample rate }

@@ -1,0 +1,32 @@
+"""Typeset the replication report from paper/ and the results: build_paper.py PDF NUMBERS..."""
+
+import json
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import typst
+
+from cwbayes import __version__
+from cwbayes._atomic import write_files
+from cwbayes.cli import run_guarded
+from gather import displayed, read_numbers
+
+
+def main(pdf: Path, number_files: list[str]) -> None:
+    numbers = read_numbers(number_files)
+    with tempfile.TemporaryDirectory() as name:
+        stage = Path(shutil.copytree("paper", Path(name, "paper")))
+        stage.chmod(0o700)  # the checkout may be read-only
+        for record in numbers.values():
+            record["claims"] = [displayed(claim) for claim in record["claims"]]
+            for figure in record["figures"]:
+                shutil.copyfile(pdf.parent / "figures" / f"{figure}.pdf", stage / f"{figure}.pdf")
+        # Results enter as data, so no text in them is ever read as markup.
+        (stage / "results.json").write_text(json.dumps({"version": __version__, "notebooks": numbers}))
+        write_files({pdf: typst.compile(str(stage / "main.typ"), ignore_system_fonts=True)})
+
+
+if __name__ == "__main__":
+    sys.exit(run_guarded(lambda: main(Path(sys.argv[1]), sys.argv[2:])))
