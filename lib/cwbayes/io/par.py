@@ -2,7 +2,6 @@
 
 import math
 import re
-from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
@@ -10,38 +9,53 @@ import erfa
 
 from cwbayes.errors import InputError, place, quoted, warn
 from cwbayes.io import par_keys as keys
-from cwbayes.io.par_position import Position, read_position, read_proper_motion
-from cwbayes.io.par_terms import ParTerms
+from cwbayes.io.par_orbit import orbit_terms
+from cwbayes.io.par_position import Position, astrometry_terms, read_position, read_proper_motion
+from cwbayes.io.par_terms import ParTerms, plain_term, set_aside
 from cwbayes.io.source import FilePath
-from cwbayes.io.text import read_text, standard_number
+from cwbayes.io.text import read_text
 from cwbayes.model.pulsar import Pulsar, Signal, Term, TimingSolution
 
 _MJD = (15_000, 100_000, "an MJD")
-_MODEL_NAMES = {"ELL1K": "ELL1k", "BT_PIECEWISE": "BT_piecewise", "BTX": "BT"}  # PINT's BT takes BTX's FBn
 _YES = ("Y", "YES", "1", "-1", "T", "TRUE")
+
+
+def _period_rate(par: ParTerms) -> tuple[Fraction, float]:
+    """P1 in s/s, and its resolution. No star slows by 1e-8 s/s: TEMPO writes P1 in units of 1e-15."""
+    unit = Fraction(1, 10**15) if abs(par.number("P1")) > 1e-8 else 1
+    return par.exact("P1") * unit, par.resolution("P1") * unit if "P1" in par else 0.0
 
 
 def _spin(par: ParTerms) -> tuple[Fraction, ...]:
     spin = {int(key[1:]): par.exact(key) for key in par.terms if re.fullmatch(r"F\d+", key) and keys.OWN.fullmatch(key)}
+    par.within("F0", 1e-5, 1e4, "the rotation frequency in Hz")
+    for order in spin.keys() - {0}:  # a number that has lost its exponent is far too large
+        bound = 1e-4 if order == 1 else 1e-10
+        par.within(f"F{order}", -bound, bound, "it in Hz and seconds, and check that the file is not truncated")
     if "P0" in par:
         par.within("P0", 1e-4, 1e5, "the period in seconds")
-        period, rate = par.exact("P0"), par.exact("P1")
-        if abs(rate) > 1e-8:  # no star slows that fast: TEMPO writes P1 in units of 1e-15
-            rate /= 10**15
+        period = par.exact("P0")
         if 0 in spin:
             slack = 2 * (par.resolution("P0") / period + par.resolution("F0") * period) + 1e-14
             if abs(spin[0] * period - 1) > slack:
                 raise par.error("P0", f"is not the inverse of F0 (line {par.terms['F0'].line}). Keep one of the two")
-        spin = {0: 1 / period, 1: -rate / period**2} | spin
-        if "P2" in par:
-            spin.setdefault(2, 2 * rate**2 / period**3 - par.exact("P2") / period**2)
+        spin.setdefault(0, 1 / period)
     elif 0 not in spin:
         raise InputError(f"{par.source}: there is no spin frequency (F0 or P0). Check that it is a whole par file.")
-    elif "P1" in par:
-        rate = par.exact("P1")
-        spin.setdefault(1, -(rate / 10**15 if abs(rate) > 1e-8 else rate) * spin[0] ** 2)
-    par.within("F0", 1e-5, 1e4, "the rotation frequency in Hz")
-    par.within("F1", -1e-4, 1e-4, "Hz/s, and check that the file is not truncated")
+    rate, rate_step = _period_rate(par)
+    if "P1" in par:
+        implied = -rate * spin[0] ** 2
+        if abs(implied) > 1e-4:
+            raise par.error("P1", "is too large. Give it in s/s, and check that the file is not truncated")
+        if (
+            1 in spin
+            and abs(spin[1] - implied) > 2 * (rate_step * spin[0] ** 2 + par.resolution("F1")) + abs(implied) / 1e3
+        ):
+            raise par.error("P1", f"contradicts F1 (line {par.terms['F1'].line}). Keep one of the two")
+        spin.setdefault(1, implied)
+    if "P2" in par:
+        par.within("P2", -1e-10, 1e-10, "it in s/s²")
+        spin.setdefault(2, 2 * rate**2 * spin[0] ** 3 - par.exact("P2") * spin[0] ** 2)
     return tuple(spin.get(order, Fraction(0)) for order in range(max(spin) + 1))
 
 
@@ -54,47 +68,38 @@ def _units(par: ParTerms) -> str | None:
     return "TDB" if units == "TDB" else "TCB"
 
 
-def _standard_term(par: ParTerms, term: Term) -> Term:
-    """A term as PINT gets it: its values alone, in plain units."""
-    if keys.WORDS.fullmatch(term.key):
-        word = term.fields[0].upper()
-        return term._replace(fields=(_MODEL_NAMES.get(word, word),))
-    values = [par.decimal(term.key, field) for field in range(2 if keys.PAIRS.fullmatch(term.key) else 1)]
-    if keys.SCALED.fullmatch(term.key) and abs(values[0]) > Decimal("1e-7"):
-        values[0] = values[0].scaleb(-12)
-    return term._replace(fields=tuple(f"{value:f}" if abs(value) > 1e-3 else f"{value:e}" for value in values))
-
-
-def _is_zero(term: Term) -> bool:
-    return float(standard_number(term.fields[0]) or 1) == 0
+def _lacks(par: ParTerms, key: str) -> str | None:
+    """The term without which this one has no meaning, if it is missing."""
+    needed = (match.expand(other) for pattern, other in keys.NEEDS if (match := pattern.fullmatch(key)))
+    return next((other for other in needed if other not in par or (other[:2] == "GL" and par.is_zero(other))), None)
 
 
 def _phase_terms(par: ParTerms) -> tuple[tuple[Term, ...], tuple[Term, ...]]:
     """The terms for PINT, and those that affect the phase but cannot be honoured."""
-    for_pint, unsupported = [], []
-    has_orbit = par.word("BINARY") not in (None, "NONE")
+    for_pint, unsupported = orbit_terms(par)
     for key, term in par.terms.items():
-        if keys.OWN.fullmatch(key) or (key, par.word(key)) in (("SINI", "KIN"), ("BINARY", "NONE")):
+        if keys.OWN.fullmatch(key) or keys.AMPLITUDES.fullmatch(key):
             continue
-        if keys.ORBIT.fullmatch(key) and has_orbit:
-            # A rate or Shapiro term of zero is no term, and need not exist in the model named.
-            if not (_is_zero(term) and re.search("DOT|GAMMA|M2|SINI|DR|DTH|[AB]0", key)):
-                for_pint.append(_standard_term(par, term))
+        if key in keys.SETTINGS and not any(re.fullmatch(keys.SETTINGS[key], other) for other in par.terms):
+            continue
+        if missing := _lacks(par, key):
+            unsupported += [] if par.is_zero(key) else [set_aside(term, f"without {missing}")]
+        elif key == "SIFUNC" and par.number(key) != 2:  # PINT interpolates only straight lines as TEMPO2 does
+            unsupported.append(set_aside(term, "(only 2, linear, is known)"))
         elif keys.EXTRA_PHASE.fullmatch(key):
-            for_pint.append(_standard_term(par, term))
-        elif not _is_zero(term) and key != "EDOT":  # without an orbit, psrcat's EDOT is the spin-down power
-            unsupported.append(
-                term._replace(fields=(*term.fields[:1], *["without BINARY"] * bool(keys.ORBIT.fullmatch(key))))
-            )
+            if key.startswith("GLF"):
+                par.within(key, -1e-2, 1e-2, "it in Hz and seconds, and check that the file is not truncated")
+            values = [par.decimal(key, field) for field in range(2 if keys.PAIRS.fullmatch(key) else 1)]
+            for_pint.append(plain_term(key, values, term.line))
+        elif not (keys.ORBIT.fullmatch(key) or par.is_zero(key)):
+            unsupported.append(set_aside(term))
     return tuple(for_pint), tuple(unsupported)
 
 
-def _astrometry_terms(par: ParTerms, position: Position) -> tuple[Term, ...]:
-    ecliptic = position.keys[0] == "ELONG"
-    numbers = ("PX", "POSEPOCH", *(("ELONG", "ELAT", "PMELONG", "PMELAT") if ecliptic else ("PMRA", "PMDEC")))
-    words = ("ECL",) if ecliptic else ("RAJ", "DECJ")
-    terms = [_standard_term(par, par.terms[key]) for key in numbers if key in par]
-    return (*terms, *(par.terms[key]._replace(fields=(par.word(key) or "",)) for key in words if key in par))
+def _ephemeris(par: ParTerms) -> str | None:
+    """DE421, also where it is named by its file: DE421.1950.2050 or de421.bsp."""
+    name = par.word("EPHEM")
+    return name and re.sub(r"^(DE\d+)\..*", r"\1", name)
 
 
 def _timing(par: ParTerms, position: Position) -> TimingSolution:
@@ -107,11 +112,11 @@ def _timing(par: ParTerms, position: Position) -> TimingSolution:
         proper_motion_mas_per_yr=read_proper_motion(par, position),
         parallax_mas=par.within("PX", -1e3, 1e3, "milliarcseconds"),
         units=_units(par),
-        ephemeris=par.word("EPHEM"),
+        ephemeris=_ephemeris(par),
         ephemeris_line=par.terms["EPHEM"].line if "EPHEM" in par else None,
         planet_shapiro=par.word("PLANET_SHAPIRO") in _YES,
         valid_mjd=(par.number("START") or -math.inf, par.number("FINISH") or math.inf),
-        astrometry_terms=_astrometry_terms(par, position),
+        astrometry_terms=astrometry_terms(par, position),
         pint_terms=for_pint,
         unsupported_terms=unsupported,
     )
@@ -126,6 +131,8 @@ def _distance_kpc(par: ParTerms) -> float | None:
 
 def _injection(par: ParTerms) -> Signal | None:
     if not par.within("H0", 0, math.inf, "a positive amplitude"):
+        for key in [key for key in par.terms if keys.AMPLITUDES.fullmatch(key) and not par.is_zero(key)][:1]:
+            warn(f"{place(par.source, par.terms[key].line)}: {key} is ignored. To mark an injection, give its H0.")
         return None
     cosiota = par.within("COSIOTA", -1, 1, "a cosine")
     if "IOTA" in par:
@@ -135,6 +142,11 @@ def _injection(par: ParTerms) -> Signal | None:
     return Signal(par.number("H0"), cosiota, par.number("PSI"), 2 * par.number("PHI0"))  # PHI0 is rotational
 
 
+def _name(term: Term) -> str:
+    """A catalogue designation without the reference that psrcat puts after it, or else all the words."""
+    return (term.fields[0] if re.match(r"[JB]?\d{4}[+-]\d", term.fields[0]) else " ".join(term.fields))[:200]
+
+
 def parse_par(text: str, source: str = "<par text>") -> Pulsar:
     """The pulsar that the text of a par file describes. ``source`` names it in messages."""
     par = ParTerms(text, source)
@@ -142,8 +154,9 @@ def parse_par(text: str, source: str = "<par text>") -> Pulsar:
     timing = _timing(par, position)
     par.warn_of_unknown_keys()
     for term in timing.unsupported_terms[:10]:
-        warn(f"{place(source, term.line)}: cwbayes cannot honour {term.key}, and will refuse to compute the phase.")
-    names = [" ".join(par.terms[key].fields)[:200] for key in keys.NAMES if key in par] or [Path(source).stem]
+        what = quoted(" ".join([term.key, *term.fields]))
+        warn(f"{place(source, term.line)}: cwbayes cannot honour {what}, and will refuse to compute the phase.")
+    names = [_name(par.terms[key]) for key in keys.NAMES if key in par] or [Path(source).stem]
     ra_rad, dec_rad = erfa.c2s(position.direction)
     return Pulsar(
         name=names[0],

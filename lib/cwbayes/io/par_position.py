@@ -9,7 +9,8 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.errors import InputError, place, quoted, suggestion, warn
-from cwbayes.io.par_terms import ParTerms
+from cwbayes.io.par_terms import ParTerms, plain_term
+from cwbayes.model.pulsar import Term
 
 # The obliquity of the ecliptic in arcseconds, under the names that TEMPO and PINT give its values.
 _OBLIQUITIES = {
@@ -29,6 +30,8 @@ class Position(NamedTuple):
 def _sexagesimal(par: ParTerms, key: str, unit_deg: float) -> tuple[float, float]:
     """The angle and its resolution in radians. The sign is read apart from the degrees, which may be -00."""
     text = par.terms[key].fields[0]
+    if key == "DECJ" and re.fullmatch(r"[+-]\d\d( (?!\d\d( |$)).*)?", " ".join(par.terms[key].fields), re.ASCII):
+        return math.radians(par.within(key, -90, 90, "±dd:mm:ss.s")), math.radians(1)  # whole degrees, from psrcat
     match = _SEXAGESIMAL.fullmatch(text)
     form = "hh:mm:ss.s" if key == "RAJ" else "±dd:mm:ss.s"
     if not match or float(match[3]) > 60 or float(match[4] or 0) > 60:
@@ -107,3 +110,17 @@ def read_proper_motion(par: ParTerms, position: Position) -> tuple[float, float]
         velocity = rotation @ (ecliptic @ _east_and_north(rotation.T @ position.direction))
         equatorial = _east_and_north(position.direction) @ velocity
     return float(equatorial[0]), float(equatorial[1])
+
+
+def astrometry_terms(par: ParTerms, position: Position) -> tuple[Term, ...]:
+    """The astrometry for PINT, all in the position's frame, from whose north an orbit's KOM is measured."""
+    line, ecliptic = par.terms[position.keys[0]].line, position.keys[0] == "ELONG"
+    rotation = _from_ecliptic(par).T if ecliptic else np.eye(3)
+    direction = rotation @ position.direction
+    velocity = rotation @ (np.array(read_proper_motion(par, position)) @ _east_and_north(position.direction))
+    longitude_deg, latitude_deg = np.degrees(erfa.c2s(direction))
+    values = [longitude_deg % 360 / (1 if ecliptic else 15), latitude_deg, *_east_and_north(direction) @ velocity]
+    names = ("ELONG", "ELAT", "PMELONG", "PMELAT") if ecliptic else ("RAJ", "DECJ", "PMRA", "PMDEC")
+    terms = [Term(name, (f"{value:.12f}",), line) for name, value in zip(names, values, strict=True)]
+    terms += [plain_term(key, [par.decimal(key)], line) for key in ("PX", "POSEPOCH") if par.number(key) > 0]
+    return (*terms, *[Term("ECL", (par.word("ECL") or "DEFAULT",), line)] * ecliptic)

@@ -1,6 +1,8 @@
 """The lines of a par file, as checked terms under standard keys."""
 
+import csv
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 
@@ -9,16 +11,29 @@ from cwbayes.io import par_keys as keys
 from cwbayes.io.text import plain_characters, split_lines, standard_number
 from cwbayes.model.pulsar import Term
 
-_ALL_USED = (keys.OWN, keys.ORBIT, keys.EXTRA_PHASE, keys.UNSUPPORTED)
+_ALL_USED = (keys.OWN, keys.ORBIT, keys.EXTRA_PHASE, keys.UNSUPPORTED, keys.AMPLITUDES)
 _MAX_WARNINGS = 10
+MAX_LINES, MAX_TERMS = 100_000, 3000  # radio-only keys are not terms
 
 
 def _fields(line: str) -> list[str]:
     """A comma or semicolon separates fields only if it follows the key: "F0 29,66" must not read as 29."""
-    line = re.sub(r"(^|\s)#.*", "", plain_characters(line)).strip()
-    match = re.match(r'"?(\w+)"?\s*([,;=|])', line)
-    fields = line.replace(match[2], " ").split() if match else line.split()
-    return [field.strip('"') for field in fields if field.strip('",;')]
+    line = re.sub(r"(^|(?<=[\s\d]))#.*", "", plain_characters(line)).strip()
+    line = re.sub(r"(?<=\d)\(\d+\)", "", line)  # the uncertainty in 29.66(3)
+    match = re.match(r'"?\w+"?\s*([,;=|])', line)
+    cells = next(csv.reader([line], delimiter=match[1], skipinitialspace=True)) if match else [line]
+    return [field.strip('"') for cell in cells for field in cell.split() if field.strip('",;')]
+
+
+def plain_term(key: str, values: Iterable[Decimal | float], line: int) -> Term:
+    """A term as PINT gets it: its values alone."""
+    numbers = (Decimal(str(value)) for value in values)
+    return Term(key, tuple(f"{n:f}" if abs(n) > 1e-3 or not n else f"{n:e}" for n in numbers), line)
+
+
+def set_aside(term: Term, reason: str = "") -> Term:
+    """A term that cannot be honoured, as messages quote it."""
+    return term._replace(fields=(term.fields[0], reason) if reason else term.fields[:1])
 
 
 def _same_value(first: Term, second: Term) -> bool:
@@ -37,7 +52,10 @@ class ParTerms:
         self.source = source
         self.terms: dict[str, Term] = {}
         self._unknown: list[Term] = []
-        for number, line in enumerate(split_lines(text, source), start=1):
+        lines = split_lines(text, source)
+        if len(lines) > MAX_LINES:
+            raise InputError(f"{source}: past the limit of {MAX_LINES} lines. Check that it is a par file.")
+        for number, line in enumerate(lines, start=1):
             fields = _fields(line)
             if fields and fields[0].upper() != "C" and fields[0][0] not in "#%@":
                 key = fields[0].upper()
@@ -52,6 +70,10 @@ class ParTerms:
             raise self.error(term, "has no value. If the file is truncated, copy it again; otherwise add the value")
         if term.fields[0] == "*":  # psrcat's mark for a value that is not known
             return
+        if term.key == "EDOT" and float(standard_number(term.fields[0]) or 0) > 1e20:  # psrcat's spin-down power
+            return
+        if len(self.terms) >= MAX_TERMS:
+            raise self.error(term, f"passes the limit of {MAX_TERMS} timing terms. Refit with fewer")
         earlier = self.terms.setdefault(term.key, term)
         if not _same_value(earlier, term):
             raise self.error(term, f"differs from its value on line {earlier.line}. Keep one of the two")
@@ -84,6 +106,15 @@ class ParTerms:
             raise self.error(key, "is too large to be real. Correct it")
         return Decimal(number)
 
+    def scaled(self, key: str) -> Decimal:
+        """The value in plain units, where TEMPO may have written it in units of 1e-12."""
+        value = self.decimal(key)
+        return value.scaleb(-12) if keys.SCALED.fullmatch(key) and abs(value) > Decimal("1e-7") else value
+
+    def is_zero(self, key: str) -> bool:
+        fields = self.terms[key].fields[: 2 if keys.PAIRS.fullmatch(key) else 1]
+        return not any(Decimal(standard_number(field) or 1) for field in fields)
+
     def exact(self, key: str) -> Fraction:
         return Fraction(self.decimal(key)) if key in self else Fraction(0)
 
@@ -99,7 +130,7 @@ class ParTerms:
 
     def resolution(self, key: str) -> float:
         """One in the last digit written."""
-        return 10.0 ** min(int(self.decimal(key).as_tuple().exponent), 100)
+        return 10.0 ** max(-300, min(int(self.decimal(key).as_tuple().exponent), 100))
 
     def uncertainty(self, key: str) -> float:
         """A third field is a fit flag if it is a bare 0, 1 or 2, and otherwise the uncertainty."""

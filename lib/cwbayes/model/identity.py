@@ -17,16 +17,19 @@ def _bare(name: str) -> str:
 
 
 def _name_fits_position(name: str, pulsar: Pulsar) -> bool:
-    """A B name spells out a B1950 position, to a degree; a J name or a bare one, a J2000 position."""
-    match = re.fullmatch(r"(\d\d)(\d\d)([+-]\d\d)(\d\d)?", _bare(name))
-    if not match:
+    """A B name spells out a B1950 position, to a degree, and a J name a J2000 one. A bare name may be either."""
+    match = re.fullmatch(r"(\d\d)(\d\d)([+-]\d\d)(\d\d)?([A-Z]*)", _bare(name))
+    letters = [re.sub(r".*\d", "", _bare(own)) for own in (pulsar.name, *pulsar.aliases)]
+    if not match or (match[5] and match[5] not in letters):  # a letter tells apart the pulsars of one cluster
         return False
-    ra_rad, dec_rad = pulsar.ra_rad, pulsar.dec_rad
-    if re.match(r"(PSR)?[\s_]*B", name.strip().upper()):
-        ra_rad, dec_rad = erfa.fk54z(ra_rad, dec_rad, 1950.0)[:2]
-    ra_min = math.degrees(ra_rad) % 360 * 4 - (int(match[1]) * 60 + int(match[2]))
-    dec_deg = math.degrees(dec_rad) * (-1 if match[3][0] == "-" else 1) - int(match[3][1:]) - int(match[4] or 0) / 60
-    return -0.1 < ra_min < 1.1 and -0.02 < dec_deg < (0.04 if match[4] else 1.02)
+    prefix = re.sub(r"^(PSR)?[\s_]*", "", name.strip().upper())[0]
+    positions = {"J": (pulsar.ra_rad, pulsar.dec_rad), "B": erfa.fk54z(pulsar.ra_rad, pulsar.dec_rad, 1950.0)[:2]}
+    for ra_rad, dec_rad in [positions[prefix]] if prefix in positions else positions.values():
+        ra_min = math.degrees(ra_rad) % 360 * 4 - (int(match[1]) * 60 + int(match[2]))
+        dec_deg = math.degrees(dec_rad) * int(match[3][0] + "1") - int(match[3][1:]) - int(match[4] or 0) / 60
+        if -0.1 < ra_min < 1.1 and -0.02 < dec_deg < (0.04 if match[4] else 1.02):
+            return True
+    return False
 
 
 def check_same_pulsar(data: HeterodynedData, pulsar: Pulsar) -> None:

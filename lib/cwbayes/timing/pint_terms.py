@@ -8,6 +8,7 @@ import contextlib
 import io
 import warnings
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -15,10 +16,10 @@ import numpy as np
 from cwbayes._arrays import Array
 from cwbayes.errors import InputError, place, quoted
 from cwbayes.model.constants import SPEED_OF_LIGHT_M_PER_S
-from cwbayes.model.pulsar import Pulsar, TimingSolution
+from cwbayes.model.pulsar import Pulsar, Term, TimingSolution
 
-# Terms that PINT accepts in these models and then leaves out of the delay.
-_UNUSED = {"BinaryELL1": ("OMDOT", "EDOT"), "BinaryELL1H": ("OMDOT", "EDOT")}
+# Terms of an outer orbit that PINT accepts and then leaves out. The par reader has vetted the inner orbit's.
+_UNUSED = {"BinaryELL12": ("OMDOT_2", "EDOT_2")}
 _PHASE_FUNCTIONS = ("Glitch", "Wave", "IFunc", "PiecewiseSpindown")
 
 
@@ -37,23 +38,33 @@ class _Arrivals:
         return self.ntoas
 
 
+def _line(term: Term) -> str:
+    if term.key.startswith(("EPS1DOT", "EPS2DOT")):  # PINT takes these in units of 1e-12, however small
+        return f"{term.key} {Decimal(term.fields[0]).scaleb(12):e}"
+    if term.key in ("PMRA", "PMELONG") and not float(term.fields[0]):  # its DDK fails on a star that stands still
+        return f"{term.key} 1e-12"
+    return " ".join([term.key, *term.fields])
+
+
 class PintTerms:
     def __init__(self, pulsar: Pulsar, timing: TimingSolution) -> None:
         self._label, self._timing = pulsar.label, timing
         terms = timing.pint_terms
         if any(term.key in ("KIN", "KOM") for term in terms):
             terms += timing.astrometry_terms
+            if not any(term.key == "PX" for term in terms):  # DDK wants a distance: put the star far away
+                terms += (Term("PX", ("1e-9",), 0),)
         lines = [
             "PSR target",
             "UNITS TDB",
             f"F0 {float(timing.spin[0])!r}",
             f"PEPOCH {float(timing.spin_epoch_mjd or 0)!r}",
         ]
-        lines += [" ".join([term.key, *term.fields]) for term in terms]
+        lines += map(_line, terms)
         with self._guarded() as caught:
             from pint.models import get_model
 
-            self._model = get_model(io.StringIO("\n".join(lines) + "\n"), allow_T2=True)
+            self._model = get_model(io.StringIO("\n".join(lines) + "\n"))
         unused = [str(w.message).split("'")[1].split()[0] for w in caught if "Unrecognized parfile" in str(w.message)]
         unused += [key for name in self._model.components for key in _UNUSED.get(name, ())]
         for term in terms:
@@ -79,8 +90,9 @@ class PintTerms:
                 warnings.simplefilter("always")
                 yield caught
         except Exception as error:
+            line = min(term.line for term in self._timing.pint_terms)
             raise InputError(
-                f"{place(self._label, self._timing.pint_terms[0].line)} onwards: PINT cannot evaluate the orbit, "
+                f"{place(self._label, line)} onwards: PINT cannot evaluate the orbit, "
                 f"glitch or timing-noise terms: {quoted(error, 300)}. Correct or complete those lines."
             ) from error
         finally:

@@ -1,0 +1,133 @@
+"""A par file's orbit, as one of PINT's binary models with exactly the terms that this model uses.
+
+PINT accepts some terms and then leaves them out, and invents values for some that are missing. Here every term is
+handed on, converted, known to repeat another, or set aside so that the phase is refused.
+"""
+
+import math
+import re
+from decimal import Decimal
+
+from cwbayes.io import par_keys as keys
+from cwbayes.io.par_terms import ParTerms, plain_term, set_aside
+from cwbayes.model.constants import DAY_S
+from cwbayes.model.pulsar import Term
+
+_ANY_MODEL = r"PB|PBDOT|A1|A1DOT2?|FB\d+|ORBWAVE\w+|\w+_2|BINARY2"
+_BT = "T0|ECC|OM|EDOT|OMDOT|GAMMA"
+_DD = f"{_BT}|A0|B0|DR|DTH"
+_ELL1 = "TASC|EPS[12]"
+_MODEL_KEYS = {
+    "BT": _BT,
+    "BT_piecewise": rf"{_BT}|(XR[12]|T0X|A1X)_\d+",
+    "DD": f"{_DD}|M2|SINI",
+    "DDS": f"{_DD}|M2|SHAPMAX",
+    "DDH": f"{_DD}|H3|STIGMA",
+    "DDK": f"{_DD}|M2|KIN|KOM|K96",
+    "DDGR": "T0|ECC|OM|EDOT|A0|B0|M2|MTOT|XOMDOT|XPBDOT",
+    "ELL1": f"{_ELL1}|EPS[12]DOT|M2|SINI",
+    "ELL1H": f"{_ELL1}|EPS[12]DOT|H3|H4|STIGMA|NHARMS",
+    "ELL1k": f"{_ELL1}|OMDOT|LNEDOT|M2|SINI",
+}
+_MODELS = {name.upper(): name for name in _MODEL_KEYS} | {"BTX": "BT"}  # PINT's BT takes BTX's FBn
+_WITHOUT_SHAPIRO = {"ELL1H": ("H3", "ELL1"), "DDH": ("H3", "DD"), "DDS": ("SHAPMAX", "DD")}
+_REQUIRED = {"DDK": ("KIN", "KOM"), "DDH": ("STIGMA",), "DDGR": ("MTOT", "M2")}
+# Values that programs and catalogues print for the reader, and the terms of the model from which they follow.
+_FOLLOWS_FROM = {
+    "T0": "TASC", "TASC": "T0", "ECC": "EPS1 EPS2", "OM": "TASC", "EPS1": "ECC", "EPS2": "ECC", "MTOT": "A1",
+    "SINI": "KIN SHAPMAX H3 MTOT", "M2": "H3", "H3": "SINI KIN SHAPMAX", "H4": "SINI KIN SHAPMAX STIGMA",
+    "STIGMA": "SINI KIN SHAPMAX", "NHARMS": "A1", "K96": "A1",
+} | dict.fromkeys(("OMDOT", "GAMMA", "DR", "DTH"), "MTOT")  # fmt: skip
+_KEPT_AT_ZERO = re.compile(r"(A1|ECC|OM|EPS[12])(_2)?|KOM|ORBWAVE\w+|A1X_\d+")
+
+Values = dict[str, Decimal]
+
+
+def _t2_model(values: Values) -> str:
+    """TEMPO2's T2 is whichever model its terms call for. ``values`` is converted to that model's conventions."""
+    if "KIN" in values and "KOM" not in values:
+        values["SINI"] = Decimal(math.sin(math.radians(values.pop("KIN"))))
+    small = "TASC" in values and ("T0" not in values or "EPS1" in values or "EPS2" in values)
+    if "KIN" in values:
+        values["KIN"], values["KOM"] = 180 - values["KIN"], 90 - values["KOM"]  # from the IAU's axes to DT92's
+        if small and (values.get("PB") or values.get("FB0")):  # only DDK has Kopeikin's terms
+            eps1, eps2 = (float(values.pop(key, 0)) for key in ("EPS1", "EPS2"))
+            period_days = values.get("PB") or 1 / (values["FB0"] * DAY_S)
+            values["ECC"] = Decimal(math.hypot(eps1, eps2))
+            values["OM"] = Decimal(math.degrees(math.atan2(eps1, eps2)))
+            values["T0"] = values.pop("TASC") + period_days * values["OM"] / 360
+        return "DDK"
+    if small:
+        return "ELL1H" if "H3" in values else "ELL1"
+    if "MTOT" in values and "OMDOT" not in values:
+        return "DDGR"
+    return "DDS" if "SHAPMAX" in values else "DDH" if "H3" in values else "DD"
+
+
+def _use_one_period(par: ParTerms, values: Values) -> None:
+    """With any FBn, PINT ignores PBDOT and stops at the first n that is missing."""
+    orders = [int(key[2:]) for key in values if key.startswith("FB")]
+    if not orders or not (values.get("PB") or values.get("FB0")):
+        return
+    if period_days := values.pop("PB", None):
+        frequency_hz = values.setdefault("FB0", 1 / (period_days * DAY_S))
+        if abs(frequency_hz * period_days * DAY_S - 1) > 1e-6:
+            raise par.error("PB", f"is not the inverse of FB0 (line {par.terms['FB0'].line}). Keep one of the two")
+    if "PBDOT" in values:
+        implied = -values.pop("PBDOT") * values["FB0"] ** 2
+        if abs(values.setdefault("FB1", implied) / implied - 1) > 0.1:
+            raise par.error("PBDOT", f"contradicts FB1 (line {par.terms['FB1'].line}). Keep one of the two")
+    for order in range(max(orders)):
+        values.setdefault(f"FB{order}", Decimal(0))
+
+
+def _missing(model: str, values: Values) -> list[str]:
+    needed = ["A1", "TASC" if model.startswith("ELL1") else "T0", *_REQUIRED.get(model, ())]
+    needed += ["PB"] * ("FB0" not in values) + ["OM"] * bool(values.get("ECC") and "T0" in needed)
+    return [key for key in needed if key not in values]
+
+
+def orbit_terms(par: ParTerms) -> tuple[list[Term], list[Term]]:
+    """The terms for PINT, and those that cannot be honoured."""
+    terms = {key: term for key, term in par.terms.items() if keys.ORBIT.fullmatch(key) and key != "BINARY"}
+    name = par.word("BINARY")
+    if name in (None, "NONE"):
+        return [], [set_aside(term, "without BINARY") for term in terms.values() if not par.is_zero(term.key)]
+    if par.word("SINI") == "KIN":
+        if "KIN" not in par:
+            return [], [set_aside(terms["SINI"], "without KIN")]
+        del terms["SINI"]
+    values = {key: par.scaled(key) for key in terms if not keys.WORDS.fullmatch(key)}
+    values = {key: value for key, value in values.items() if value or _KEPT_AT_ZERO.fullmatch(key)}
+    binary = par.terms["BINARY"]
+    model = _t2_model(values) if name == "T2" else _MODELS.get(name or "")
+    if model is None:
+        return [], [set_aside(binary, "(an unknown model)")]
+    if model in _WITHOUT_SHAPIRO and _WITHOUT_SHAPIRO[model][0] not in values:
+        model = _WITHOUT_SHAPIRO[model][1]
+    if model == "DDH" and "H4" in values:
+        values.setdefault("STIGMA", values["H4"] / values["H3"])
+    if "STIGMA" in values:
+        values.pop("H4", None)
+    if model == "DDGR":
+        values.pop("PBDOT", None)  # it follows from the masses; XPBDOT is the excess
+    _use_one_period(par, values)
+    if missing := _missing(model, values):
+        return [], [set_aside(binary, f"without {' or '.join(missing)}")]
+
+    in_model = re.compile(f"{_ANY_MODEL}|{_MODEL_KEYS[model]}")
+    used = {key: value for key, value in values.items() if in_model.fullmatch(key)}
+    unsupported = [
+        set_aside(terms.get(key, binary), f"with BINARY {name}")
+        for key, value in values.items()
+        if value
+        and key not in used
+        and not set(_FOLLOWS_FROM.get(key, "").split()) & set(used)
+        and not (key == "M2" and "SINI" not in values)  # a mass without an inclination delays nothing
+    ]
+    used = dict.fromkeys(("EPS1", "EPS2") if model.startswith("ELL1") else ("ECC", "OM"), Decimal(0)) | used
+    for_pint = [binary._replace(fields=(model,))]
+    for_pint += [plain_term(key, [value], terms.get(key, binary).line) for key, value in used.items()]
+    for key in filter(in_model.fullmatch, filter(keys.WORDS.fullmatch, terms)):
+        for_pint.append(terms[key]._replace(fields=(par.word(key) or "",)))
+    return for_pint, unsupported
