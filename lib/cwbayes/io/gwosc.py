@@ -9,12 +9,13 @@ import numpy as np
 
 from cwbayes.errors import InputError
 from cwbayes.io import hdf5
-from cwbayes.io.source import FilePath, check_version
+from cwbayes.io.source import FilePath, check_expansion, check_version
 from cwbayes.io.strain_part import Part, passes_flags
 from cwbayes.model.strain import Strain
 
 FORMAT, FORMAT_VERSION = "cwbayes-strain", 1
 _PART_SAMPLES, _MAX_DURATION_S = 2**22, 2**25
+_RATIO_FREE_BYTES = 2**31  # a GWOSC file that is nearly all gap compresses a thousandfold
 _MASKS = {
     "quality/simple/DQmask": "quality/simple/DQShortnames",
     "quality/injections/Injmask": "quality/injections/InjShortnames",
@@ -36,6 +37,7 @@ def gwosc_parts(path: FilePath, quality: Sequence[str]) -> list[Part]:
         Strain(np.empty((0,) * series.ndim, series.dtype), start_gps, rate_hz, source=str(path))  # checks all three
         if not 0 < size / rate_hz <= _MAX_DURATION_S:
             raise InputError(f"{path}: the strain is empty, or passes the limit of a year in one file. Check the file.")
+        check_expansion(path, size * series.dtype.itemsize, series.id.get_storage_size(), _RATIO_FREE_BYTES)
         masks = [
             (hdf5.read_array(file, mask, path), [hdf5.as_text(name) for name in hdf5.read_array(file, names, path)])
             for mask, names in _MASKS.items()

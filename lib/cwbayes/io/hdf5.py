@@ -13,13 +13,15 @@ import numpy as np
 from cwbayes._arrays import Array
 from cwbayes._version import __version__
 from cwbayes.errors import InputError, quoted
-from cwbayes.io.source import FilePath, binary_kind, byte_blocks, check_expansion, check_version
+from cwbayes.io.source import FilePath, binary_kind, byte_blocks, check_expansion, check_version, first_block
 from cwbayes.model.data import MAX_SAMPLES
 
 
 @contextlib.contextmanager
 def open_hdf5(path: FilePath) -> Iterator[h5py.File]:
     """Open for reading. Whatever goes wrong inside the block is reported as a fault of the file."""
+    if binary_kind(first_block(path)) != "HDF5":
+        raise InputError(f"{path}: this is not an HDF5 file. Check that it is the right file.")
     try:
         with Path(path).open("rb") as raw:
             compressed = binary_kind(raw.read(8)) != "HDF5"

@@ -38,15 +38,16 @@ def _read_cwinpy(file: h5py.File, path: FilePath) -> RawSamples:
         times = np.asarray(attributes["times"], dtype=float)
     has_sigmas = "HeterodynedDataSigmas" in file
     sigmas = hdf5.read_array(file, "HeterodynedDataSigmas", path).astype(float) if has_sigmas else None
-    pulsar = stored_par(hdf5.as_text(attributes["par"]), "") if "par" in attributes else None
+    par_text, detector, factor = (hdf5.as_text(attributes.get(key)) for key in ("par", "detector", "freqfactor"))
+    pulsar = stored_par(par_text, "")
     return RawSamples(
         times,
         values,
         sigmas,
         lambda row: f"{path}, sample {row + 1}",
-        hdf5.as_text(attributes["detector"]) if "detector" in attributes else None,
+        None if detector == "None" else detector,
         Provenance(pulsar_name=pulsar.name if pulsar else "", pulsar=pulsar),
-        float(attributes.get("freqfactor", 2)),
+        2.0 if factor == "None" else float(factor),
     )
 
 

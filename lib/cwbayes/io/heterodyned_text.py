@@ -20,7 +20,12 @@ from cwbayes.model.data import HeterodynedData, Provenance
 FORMAT, FORMAT_VERSION = "cwbayes-heterodyned-text", 1
 _RECORD = "%% record "
 _COLUMNS = "columns of GPS time, real part, imaginary part and perhaps σ"
-_NAMES = (r"^t$|^t[^a-z]|time|gps", r"real|(^|[^a-z])re([^a-z]|$)", r"imag|(^|[^a-z])im([^a-z]|$)", r"sigma|σ|std|^sd$")
+_NAMES = (
+    r"^t$|^t[^a-z]|time|gps",
+    r"real|(^|[^a-z])re([^a-z]|$)",
+    r"imag|(^|[^a-z])im([^a-z]|$)",
+    r"sigma|σ|std|^sd$|^err|uncert",
+)
 
 
 def with_lalsuite_header(raw: RawSamples, header: str, path: FilePath) -> RawSamples:
@@ -43,28 +48,31 @@ def with_lalsuite_header(raw: RawSamples, header: str, path: FilePath) -> RawSam
 def _column_order(table: Table) -> list[int]:
     """By name if the header names the time and both parts, and otherwise by position."""
     names = [name.lower() for name in table.header]
-    found = [[i for i, name in enumerate(names) if re.search(pattern, name)] for pattern in _NAMES]
-    if all(len(indices) == 1 for indices in found[:3]) and len({indices[0] for indices in found[:3]}) == 3:
-        order = [indices[0] for indices in found[:3]] + found[3][:1]
-    elif table.values.shape[1] in (3, 4) and not any(re.search("amp|abs|mag|phase|arg", name) for name in names):
+    if table.named:
+        order = table.named
+    elif table.values.shape[1] in (3, 4) and not re.search(
+        r"(amp|abs|mag|mod).*(phase|arg|angle)", " ".join(names[1:])
+    ):
         order = list(range(table.values.shape[1]))
     else:
         named = f" ({quoted(', '.join(table.header))})" if names else ""
         raise InputError(f"{table.place(0)}: {table.values.shape[1]} columns{named}. Give {_COLUMNS}.")
     if names and re.search("unix|mjd|posix", names[order[0]]):
-        raise InputError(f"{table.path}: the times are {quoted(table.header[order[0]])}. Convert them to GPS seconds.")
+        raise InputError(
+            f"{table.place(0)}: the times are headed {quoted(table.header[order[0]])}. Convert them to GPS seconds."
+        )
     return order
 
 
 def read_text_samples(path: FilePath, blocks: Iterable[bytes]) -> RawSamples:
-    table = read_table(path, _COLUMNS, blocks)
+    table = read_table(path, _COLUMNS, blocks, _NAMES, required=3)
     times, real, imaginary, *sigmas = (table.values[:, column] for column in _column_order(table))
-    if (real > 1e8).all() and (np.abs(real / 1e9 - 1) < 1).all():
+    if ((real > 1e8) & (real < 2e9)).all():
         raise InputError(f"{table.place(0)}: the second column holds GPS times, as in a segment list. Give {_COLUMNS}.")
     values = real.astype(complex)
     values.imag = imaginary
     raw = RawSamples(times, values, sigmas[0] if sigmas else None, table.place)
-    ours = re.match(rf"%% {FORMAT} (\d{{1,9}})\b", table.preamble[0]) if table.preamble else None
+    ours = re.search(rf"^%% {FORMAT} (\d{{1,9}})\b", "\n".join(table.preamble), re.MULTILINE)
     if not ours:
         return with_lalsuite_header(raw, "\n".join(table.preamble), path)
     check_version(path, int(ours[1]), FORMAT_VERSION)

@@ -50,6 +50,8 @@ def clean_samples(path: FilePath, raw: RawSamples, detector: str | Detector | No
     times, values, sigmas = raw.times_gps, raw.values, raw.sigmas
     if not (times.ndim == 1 and times.shape == values.shape == (times if sigmas is None else sigmas).shape):
         raise InputError(f"{path}: there are not as many times as samples. The file is damaged: make it again.")
+    if sigmas is not None and np.isnan(sigmas).all():  # a column with a heading and nothing under it
+        sigmas = None
     dropped = Counter(raw.provenance.samples_dropped)
     finite = np.isfinite(times) & np.isfinite(values) & (True if sigmas is None else np.isfinite(sigmas))
     rows = np.flatnonzero(finite)

@@ -9,14 +9,15 @@ from cwbayes.io.table import read_table
 from cwbayes.io.times import check_gps
 
 _FORMS = "segments as 'start end', 'start end duration' or 'index start end duration'"
+_NAMES = (r"start|begin|^from$", r"(^|[^a-z])end|stop|finish|^to$", r"dur|length")
 
 
 def read_segments(path: FilePath) -> Array:
     """Sorted, disjoint GPS (start, end) rows. Segments that touch or overlap are joined."""
-    table = read_table(path, _FORMS)
-    if table.values.shape[1] not in (2, 3, 4):
+    table = read_table(path, _FORMS, names=_NAMES, required=2)
+    if not (table.named or table.values.shape[1] in (2, 3, 4)):
         raise InputError(f"{table.place(0)}: {table.values.shape[1]} columns. Give {_FORMS}.")
-    rows = table.values[:, 1:] if table.values.shape[1] == 4 else table.values
+    rows = table.values[:, table.named or slice(1 if table.values.shape[1] == 4 else 0, None)]
     with np.errstate(invalid="ignore", over="ignore"):
         lengths = rows[:, 1] - rows[:, 0]
         problems = (

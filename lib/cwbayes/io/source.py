@@ -17,7 +17,9 @@ FilePath = str | os.PathLike[str]
 MAX_FILE_BYTES = 64 * 2**30  # before and after decompression
 MAX_RATIO, RATIO_FREE_BYTES = 100, 32 * 2**20  # real numbers compress less than tenfold
 _BLOCK_BYTES = 2**20
-_DECOMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_DECOMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open} | {
+    b"BZh%d" % level: bz2.open for level in range(1, 10)
+}
 _BINARY_KINDS = {
     b"\x89HDF\r\n\x1a\n": "HDF5",
     b"IGWD\x00": "a GWF frame",
@@ -33,8 +35,8 @@ def binary_kind(head: bytes) -> str | None:
     return next((kind for magic, kind in _BINARY_KINDS.items() if head.startswith(magic)), None)
 
 
-def check_expansion(path: FilePath, expanded_bytes: int, stored_bytes: int) -> None:
-    if expanded_bytes > min(MAX_FILE_BYTES, max(RATIO_FREE_BYTES, MAX_RATIO * stored_bytes)):
+def check_expansion(path: FilePath, expanded_bytes: int, stored_bytes: int, free_bytes: int = RATIO_FREE_BYTES) -> None:
+    if expanded_bytes > min(MAX_FILE_BYTES, max(free_bytes, MAX_RATIO * stored_bytes)):
         raise InputError(
             f"{path}: the contents pass the size limit ({MAX_FILE_BYTES >> 30} GiB, and {MAX_RATIO} times the "
             "compressed size), which no real data do. Check the file, or split it."

@@ -1,11 +1,11 @@
 """Streaming strain from files of any known format, recognised by content, in time order."""
 
 import math
+import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from os import PathLike
 from pathlib import Path
 
 import numpy as np
@@ -33,7 +33,7 @@ def list_files(path: FilePath) -> list[Path]:
         return [Path(path)]
     entries = read_cache(path)
     for file, line in entries:
-        if not file.is_file():
+        if not os.path.isfile(file):  # noqa: PTH113  (Path.is_file raises on a name that is too long)
             raise InputError(f"{place(path, line)}: there is no file {file}. Correct the path, or remove the line.")
     return [file for file, _ in entries]
 
@@ -131,7 +131,7 @@ def read_strain(
     ``channel`` is needed only for frames with several candidates. A second is flagged unless it has DATA and every
     bit named in ``quality``, such as CBC_CAT1. Files wholly outside ``segments`` are not read, and give NaNs.
     """
-    files = [file for path in ([paths] if isinstance(paths, str | PathLike) else paths) for file in list_files(path)]
+    files = [file for path in ([paths] if isinstance(paths, str | os.PathLike) else paths) for file in list_files(path)]
     if not files:
         raise InputError("There is no strain. Give at least one file.")
     quality = [quality] if isinstance(quality, str) else quality

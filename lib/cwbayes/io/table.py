@@ -3,7 +3,7 @@
 import csv
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,16 +11,18 @@ import numpy as np
 from cwbayes._arrays import Array
 from cwbayes.errors import InputError, place, quoted
 from cwbayes.io.source import FilePath
-from cwbayes.io.text import line_blocks, plain_characters, standard_number
+from cwbayes.io.text import check_other_lines, line_blocks, plain_characters, standard_number
 from cwbayes.model.data import MAX_SAMPLES
 
-MAX_OTHER_LINES = 100_000  # beyond one for each row: comments, titles and blank lines
 MAX_COLUMNS = 64
-_MISSING = {"", "nan", "-nan", "+nan", "na", "n/a", "#n/a", "null", "none", "#num!"}
+_CELL_ERRORS = ("#N/A", "#NUM!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?")
+_MISSING = {"", "nan", "-nan", "+nan", "na", "n/a", "null", "none", *map(str.lower, _CELL_ERRORS)}
 _INFINITE = {"inf", "+inf", "-inf", "infinity", "-infinity"}
-_COMMENT = re.compile(r'\s*"?(%|#(?!N/A|NUM!))')
+_MARK = rf"(?!{'|'.join(map(re.escape, _CELL_ERRORS))})[#%]"
+_COMMENT, _TRAILING_COMMENT = re.compile(rf'\s*"?{_MARK}+'), re.compile(rf"(?<=\s){_MARK}.*")
 _BLANK = re.compile(r'[\s,;|"]*')
-_STARTS_NUMERIC = re.compile(r"""[\s"',;|]*[+-]?\.?\d[\d.,]*([eEdD][+-]?\d+)?["']?([\s,;|]|$)""")
+_MEASUREMENT = re.compile(r"\d{9}|\d[eEdD][+-]?\d")  # a GPS time or a strain, unlike the numbers in a title
+_MAX_PREAMBLE_CHARS = 2**25
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,7 @@ class Table:
     lines: Array  # the line on which each row stands
     header: list[str]  # the columns' names, or nothing
     preamble: list[str]  # the lines before the first row
+    named: list[int]  # the columns that were asked for by name, if the header has them
 
     def place(self, row: int) -> str:
         return place(self.path, int(self.lines[row]) if len(self.lines) else None)
@@ -57,7 +60,7 @@ def _number(field: str) -> float | None:
     return None if standard is None else float(standard)
 
 
-def _separator(line: str) -> str | None:
+def _separator(line: str, header: str) -> str | None:
     """None stands for white space. A comma that is not the separator is a decimal comma."""
     for separator in ";|":
         if separator in line:
@@ -65,44 +68,94 @@ def _separator(line: str) -> str | None:
     spaced = line.split()
     if "," in line and (len(spaced) == 1 or re.search(r',\s|\s,|",|,"', line) or spaced[0].count(",") in (2, 4)):
         return ","
-    return "\t" if "\t" in line.strip() and len(line.strip().split("\t")) >= len(spaced) else None
+    for separator in "\t,":  # cells may be empty or hold spaces, if the header is divided in the same way
+        if 0 < line.count(separator) == header.count(separator) and not re.search(r"\t\t|^\t\t|, ", header):
+            return separator
+    return "\t" if len(line.strip().split("\t")) == len(spaced) > 1 and "\t" not in line[:1] else None
+
+
+def _census(line: str) -> tuple[list[str], int, int]:
+    """However a line is divided: its fields, how many are words, and how many look like measurements."""
+    fields = [field for field in re.split(r"""[\s,;|"']+""", _TRAILING_COMMENT.sub("", line)) if field]
+    numbers = [field for field in fields if _number(field) is not None]
+    return fields, len(fields) - len(numbers), sum(bool(_MEASUREMENT.search(field)) for field in numbers)
 
 
 def _is_row(line: str) -> bool:
     """Whether a line is data, even damaged data, as opposed to a title or a header."""
-    fields = [field for field in re.split(r"""[\s,;|"']+""", line.partition("#")[0]) if field]
-    numeric = sum(_number(field) is not None for field in fields)
-    if not _STARTS_NUMERIC.match(line):
-        return numeric >= 2 and numeric == len(fields) - 1 and bool(re.search(r"\d{5}|^nan$", fields[0].lower()))
-    return 2 * numeric >= len(fields) or len(fields[0]) > 7
+    fields, words, measurements = _census(line)
+    if len(fields) > 1 and fields == [str(index) for index in range(len(fields))]:  # pandas's unnamed columns
+        return False
+    starts_with_time = bool(fields) and 1e8 < (_number(fields[0]) or 0) < math.inf
+    return starts_with_time or (bool(fields) and not words) or (words == 1 and measurements >= 2)
+
+
+def _find_columns(header: list[str], names: Sequence[str], required: int) -> list[int]:
+    """The one column that matches each pattern. A lone unmatched first pattern takes the first other named column."""
+    found = [[i for i, name in enumerate(header) if re.search(pattern, name.lower())] for pattern in names]
+    if found and not found[0]:
+        found[0] = [i for i, name in enumerate(header) if name and [i] not in found][:1]
+    columns = [indices[0] for indices in found if indices]
+    return columns if all(len(one) == 1 for one in found[:required]) and len(set(columns)) == len(columns) else []
 
 
 class _Reader:
-    def __init__(self, path: FilePath, what: str) -> None:
-        self.path, self.what = path, what
+    def __init__(self, path: FilePath, what: str, names: Sequence[str], required: int) -> None:
+        self.path, self.what, self.names, self.required = path, what, names, required
         self.preamble: list[str] = []
+        self.header: list[str] = []
+        self.named: list[int] = []
         self.separator: str | None = None
-        self.columns = self.rows = self.others = 0
+        self.title, self.title_line, self.comment = "", 0, ""  # the last of each before the data
+        self.columns = self.rows = self.others = self.preamble_chars = 0
 
-    def _fields(self, line: str) -> list[str]:
-        fields = _split(re.sub(r"\s+[#%](?!N/A|NUM!).*", "", line), self.separator)
-        while len(fields) > max(self.columns, 1) and not fields[-1]:
-            fields.pop()
-        return fields
+    def _note(self, line: str, number: int) -> None:
+        if mark := _COMMENT.match(line):
+            self.comment = line[mark.end() :]
+        elif not _BLANK.fullmatch(line):
+            self.title, self.title_line = line, number
+        self.preamble_chars += len(line)
+        if line.strip() and self.preamble_chars < _MAX_PREAMBLE_CHARS:
+            self.preamble.append(line)
+
+    def _cells(self, line: str, at_least: int) -> list[str]:
+        cells = _split(_TRAILING_COMMENT.sub("", line), self.separator)
+        while len(cells) > at_least and not cells[-1]:
+            cells.pop()
+        return cells
+
+    def _begin(self, line: str) -> None:
+        """Learn the layout from the first row and the header, which may be written as a comment."""
+        _, words, measurements = _census(self.title)
+        if words == 1 and measurements:
+            raise InputError(
+                f"{place(self.path, self.title_line)}: {quoted(self.title)} is not a row of numbers. "
+                "Correct the line, or start it with # if it is a title."
+            )
+        self.separator = _separator(_TRAILING_COMMENT.sub("", line), self.title)
+        self.columns = len(self._cells(line, 1))
+        for text in (self.title, self.comment):
+            names = self._cells(text, 0)
+            names = text.split() if len(names) == 1 else names
+            if len(names) >= self.columns and len(names) == len(self._cells(line, len(names))):
+                self.header, self.columns = names, len(names)
+                self.named = _find_columns(names, self.names, self.required)
+                if self.named:
+                    break
 
     def _row(self, line: str, number: int) -> list[float] | None:
         if _COMMENT.match(line) or _BLANK.fullmatch(line) or not (self.columns or _is_row(line)):
-            if not self.columns and line.strip() and len(self.preamble) < 1000:
-                self.preamble.append(line)
+            if not self.columns:
+                self._note(line, number)
             return None
         if not self.columns:
-            self.separator = _separator(re.sub(r"\s+[#%](?!N/A|NUM!).*", "", line))
-            header = self.header()
-            self.columns = max(len(self._fields(line)), len(header) if self.separator else 0)
-        fields = self._fields(line)
-        values = [_number(field) for field in fields]
+            self._begin(line)
+        if line == self.title:  # the header again, where two files were joined
+            return None
+        fields = self._cells(line, self.columns)
+        values = [_number(field) if i in self.named or not self.named else math.nan for i, field in enumerate(fields)]
         if None in values:
-            if line in self.preamble:  # the header again, where two files were joined
+            if line in self.preamble[:100]:
                 return None
             raise InputError(
                 f"{place(self.path, number)}: {quoted(fields[values.index(None)])} is not a number. "
@@ -114,14 +167,6 @@ class _Reader:
                 "expected. If the file is truncated, copy it again; otherwise correct the line."
             )
         return values  # type: ignore[return-value]
-
-    def header(self) -> list[str]:
-        """The last line before the data that is not blank or a comment, split as the data are."""
-        lines = [line for line in self.preamble if not (_COMMENT.match(line) or _BLANK.fullmatch(line))]
-        names = _split(lines[-1], self.separator) if lines else []
-        while names and not names[-1]:
-            names.pop()
-        return names
 
     def _quickly(self, lines: list[str]) -> Array | None:
         """The block through NumPy's parser, if every line is an ordinary row."""
@@ -145,11 +190,7 @@ class _Reader:
             row = self._row(plain_characters(line), first + index)
             if row is None:
                 self.others += 1
-                if self.others > MAX_OTHER_LINES + 2 * self.rows:
-                    raise InputError(
-                        f"{place(self.path, first + index)}: past the limit of {MAX_OTHER_LINES} lines without "
-                        f"numbers. Check that the file holds {self.what}."
-                    )
+                check_other_lines(place(self.path, first + index), self.others, self.rows, self.what)
             else:
                 self.rows += 1
                 rows.append(row)
@@ -165,9 +206,14 @@ def _check_last_row(table: Table) -> None:
         raise InputError(f"{table.place(-1)}: the file ends in the middle of a number. It is truncated: copy it again.")
 
 
-def read_table(path: FilePath, what: str, blocks: Iterable[bytes] | None = None) -> Table:
-    """The numbers in a text file. ``what`` says, for messages, what the file ought to hold."""
-    reader, parts, ended = _Reader(path, what), [], True
+def read_table(
+    path: FilePath, what: str, blocks: Iterable[bytes] | None = None, names: Sequence[str] = (), required: int = 0
+) -> Table:
+    """The numbers in a text file. ``what`` says, for messages, what the file ought to hold.
+
+    ``names`` are patterns for the wanted columns. If the header has the first ``required``, others may hold text.
+    """
+    reader, parts, ended = _Reader(path, what, names, required), [], True
     for first, lines, ended in line_blocks(path, blocks):  # noqa: B007
         values, numbers = reader.block(first, lines)
         if len(values):
@@ -177,8 +223,7 @@ def read_table(path: FilePath, what: str, blocks: Iterable[bytes] | None = None)
     if not parts:
         raise InputError(f"{path}: there are no rows of numbers. Check that the file holds {what}.")
     values, numbers = (np.concatenate(column) for column in zip(*parts, strict=True))
-    header = reader.header()
-    table = Table(path, values, numbers, header if len(header) == reader.columns else [], reader.preamble)
+    table = Table(path, values, numbers, reader.header, reader.preamble, reader.named)
     if not ended:
         _check_last_row(table)
     return table

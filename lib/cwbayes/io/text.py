@@ -8,7 +8,8 @@ from cwbayes.errors import InputError, place
 from cwbayes.io.source import FilePath, binary_kind, byte_blocks
 
 MAX_LINE_CHARS = 2**16
-MAX_DOCUMENT_CHARS = 2**24  # for files that are read whole: par files, caches and configs
+MAX_OTHER_LINES = 100_000  # comments, titles and blank lines, beyond two for each row or entry
+MAX_DOCUMENT_CHARS = 2**24  # for files that are read whole: par files and configs
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -67,6 +68,8 @@ def split_lines(text: str, source: object, first_line: int = 1) -> list[str]:
     """Lines with any ending. A padding NUL or a DOS end-of-file mark may close a line; no other control may appear."""
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii():
+        text = re.sub("[\x85\u2028\u2029]", "\n", text)
     return _checked_lines(text.replace("\0\n", "\n").removesuffix("\x1a").replace("\ufeff", ""), source, first_line)
 
 
@@ -81,9 +84,9 @@ def line_blocks(path: FilePath, blocks: Iterable[bytes] | None = None) -> Iterat
                 )
             decoder = _decoder(block)
         text = rest + decoder.decode(block)
-        whole = text.rstrip("\r")  # its line feed may be in the next block
+        whole = text.removesuffix("\r").removesuffix("\r")  # its line feed may be in the next block
         *lines, rest = split_lines(whole, path, number)
-        rest += text[len(whole) :][:2]
+        rest += text[len(whole) :]
         if lines:
             yield number, lines, True
         number += len(lines)
@@ -103,6 +106,13 @@ def read_text(path: FilePath) -> str:
                 f"{path}: over the limit of {MAX_DOCUMENT_CHARS >> 20} MiB for this kind of file. Check it."
             )
     return "".join(parts)
+
+
+def check_other_lines(where: str, others: int, rows: int, what: str) -> None:
+    if others > MAX_OTHER_LINES + 2 * rows:
+        raise InputError(
+            f"{where}: past the limit of {MAX_OTHER_LINES} lines without data. Check that the file holds {what}."
+        )
 
 
 def standard_number(token: str) -> str | None:

@@ -29,9 +29,9 @@ def check_gps(times: Array, where: Callable[[int], str], future_allowed: bool = 
             f"{where(low)}: {times[low]:.10g} is not a GPS time (those since 1999 lie above 6e8). "
             "Give GPS seconds, not Julian dates or times since the start."
         )
-    if times[high] > time.time() - GPS_EPOCH_UNIX_S + JULIAN_YEAR_S:
+    if times[high] > time.time() - GPS_EPOCH_UNIX_S + (JULIAN_YEAR_S if future_allowed else 7 * DAY_S):
         message = (
-            f"{where(high)}: as GPS seconds, {times[high]:.0f} is over a year in the future; it looks like Unix time. "
+            f"{where(high)}: as GPS seconds, {times[high]:.0f} is in the future; it looks like Unix time. "
             f"If so, convert the times: GPS = Unix - {GPS_EPOCH_UNIX_S} + leap seconds."
         )
         if not future_allowed:
