@@ -1,0 +1,217 @@
+"""Orbits, glitches and timing noise: each term reaches the phase with its meaning, or the phase is refused."""
+
+import io
+import math
+import warnings
+
+import numpy as np
+import pytest
+
+from cwbayes import CWBayesWarning, InputError, PhaseModel, parse_par
+from support import START_GPS, par_with
+
+TIMES = START_GPS + 1_234_567.0 * np.arange(25)
+F0, DAY_S, SUN_S = 51.23456789012345, 86400, 4.925490947e-6
+KEPLER = {"PB": 1.5, "A1": 2.25, "T0": 57200.5, "ECC": 0.1, "OM": 40}
+SMALL = {"PB": 1.5, "A1": 2.25, "TASC": 57200.5, "EPS1": 1e-5, "EPS2": 2e-5}
+KOPEIKIN = {"M2": 0.3, "PX": 6, "PMRA": 120, "PMDEC": -70}
+
+
+def model(**terms):
+    return PhaseModel(parse_par(par_with(**terms), "x.par"), "H1")
+
+
+def phase(**terms):
+    return model(**terms).rotation_cycles(TIMES)
+
+
+def binary_s(**terms):
+    return model(**terms).delays(TIMES).binary_s
+
+
+def wrapped(cycles):
+    return (cycles + 0.5) % 1 - 0.5
+
+
+def arrival_mjd(**terms):
+    """Barycentric TDB."""
+    return 44244 + (TIMES + np.longdouble(51.184) + sum(model(**terms).delays(TIMES)[:3])) / DAY_S
+
+
+def kepler_s(mjd, PB, A1, T0, ECC, OM, PBDOT=0.0, XDOT=0.0, EDOT=0.0):
+    """The light travel time across a Keplerian orbit, at the time of emission."""
+    delay = 0
+    for _ in range(4):
+        elapsed = ((mjd - T0) * DAY_S).astype(float) - delay
+        orbits, ecc = elapsed / (PB * DAY_S), ECC + EDOT * elapsed
+        anomaly = mean = 2 * np.pi * (orbits - PBDOT * orbits**2 / 2)
+        for _ in range(20):
+            anomaly = mean + ecc * np.sin(anomaly)
+        sine, cosine = math.sin(math.radians(OM)), math.cos(math.radians(OM))
+        delay = (A1 + XDOT * elapsed) * (
+            sine * (np.cos(anomaly) - ecc) + cosine * np.sqrt(1 - ecc**2) * np.sin(anomaly)
+        )
+    return delay
+
+
+@pytest.mark.parametrize("name", ["BT", "DD", "t2"])
+def test_an_orbit_and_its_scaled_rates_against_kepler(name):
+    expected = kepler_s(arrival_mjd(), **KEPLER, PBDOT=-2400e-12, XDOT=50e-12, EDOT=30e-12)
+    assert -binary_s(BINARY=name, **KEPLER, PBDOT=-2400, XDOT=50, EDOT=30) == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize("key", ["PBDOT", "XDOT", "A1DOT", "EDOT", "EPS1DOT", "EPS2DOT"])
+def test_rates_above_1e_7_are_in_units_of_1e_12(key):
+    orbit = {"BINARY": "ELL1", **SMALL} if "EPS" in key else {"BINARY": "BT", **KEPLER}
+    for written, meant in ((-2.4, -2.4e-12), (-2.4e-12, -2.4e-12), (2e-7, 2e-19), (9e-8, 9e-8)):
+        terms = parse_par(par_with(**orbit, **{key: written})).timing.pint_terms
+        assert [float(term.fields[0]) for term in terms if term.key.endswith("DOT")] == [meant]
+
+
+def test_ell1_rates_against_their_formula():
+    elapsed_s = ((arrival_mjd() - 57200.5) * DAY_S).astype(float)
+    angle = 2 * np.pi * elapsed_s / (1.5 * DAY_S)
+    expected = 2.25 / 2 * elapsed_s * (3e-12 * np.sin(2 * angle) - 2e-12 * np.cos(2 * angle))
+    change = binary_s(BINARY="ELL1", **SMALL) - binary_s(BINARY="ELL1", **SMALL, EPS1DOT=2, EPS2DOT=3e-12)
+    assert change == pytest.approx(expected, abs=1e-7)
+
+
+def test_a_tcb_binary_is_its_tdb_twin():
+    k = 1 / (1 - np.longdouble("1.550519768e-8"))
+    origin = np.longdouble("43144.0003725")
+
+    def epoch(mjd):
+        return str(origin + (mjd - origin + 6.55e-5 / DAY_S) * k)
+
+    twin = KEPLER | {"PB": str(1.5 * k), "A1": str(2.25 * k), "T0": epoch(57200.5), "PEPOCH": epoch(57200)}
+    twin |= {"F0": str(np.longdouble("51.23456789012345") / k), "F1": str(-1.5e-12 / k**2), "UNITS": "TCB"}
+    assert abs(wrapped(phase(BINARY="DD", **twin) - phase(BINARY="DD", **KEPLER))).max() < 1e-6
+
+
+def test_glitches_against_their_formula():
+    glitches = {"GLEP_1": 57300, "GLPH_1": 0.2, "GLF0_1": "1D-6", "GLF1_1": -1e-14, "GLF0D_1": 2e-7, "GLTD_1": 20}
+    first, second = (np.maximum((arrival_mjd() - mjd) * DAY_S, 0).astype(float) for mjd in (57300, 57500))
+    expected = 0.2 * (first > 0) + 1e-6 * first - 1e-14 * first**2 / 2 + 3e-7 * second
+    expected += 2e-7 * 20 * DAY_S * (1 - np.exp(-first / (20 * DAY_S)))
+    assert abs(wrapped(phase(**glitches, glep_2=57500, glf0_2=3e-7) - phase() - expected)).max() < 1e-7
+
+
+def test_waves_against_their_formula():
+    angle = 0.01 * (arrival_mjd() - 57100).astype(float)
+    expected = F0 * (1e-3 * np.sin(angle) + 2e-3 * np.cos(angle) - 3e-3 * np.cos(2 * angle))
+    found = phase(WAVEEPOCH=57100, WAVE_OM="0.01 0", WAVE1="1e-3 2e-3", WAVE2="0 -3D-3")
+    assert abs(wrapped(found - phase() - expected)).max() < 1e-7
+
+
+def test_ifunc_against_linear_interpolation():
+    expected = F0 * np.interp(arrival_mjd().astype(float), [57300, 57400, 57550], [1e-3, -2e-3, 0])
+    found = phase(SIFUNC="2 0", IFUNC1="57300 1e-3 0", IFUNC2="57400 -2e-3 0", IFUNC3="57550 0 0")
+    assert abs(wrapped(found - phase() - expected)).max() < 1e-7
+
+
+@pytest.mark.parametrize(
+    "orbit",
+    [
+        {"BINARY": "ELL1H", **SMALL, "H3": 1e-6, "H4": 8e-7},
+        {"BINARY": "T2", **SMALL, "H3": 1e-6, "STIG": 0.8},
+        {"BINARY": "T2", **KEPLER, "M2": 0.3, "SHAPMAX": 3, "OMDOT": 2, "GAMMA": 1e-3},
+        {"BINARY": "DDGR", **KEPLER, "M2": 1.2, "MTOT": 2.6},
+        {"BINARY": "DDK", **KEPLER, **KOPEIKIN, "KIN": 42, "KOM": 207},
+        {"BINARY": "T2", **KEPLER, **KOPEIKIN, "KIN": 138, "KOM": 243},
+    ],
+    ids=lambda orbit: " ".join(list(orbit)[-2:]) + " " + orbit["BINARY"],
+)
+def test_against_pint_reading_the_whole_file(orbit):
+    """PINT's own parser and TOAs, at the barycentre. Its annual parallax term then vanishes; here it is 0.1 µs."""
+    from astropy.utils import data, iers
+    from pint.models import get_model
+    from pint.toa import get_TOAs_array
+
+    mjd = arrival_mjd(**orbit)
+    with (
+        warnings.catch_warnings(action="ignore"),
+        iers.conf.set_temp("auto_download", False),
+        data.conf.set_temp("allow_internet", False),
+    ):
+        theirs = get_model(io.StringIO(par_with(**orbit)), allow_T2=True)
+        toas = get_TOAs_array(mjd, "@", ephem="builtin", include_bipm=False, planets=False)
+        expected = theirs.phase(toas, abs_phase=False).frac.value.astype(float)
+    assert abs(wrapped(phase(**orbit) - expected)).max() / F0 < 2e-7
+
+
+ELL1, DD = {"BINARY": "ELL1", **SMALL}, {"BINARY": "DD", **KEPLER}
+FB0 = repr(1 / (1.5 * DAY_S))
+SAME = {
+    "E for ECC": (DD | {"ECC": None, "E": 0.1}, DD),
+    "no eccentricity": (DD | {"ECC": None, "OM": None}, DD | {"ECC": 0, "OM": 0}),
+    "FB0 with PBDOT": (ELL1 | {"PB": None, "FB0": FB0, "PBDOT": 900}, ELL1 | {"PBDOT": 900}),
+    "PB with FB1": (DD | {"BINARY": "BTX", "FB1": -9e-10 * float(FB0) ** 2}, DD | {"BINARY": "BT", "PBDOT": 900}),
+    "FB2 without FB1": (ELL1 | {"FB2": 1e-25}, ELL1 | {"PB": None, "FB0": FB0, "FB1": 1e-99, "FB2": 1e-25}),
+    "psrcat's derived values": (ELL1 | {"ECC": 2.2e-5, "OM": 26.6, "T0": 57200.61, "EDOT": 3e33, "MTOT": 2}, ELL1),
+    "zeros of another model": (ELL1 | {"GAMMA": 0, "OMDOT": 0, "H3": 0, "DTHETA": 0}, ELL1),
+    "KIN alone": (DD | {"BINARY": "T2", "M2": 1, "KIN": 150, "SINI": "KIN"}, DD | {"M2": 1, "SINI": 0.5}),
+    "DDK at rest and far away": (DD | {"BINARY": "DDK", "M2": 1, "KIN": 30, "KOM": 0}, DD | {"M2": 1, "SINI": 0.5}),
+    "H4 in an eccentric T2": (
+        DD | {"BINARY": "T2", "H3": SUN_S / 8, "H4": SUN_S / 16},
+        DD | {"BINARY": "DDH", "H3": SUN_S / 8, "STIG": 0.5},
+    ),
+    "settings without terms": ({"WAVE_OM": 0.01, "WAVEEPOCH": 57000, "SIFUNC": 0, "PB": 0}, {}),
+}
+
+
+@pytest.mark.parametrize(("one", "other"), SAME.values(), ids=SAME)
+def test_two_ways_to_write_one_orbit(one, other):
+    assert binary_s(**one) == pytest.approx(binary_s(**other), abs=2e-8)
+
+
+def test_a_nearly_circular_t2_orbit_with_kopeikin_terms():
+    found = binary_s(BINARY="T2", **SMALL, **KOPEIKIN, KIN=150, KOM=20, SINI="KIN")
+    # Proper motion tilts the orbit by 0.1 arcseconds a year, and ELL1 leaves out a constant.
+    assert np.ptp(found - binary_s(**ELL1, **KOPEIKIN, SINI=0.5)) == pytest.approx(3e-6, abs=2.5e-6)
+
+
+def test_both_routes_read_a_file_alike():
+    """An orbit of no size sends the file through PINT, which itself reads few of these forms."""
+    odd = {"RAJ": None, "DECJ": None, "F0": None, "F1": None, "UNITS": None, "EPHVER": 5}
+    odd |= {"lambda": "15.123456", "beta": "−4.123456", "pmlambda": 30, "P0": "0.0195D0", "P1": 0.57, "px": 2}
+    through_pint = model(**odd, **DD | {"A1": 0})
+    assert through_pint._pint is not None
+    assert abs(wrapped(through_pint.rotation_cycles(TIMES) - phase(**odd))).max() < 1e-8
+
+
+@pytest.mark.parametrize(
+    ("terms", "named"),
+    [
+        (KEPLER, "PB 1.5 without BINARY"),
+        (DD | {"PB": None}, "BINARY DD without PB"),
+        (DD | {"OM": None}, "BINARY DD without OM"),
+        (DD | {"BINARY": "MSS"}, "BINARY MSS"),
+        (DD | {"BINARY": "BT", "M2": 1, "SINI": 0.9}, "M2 1 with BINARY BT"),
+        (DD | {"SINI": "KIN"}, "SINI KIN without KIN"),
+        (DD | {"OM2DOT": 1e-20}, "OM2DOT"),
+        (DD | {"BINARY": "T2", "PB_2": 300, "A1_2": 100}, "A1_2 100 without BINARY2"),
+        (ELL1 | {"OMDOT": 1}, "OMDOT 1 with BINARY ELL1"),
+        (ELL1 | {"EPS1": None, "EPS2": None, "ECC": 0.01}, "ECC 0.01"),
+        ({"GLEP_1": 57000, "GLF0_2": 1e-6}, "GLF0_2 1e-06 without GLEP_2"),
+        ({"GLEP_1": 57000, "GLF0D_1": 1e-6}, "without GLTD_1"),
+        ({"GLEP_1": 57000, "GLF0D2_1": 1e-6}, "GLF0D2_1"),
+        ({"WAVE1": "0 1e-3"}, "without WAVE_OM"),
+        ({"SIFUNC": 0, "IFUNC1": "57300 1e-3"}, "SIFUNC 0"),
+        ({"PMRV": 100}, "PMRV"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_term_that_cannot_be_honoured_is_named(terms, named):
+    with pytest.warns(CWBayesWarning, match="cannot honour"):
+        pulsar = parse_par(par_with(**terms), "x.par")
+    with pytest.raises(InputError, match=rf"x\.par, line \d+: .*{named}.*Refit"):
+        PhaseModel(pulsar, "H1")
+
+
+@pytest.mark.parametrize(
+    ("terms", "message"),
+    [(DD | {"ECC": 1.5}, "ECC"), (DD | {"FB0": 1e-5}, "PB is not the inverse"), (DD | {"A1": "x"}, "A1 is 'x'")],
+)
+def test_an_impossible_orbit(terms, message):
+    with pytest.raises(InputError, match=rf"x\.par, line \d+.*{message}"):
+        phase(**terms)
