@@ -1,32 +1,20 @@
 """`infer`: checks that data and pulsar belong together, then builds the posterior."""
 
 import itertools
-import math
 from collections.abc import Sequence
 from dataclasses import replace
-from numbers import Integral
 
 import numpy as np
 
-from cwbayes.errors import InputError, quoted, suggestion
-from cwbayes.inference.chunks import DEFAULT_LENGTH, SHORTEST
+from cwbayes.errors import InputError
+from cwbayes.inference.chunks import DEFAULT_LENGTH
+from cwbayes.inference.options import check_options
 from cwbayes.inference.posterior import Posterior, Problem
 from cwbayes.inference.prior import Prior
 from cwbayes.inference.reduction import join_reductions, reduce_data
 from cwbayes.model.data import HeterodynedData
 from cwbayes.model.identity import check_same_pulsar, warn_outside_solution
 from cwbayes.model.pulsar import Pulsar
-
-LIKELIHOODS = ("student-t", "gaussian")
-
-
-def check_options(likelihood: str, chunk: int | str, veto: float | None) -> None:
-    if likelihood not in LIKELIHOODS:
-        raise InputError(f"Unknown likelihood {quoted(likelihood)}. {suggestion(str(likelihood), LIKELIHOODS)}")
-    if chunk != "auto" and not (isinstance(chunk, Integral) and SHORTEST <= int(chunk) < 2**31):
-        raise InputError(f"The chunk length is {quoted(chunk)}. Give a whole number from {SHORTEST} up, or 'auto'.")
-    if veto is not None and not 3 <= veto < math.inf:
-        raise InputError(f"A veto at {veto}σ would cut into ordinary noise. Give 3 or more; 5 is usual.")
 
 
 def _check_independent(first: HeterodynedData, second: HeterodynedData) -> None:

@@ -6,7 +6,6 @@ one, and fed with a low-discrepancy sequence the result is deterministic and far
 """
 
 import cmath
-import itertools
 import math
 from typing import NamedTuple
 
@@ -110,22 +109,25 @@ def draw_cloud(integrand: Integrand, marginal: Marginal, size: int, rng: np.rand
     strata = int(np.clip(math.sqrt(size) / 4, 8, 128))
     # Even steps in angle make the strata narrow in the tails, where the slices change most per unit probability.
     levels = np.clip(np.sin(np.linspace(0, np.pi / 2, strata + 1)) ** 2, 1e-6, 1 - 1e-6)
-    columns = []
-    for index, (low, high) in enumerate(itertools.pairwise(levels)):
-        count = math.ceil(size * (0.8 * (high - low) + 0.2 / strata))
-        if rng is None:
-            steps = np.arange(count) + 0.5
-            uniforms = np.vstack([np.outer(_STEPS, steps + index * size) % 1, steps / count])
-        else:
-            uniforms = rng.random((4, count))
-        h0 = marginal.quantile(low + (high - low) * uniforms[3])
-        scaled, middle = h0 / integrand.unit, marginal.quantile([(low + high) / 2]) / integrand.unit
-        ln_factor = float(integrand.ln_factors(middle)[0])
-        rows = _fill_stratum(
-            integrand.surface.packed(), tuple(integrand.orientation), middle[0], ln_factor, scaled, uniforms
-        )
-        weights = rows[3] * np.exp(integrand.ln_factors(scaled) - ln_factor) / np.maximum(marginal.pdf(h0), 1e-300)
-        weights *= (high - low) / max(weights.sum(), 1e-300)
-        columns.append([h0, rows[0], rows[1] / 4, (rows[2] - rows[1] / 2) % (2 * np.pi), weights])
-    h0, cosiota, psi, phi0, weights = np.hstack(columns)
-    return Cloud(h0, cosiota, psi, phi0, weights / weights.sum())
+    masses = np.diff(levels)
+    counts = np.ceil(size * (0.8 * masses + 0.2 / strata)).astype(int)
+    ends, stratum = np.cumsum(counts), np.repeat(np.arange(strata), counts)
+    if rng is None:
+        steps = np.arange(ends[-1]) + 0.5
+        uniforms = np.outer(_STEPS, steps)
+        uniforms -= np.floor(uniforms)
+        across = (steps - (ends - counts)[stratum]) / counts[stratum]
+    else:
+        uniforms, across = rng.random((3, ends[-1])), rng.random(ends[-1])
+    h0 = marginal.quantile(levels[stratum] + masses[stratum] * across)
+    scaled, middles = h0 / integrand.unit, marginal.quantile(levels[:-1] + masses / 2) / integrand.unit
+    ln_factors, packed, axis = integrand.ln_factors(middles), integrand.surface.packed(), tuple(integrand.orientation)
+    cosiota, gamma, alpha, weights = np.hstack(
+        [
+            _fill_stratum(packed, axis, middle, ln_factor, scaled[start:end], uniforms[:, start:end].copy())
+            for middle, ln_factor, start, end in zip(middles, ln_factors, ends - counts, ends, strict=True)
+        ]
+    )
+    weights *= np.exp(integrand.ln_factors(scaled) - ln_factors[stratum]) / np.maximum(marginal.pdf(h0), 1e-300)
+    weights *= (masses / np.maximum(np.bincount(stratum, weights), 1e-300))[stratum]
+    return Cloud(h0, cosiota, gamma / 4, (alpha - gamma / 2) % (2 * np.pi), weights / weights.sum())

@@ -15,8 +15,9 @@ from cwbayes._machine import cache_folder
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # numba notices an edit only in a kernel's own file, not in the kernels that it calls. So the cache is keyed on all.
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-_KEY = hashlib.sha256(_SOURCES + numba.__version__.encode()).hexdigest()[:16]
+_SOURCES = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+_KERNEL_SOURCES = b"".join(source for source in _SOURCES if b"@kernel" in source or b"NamedTuple" in source)
+_KEY = hashlib.sha256(_KERNEL_SOURCES + numba.__version__.encode()).hexdigest()[:16]
 
 
 class _BestEffortCache(FunctionCache):

@@ -72,11 +72,11 @@ def guide_at(sums: Sums, student_t: bool, point: Point) -> Guide:
 def climb(sums: Sums, student_t: bool, start: Point, step: Callable[[Guide], Point] = Guide.best_fit) -> Guide:
     """Iteratively reweighted least squares. The tangent Gaussian bounds ln L from below, so no step descends."""
     guide = guide_at(sums, student_t, start)
-    for _ in range(200):
+    for steps in range(1, 200):
         point = step(guide)
         moved = guide.chi_squared(point)
         guide = guide_at(sums, student_t, point)
-        if moved < 1e-2:
+        if moved < 1e-2 * steps or not student_t:
             break
     return guide
 
@@ -117,7 +117,10 @@ def best_fit_under_prior(guide: Guide, prior: Prior, orientation: Orientation) -
         energy = guide.norm * (abs(right) ** 2 + abs(left) ** 2) + 2 * (right.conj() * left * guide.cross).real
         energy = np.maximum(energy, 1e-14 * guide.norm) + stiffness
         h0 = np.clip(abs(overlap) / energy, prior.h0_min, prior.upper)
-        best = np.unravel_index(np.argmax(h0 * abs(overlap) - h0**2 * energy / 2 + ln_prior), h0.shape)
-        iota, gamma, reach = iotas[best[0]], gammas[best[1]], reach / 3
+        height = h0 * abs(overlap) - h0**2 * energy / 2 + ln_prior
+        best = i, j = divmod(int(np.argmax(height)), len(gammas))
+        iota, gamma, reach = iotas[i], gammas[j], reach / 3
+        if np.ptp(height[max(i - 1, 0) : i + 2, max(j - 1, 0) : j + 2]) < 0.3:  # the grid resolves the peak
+            break
     point = circular_amplitudes(h0[best], math.cos(iota), gamma / 4, np.angle(overlap[best]))
     return (complex(point[0]), complex(point[1])), float(ln_prior[best])

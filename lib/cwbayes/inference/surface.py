@@ -27,7 +27,7 @@ class Surface(NamedTuple):
     form: int
     guide: Guide
     coefficients: Array  # of the series, in the order in which `_series` reads them
-    slopes: Array  # (chunks, 7): ε_j per unit of each feature, sorted by chunk length
+    slopes: Array  # (chunks, 7): ε_j per unit of each feature, for the chunks outside the series, by length
     lengths: Array
 
     def packed(self) -> tuple:
@@ -111,11 +111,11 @@ def _series(surface: Surface, points: Array, count: int, out: Array) -> None:
 
 
 @kernel
-def _full_sum(surface: Surface, points: Array, count: int, out: Array) -> None:
+def _add_chunks(surface: Surface, points: Array, count: int, out: Array) -> None:
     lengths, slopes = surface.lengths, surface.slopes
     product = np.empty(count)
     for p in range(count):
-        product[p], out[p] = 1.0, 0.0
+        product[p] = 1.0
     for j in range(len(lengths)):
         s0, s1, s2, s3 = slopes[j, 0], slopes[j, 1], slopes[j, 2], slopes[j, 3]
         s4, s5, s6 = slopes[j, 4], slopes[j, 5], slopes[j, 6]
@@ -135,7 +135,10 @@ def evaluate(surface: Surface, points: Array, count: int, out: Array) -> None:
     if surface.form == SERIES:
         _series(surface, points, count, out)
     else:
-        _full_sum(surface, points, count, out)
+        for p in range(count):
+            out[p] = 0.0
+    if len(surface.lengths):
+        _add_chunks(surface, points, count, out)
 
 
 @kernel
@@ -157,18 +160,13 @@ def _slopes(sums: Sums, guide: Guide) -> Array:
 _DIRECTIONS = np.vstack([np.eye(4), -np.eye(4), list(itertools.product((-0.5, 0.5), repeat=4))]).T
 
 
-def _series_errors(series: Surface) -> tuple[float, float]:
-    """The series' r.m.s. error three standard deviations from the peak, and its worst at the edge of trust."""
-    guide = series.guide
+def _probes(guide: Guide) -> Array:
+    """24 points three standard deviations from the peak, then 24 at the edge of trust."""
     unit_right, unit_left = _DIRECTIONS[0] + 1j * _DIRECTIONS[1], _DIRECTIONS[2] + 1j * _DIRECTIONS[3]
     right = unit_right * guide.marginal_sigma
     left = unit_left / math.sqrt(guide.norm) - right * guide.cross.conjugate() / guide.norm
     shell = np.array([right.real, right.imag, left.real, left.imag])
-    points = np.hstack([3 * shell, 0.99 * math.sqrt(TRUSTED_CHI_SQUARED) * shell])
-    full = _evaluate_packed(series._replace(form=FULL_SUM).packed(), points)
-    difference = _evaluate_packed(series.packed(), points) - full
-    falls_off = full[24:].max() < -0.3 * TRUSTED_CHI_SQUARED
-    return math.sqrt(np.mean(difference[:24] ** 2)), float(abs(difference[24:]).max()) if falls_off else math.inf
+    return np.hstack([3 * shell, 0.99 * math.sqrt(TRUSTED_CHI_SQUARED) * shell])
 
 
 def build_surface(sums: Sums, student_t: bool, guide: Guide, series_tolerance: float) -> tuple[Surface, float]:
@@ -179,8 +177,17 @@ def build_surface(sums: Sums, student_t: bool, guide: Guide, series_tolerance: f
     order = np.argsort(sums.count, kind="stable")
     slopes = (slopes / sums.residual(guide.peak_right, guide.peak_left)[:, None])[order]
     lengths = sums.count[order].astype(float)
-    series = Surface(SERIES, guide, _series_coefficients(slopes.T.copy(), lengths), slopes, lengths)
-    core_error, edge_error = _series_errors(series)
-    if core_error < series_tolerance and edge_error < 2:
-        return series, core_error
-    return series._replace(form=FULL_SUM), 0.0
+    full = Surface(FULL_SUM, guide, np.empty(0), slopes, lengths)
+    probes = _probes(guide)
+    exact = _evaluate_packed(full.packed(), probes)
+    if exact[24:].max() < -0.3 * TRUSTED_CHI_SQUARED:  # otherwise the tails are too heavy to leave out
+        for share in (0, 1 / 16, 1 / 4):
+            # The chunks that are quietest for their length have the largest ε. They can stay out of the series.
+            kept = slopes[:, 6] > np.quantile(slopes[:, 6], 1 - share) if share else np.zeros(len(lengths), bool)
+            coefficients = _series_coefficients(slopes.T.copy(), lengths * ~kept)
+            series = Surface(SERIES, guide, coefficients, slopes[kept], lengths[kept])
+            difference = _evaluate_packed(series.packed(), probes) - exact
+            core_error = math.sqrt(np.mean(difference[:24] ** 2))
+            if core_error < series_tolerance and np.abs(difference[24:]).max() < 2:
+                return series, core_error
+    return full, 0.0
