@@ -21,4 +21,6 @@ else:
         input:
             [f"{RESULTS}/{name}" for name in ("claims.json", "paper.pdf", "report.html")],
             [getattr(rules, name).output for name in FIGURES],
+        message:
+            "Everything is up to date"
         default_target: True

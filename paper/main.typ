@@ -2,13 +2,13 @@
 
 #let title = [\[Re\] Bayesian estimation of pulsar parameters from gravitational wave data]
 #set document(title: title, author: "The cwbayes developers", date: none)
-#set page(paper: "a4", margin: (x: 2.3cm, y: 2.2cm), numbering: "1")
-#set text(size: 10pt, lang: "en", region: "gb")
+#set page(paper: "a4", margin: (x: 2.5cm, y: 2.4cm), numbering: "1")
+#set text(size: 10.5pt, lang: "en", region: "gb")
 #set par(justify: true, leading: 0.58em, spacing: 0.95em)
 #set heading(numbering: "1.1")
 #show heading: set block(above: 1.3em, below: 0.7em)
-#show heading.where(level: 1): set text(size: 12pt)
-#show heading.where(level: 2): set text(size: 10.5pt)
+#show heading.where(level: 1): set text(size: 13pt)
+#show heading.where(level: 2): set text(size: 11pt)
 #show figure.caption: caption => align(left, text(size: 9pt, caption))
 #show raw: set text(size: 1.05em)
 
@@ -18,7 +18,8 @@ The cwbayes developers #h(1fr) cwbayes #results.version, seed #parameter("sensit
 #block(fill: luma(245), inset: 9pt, width: 100%)[
   *Abstract.* Dupuis and Woan (2005) set out the time-domain Bayesian search for gravitational waves from known pulsars.
   We implemented it anew from their description, from raw strain to upper limit, and regenerated all six figures. The
-  mean 95% limit is #ours("sensitivity_mean") times $sqrt(S_n\/T)$, against their $10.8 plus.minus 0.2$. Of
+  mean 95% limit is #ours("sensitivity_mean") times $sqrt(S_n\/T)$, or #ours("sensitivity_gaussian") if the noise level
+  is known, against their $10.8 plus.minus 0.2$. Of
   #claims.len() claims that we test, #claims.filter(entry => entry.verdict == "agrees").len() hold. We list five slips
   in the original, none of which changes its conclusions. We also show what it does not: that the posteriors are
   calibrated, with limits that cover the true amplitude in a fraction #ours("coverage_95") of

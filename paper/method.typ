@@ -41,7 +41,7 @@ the timing package PINT.
   #parameter("sensitivity", "chunk") samples, and quote Gaussian results beside it.
 / Noise level: We read $sigma$ as the standard deviation of each part of $B_k$, so that $S_n = 4 sigma^2 Delta t$.
 / Single draws: Figures 2, 5 and 6 each show one noise draw, which nobody can repeat. We show the first draw that our
-  seed gives, and test DW's numbers against an ensemble.
+  seed gives, and test DW's numbers against an ensemble. For Figure 2 that ensemble also spans the sky.
 
 == How verdicts are reached
 

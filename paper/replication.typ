@@ -13,9 +13,9 @@ Figure 1 has the skewed shape that DW describe. Its mean is #ours("sensitivity_m
 median #value("sensitivity", "median", 1) and its standard deviation #value("sensitivity", "spread", 1). Our mean
 differs from DW's central value of 10.8 by #fixed(claim("sensitivity_mean").ours - 10.8, 2), or
 #fixed(calc.abs(claim("sensitivity_mean").ours - 10.8) / claim("sensitivity_mean").uncertainty, 1) of our standard
-errors. It agrees only in the light of their $plus.minus 0.2$, which is a range among sites and not an error; our own
-half-range is #ours("sensitivity_site_range"). The choice of likelihood is not the cause: on the same data, Student-t
-limits are #value("sensitivity", "student_over_gaussian", 3) ± #value("sensitivity", "student_over_gaussian_error", 3)
+errors. Our criterion accepts this because it allows for their $plus.minus 0.2$, which is a range among sites; our own
+half-range is #ours("sensitivity_site_range"). Part of the difference may be the likelihood: the Gaussian one gives
+#ours("sensitivity_gaussian"), since on the same data Student-t limits are #value("sensitivity", "student_over_gaussian", 3) ± #value("sensitivity", "student_over_gaussian_error", 3)
 times the Gaussian ones. DW warn that one run's limit can be twice the mean. That is exceeded in
 #value("sensitivity", "percent_over_twice_mean", 1)% of our trials.
 
@@ -23,7 +23,7 @@ times the Gaussian ones. DW warn that one run's limit can be twice the mean. Tha
 
 #result-figure("fig2_network", 2, "network")[
   (a) Posteriors of $h_0$ from four detectors with equal noise and no signal, singly and jointly. (b) The distribution
-  of the limits over many draws, with DW's values.
+  of the limits over many draws and source positions, with DW's values.
 ]
 
 Four equal detectors improve the limit by a factor of #ours("network_gain") (Figure 2), as four times the data should.

@@ -1,7 +1,6 @@
 """The checked configuration, and what each notebook takes and gives."""
 
 import json
-import os
 import sys
 from pathlib import Path
 
@@ -22,9 +21,9 @@ PARAMETERS = {name: SETTINGS[name] | {"seed": SETTINGS["seed"]} for name in FIGU
 for name in ("network", "modulation", "covariance"):
     PARAMETERS[name] |= SETTINGS["target"]
 # Only `make o1` has a rule for the real data. Otherwise the reports take its results if they are there.
-if SETTINGS["o1_data"]:
+if SETTINGS["o1"]:
     FIGURES["o1"] = ["o1_crab", "o1_injection"]
-    PARAMETERS["o1"] = {"data": os.path.relpath(SETTINGS["o1_data"], "notebooks/figures")}
+    PARAMETERS["o1"] = {"data": "../../data/o1"}
 REPORTED = [*FIGURES, *(["o1"] if "o1" not in FIGURES and Path(RESULTS, "numbers/o1.json").exists() else [])]
 
 # Snakemake cannot see into imports, so the library's sources are inputs. No notebook uses its commands or the search.

@@ -34,14 +34,6 @@ def exclusive(folder: Path) -> Iterator[int]:
 
 def run_snakemake(snakefile: Path, arguments: Sequence[object], lock: int) -> int:
     """Run under `exclusive`'s lock. A job that was cut short is simply run again."""
-    command = [
-        sys.executable,
-        "-m",
-        "snakemake",
-        "--snakefile",
-        snakefile,
-        "--nolock",
-        "--rerun-incomplete",
-        *arguments,
-    ]
-    return subprocess.run([str(word) for word in command], stdout=2, pass_fds=[lock]).returncode
+    command = [sys.executable, "-m", "snakemake", *map(str, arguments), "--snakefile", str(snakefile)]
+    command += ["--nolock", "--rerun-incomplete", "--scheduler", "greedy", "--show-failed-logs"]
+    return subprocess.run([*command, "--quiet", "host", "reason", "progress"], stdout=2, pass_fds=[lock]).returncode

@@ -4,7 +4,7 @@ required: [results, seed, target, sensitivity, network, modulation, covariance, 
 properties:
   results: { type: string, minLength: 1, description: the folder for everything generated }
   seed: { type: integer, minimum: 0, description: the seed from which every random draw derives }
-  o1_data: { type: [string, "null"], default: null, description: "the folder of O1 files, which `make o1` sets" }
+  o1: { type: boolean, default: false, description: "whether to analyse data/o1, which `make o1` fetches" }
   target:
     type: object
     required: [ra_rad, dec_rad]

@@ -30,12 +30,15 @@ def _is_intact(path: Path, checksum: str) -> bool:
     return path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() == checksum
 
 
-def check_folder(folder: Path, files: Mapping[str, str] = FILES) -> None:
+def copy_local(folder: Path, local: Path, files: Mapping[str, str] = FILES) -> None:
+    """Take the files from a folder instead of the network."""
     for name, checksum in files.items():
-        path = folder / name
+        path = local / name
         if not _is_intact(path, checksum):
             problem = "its SHA-256 checksum is wrong" if path.exists() else "there is no such file"
             raise InputError(f"{path}: {problem}. Copy it again, or run `make o1` without O1_DATA.")
+        if not _is_intact(folder / name, checksum):
+            write_files({folder / name: path.read_bytes()})
 
 
 def _fetch(name: str, checksum: str, source: str) -> bytes:

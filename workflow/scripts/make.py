@@ -21,7 +21,7 @@ from cwbayes.io.config import read_config
 from cwbayes.io.text import read_text
 from gather import displayed
 
-REFERENCE, O1_DOWNLOADS = Path("results/reference"), Path("data/o1")
+REFERENCE, O1_FOLDER = Path("results/reference"), Path("data/o1")
 FIGURE_RULES = {"fig1": "sensitivity", "fig2": "network", "fig3": "modulation", "fig4": "modulation"}
 FIGURE_RULES |= {"fig5": "covariance", "fig6": "covariance"}
 
@@ -44,14 +44,6 @@ def read_settings() -> dict[str, Any]:
     return read_config("config.yaml", "config", overrides)
 
 
-def o1_folder() -> Path:
-    if local := os.environ.get("O1_DATA"):
-        fetch_o1.check_folder(Path(local).expanduser())
-        return Path(local).expanduser()
-    fetch_o1.download(O1_DOWNLOADS)
-    return O1_DOWNLOADS
-
-
 def print_summary(results: Path) -> None:
     claims = [displayed(claim) for claim in json.loads((results / "claims.json").read_text("utf-8"))]
     rows = [["claim", "paper", "ours", "verdict"]]
@@ -68,16 +60,18 @@ def main(goal: str) -> int:
     if not (cores.isdecimal() and int(cores) > 0):
         raise InputError(f"CORES is {quoted(cores)}. Give a positive whole number.")
     if goal == "o1":
-        settings["o1_data"] = str(o1_folder())
+        settings["o1"] = True
+        if local := os.environ.get("O1_DATA"):
+            fetch_o1.copy_local(O1_FOLDER, Path(local).expanduser())
+        else:
+            fetch_o1.download(O1_FOLDER)
     targets = [] if goal in ("all", "verify", "reference") else [FIGURE_RULES.get(goal, goal)]
     if goal == "o1" and (results / "paper.pdf").exists():
         targets.append("all")  # the reports gain their O1 sections
     with exclusive(results) as lock:
         write_files({results / "logs" / "config.json": json.dumps(settings, indent=1)})
-        options = ["--configfile", results / "logs" / "config.json", "--cores", cores, "--show-failed-logs"]
-        if run_snakemake(
-            Path("Snakefile"), [*targets, *options, "--scheduler", "greedy", "--quiet", "host", "reason"], lock
-        ):
+        options = ["--configfile", results / "logs" / "config.json", "--cores", cores]
+        if run_snakemake(Path("Snakefile"), [*targets, *options], lock):
             print(f"make failed: see above, or {results}/logs/. Earlier results are intact.", file=sys.stderr)
             return 1
     if goal == "verify":

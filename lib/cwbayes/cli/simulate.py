@@ -49,6 +49,7 @@ def _write_strain(arguments: argparse.Namespace, pulsar: "Pulsar", detector: str
     from cwbayes._arrays import in_segments
     from cwbayes._atomic import write_files
     from cwbayes.io.gwosc import encode_gwosc
+    from cwbayes.simulation.strain import strain_file_name
 
     duration_s = 3600 if arguments.duration is None else arguments.duration
     options = {"rate_hz": arguments.rate, "asd": arguments.asd, "ephemeris": arguments.ephem, "units": arguments.units}
@@ -63,7 +64,7 @@ def _write_strain(arguments: argparse.Namespace, pulsar: "Pulsar", detector: str
         if segments is not None:
             seconds = strain.start_gps + np.arange(strain.duration_s)
             strain.samples.reshape(len(seconds), -1)[~in_segments(seconds, seconds + 1, segments)] = np.nan
-        path = arguments.out / f"{detector[0]}-{detector}_SIMULATED-{strain.start_gps}-{strain.duration_s:.0f}.hdf5"
+        path = arguments.out / strain_file_name(strain)
         write_files({path: encode_gwosc(strain)})
         print(path)
 

@@ -46,11 +46,12 @@ class Bins:
         lost_s = {**self.lost_s, EDGES: self.usable_s - used_s}
         return {USED: used_s} | {cause: seconds for cause, seconds in lost_s.items() if seconds}
 
-    def data(self, row: int, model: PhaseModel, settings: Settings) -> HeterodynedData:
-        record = asdict(settings) | {"ephemeris": model.ephemeris, "units": model.units}
-        pulsar = model.pulsar
+    def data(
+        self, row: int, pulsar: Pulsar, detector: str | Detector, settings: Settings, ephemeris: str, units: str
+    ) -> HeterodynedData:
+        record = asdict(settings) | {"ephemeris": ephemeris, "units": units}
         provenance = Provenance("", pulsar.name, pulsar, record, __version__, self.simulated, self.seconds(settings))
-        return HeterodynedData(self.times_gps, self.values[row], model.detector, self.sigmas[row], provenance)
+        return HeterodynedData(self.times_gps, self.values[row], detector, self.sigmas[row], provenance)
 
 
 def _pieces(strain: Any) -> Iterator[Strain]:
@@ -155,4 +156,4 @@ def heterodyne_strain(
     if not bins.simulated:
         for pulsar in pulsars:
             warn_outside_solution(pulsar, bins.times_gps[0], bins.times_gps[-1], "The strain")
-    return [bins.data(row, model, settings) for row, model in enumerate(models)]
+    return [bins.data(row, m.pulsar, m.detector, settings, m.ephemeris, m.units) for row, m in enumerate(models)]

@@ -78,13 +78,14 @@ class _Converter:
         for name_node, value in node.value:
             name = name_node.value if isinstance(name_node, yaml.ScalarNode) else "?"
             where = place(source, name_node.start_mark.line + 1 if numbered else None)
-            if name not in schema["properties"]:
+            entry = schema.get("properties", {}).get(name, schema.get("additionalProperties"))
+            if entry is None:
                 raise InputError(
                     f"{where}: unknown key {quoted(_dotted((*key, name)))}. {suggestion(name, schema['properties'])}"
                 )
             if name in result:
                 raise InputError(f"{where}: {_dotted((*key, name))} is given twice. Keep one.")
-            result[name] = self.convert(value, schema["properties"][name], (*key, name), source, numbered)
+            result[name] = self.convert(value, entry, (*key, name), source, numbered)
         return result
 
 
@@ -104,7 +105,7 @@ def _fill_defaults(config: Any, schema: dict[str, Any]) -> None:
 
 
 def read_config(path: FilePath, schema_name: str, overrides: Mapping[str, str] | None = None) -> dict[str, Any]:
-    """The checked config, with defaults filled in. ``overrides`` are further YAML texts, by the name of their source."""
+    """The checked config, with defaults filled in. ``overrides`` are further YAML texts, by their sources' names."""
     schema = yaml.safe_load((workflow_folder() / "schemas" / f"{schema_name}.schema.yaml").read_text("utf-8"))
     converter = _Converter()
     config: dict[str, Any] = {}

@@ -72,6 +72,7 @@ def gwf_parts(path: FilePath, channel: str | None, quality: Sequence[str]) -> li
             str(path),
             start,
             end,
+            channel_detector(name),
             min(3 * stored_bytes, (end - start) * _USUAL_BYTES_PER_S),
             functools.partial(load, index),
         )

@@ -55,7 +55,7 @@ def gwosc_parts(path: FilePath, quality: Sequence[str]) -> list[Part]:
 
     def part(first: int) -> Part:
         end_gps = start_gps + min(first + step, size) / rate
-        return Part(str(path), start_gps + first // rate, end_gps, 8 * step, functools.partial(load, first))
+        return Part(str(path), start_gps + first // rate, end_gps, detector, 8 * step, functools.partial(load, first))
 
     return [part(first) for first in range(0, size, step)]
 

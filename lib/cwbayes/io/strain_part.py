@@ -16,6 +16,7 @@ class Part:
     path: str
     start_gps: float
     end_gps: float
+    detector: str | None
     size_bytes: float  # in memory, roughly
     load: Callable[[], Strain]
 

@@ -52,7 +52,7 @@ class TimingSolution:
     ephemeris_line: int | None = field(default=None, compare=False)
     planet_shapiro: bool = False
     valid_mjd: tuple[float, float] = (-math.inf, math.inf)  # START and FINISH
-    astrometry_terms: tuple[Term, ...] = ()  # as written, since an orbit's orientation is given in their frame
+    astrometry_terms: tuple[Term, ...] = ()  # in the file's own frame, which an orbit's KOM refers to
     pint_terms: tuple[Term, ...] = ()  # orbit, glitches and timing noise
     unsupported_terms: tuple[Term, ...] = ()
 

@@ -19,7 +19,6 @@ _STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.linewidth": 0.7,
     "axes.titlesize": "medium",
-    "axes.formatter.use_mathtext": True,
     "axes.formatter.limits": (-3, 5),
     "figure.figsize": (4.4, 3.1),
     "figure.dpi": 100,

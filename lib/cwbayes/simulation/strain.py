@@ -60,3 +60,8 @@ def simulate_strain(
             yield Strain(samples, start, rate_hz, site.name, source="The simulated strain", simulated=True)
 
     return pieces()
+
+
+def strain_file_name(strain: Strain) -> str:
+    """The usual name: observatory, description, start and duration."""
+    return f"{str(strain.detector)[0]}-{strain.detector}_SIMULATED-{strain.start_gps:.0f}-{strain.duration_s:.0f}.hdf5"

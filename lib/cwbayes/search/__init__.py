@@ -1,0 +1,1 @@
+"""A catalogue search: configuration, plan, jobs and summary. Not part of the public interface."""
