@@ -60,7 +60,7 @@ def plot_explorer(
 
     figure = ShownFigure(figsize=(9, 3.1), constrained_layout=False)  # laying it out would double the drawing time
     amplitude, inclination, angles = figure.subplots(1, 3)
-    figure.subplots_adjust(left=0.065, right=0.985, bottom=0.15, top=0.89, wspace=0.28)
+    figure.subplots_adjust(left=0.065, right=0.985, bottom=0.15, top=0.89, wspace=0.3)
     plot_h0(posterior, amplitude)
     amplitude.set_ylim(0, 1.45 * amplitude.get_ylim()[1])  # room for the legend
     amplitude.legend(title="95% limit (dot)", title_fontsize=9, loc="upper center", ncols=2, labelspacing=0.2)
@@ -74,6 +74,8 @@ def plot_explorer(
         axes.yaxis.set_major_locator(MaxNLocator(5))
         axes.ticklabel_format(style="plain", useOffset=False, useMathText=False)  # typesetting maths is slow
         axes.tick_params(top=False, right=False)
+        axes.xaxis.set_label_coords(0.5, -0.11)  # spares matplotlib from measuring every tick label again
+        axes.yaxis.set_label_coords(-0.13 if axes is amplitude else -0.19, 0.5)
     for marker in (*inclination.lines, *angles.lines):
         marker.set_clip_on(False)
     truth = f"optimal signal-to-noise ratio {snr:.1f}" if marked else "no signal"
@@ -88,6 +90,7 @@ def explorer() -> Any:
         name: widgets.FloatSlider(start, min=low, max=high, step=step, description=label, continuous_update=False)
         for name, (label, start, low, high, step) in SLIDERS.items()
     }
+    sliders["days"].readout_format = ".0f"
     boxes = [widgets.Checkbox(name == "H1", description=name, indent=False) for name in DETECTORS]
     for box in boxes:
         box.layout.width = "4.5em"
