@@ -1,5 +1,6 @@
 """Small inputs and helpers that several test modules use."""
 
+import importlib.util
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,3 +29,9 @@ def par_with(**changes):
     """The text of `PAR` with keys changed, added or (given None) removed."""
     terms = dict(line.split(None, 1) for line in PAR.splitlines()) | changes
     return "".join(f"{key} {value}\n" for key, value in terms.items() if value is not None)
+
+
+def ephemeris_file(body):
+    """The DE421 table, for LALSuite."""
+    package = Path(importlib.util.find_spec("solar_system_ephemerides").origin).parent
+    return package / "ephemerides" / body / f"{body}00-40-DE421.dat.gz"

@@ -1,0 +1,121 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+
+import brute_force as brute
+import cwbayes
+from cwbayes.inference.sums import chunk_sums
+from cwbayes.model.antenna import complex_response
+
+PULSAR = cwbayes.Pulsar("<b>p</b>", 2.0, 0.4)
+NAMES = ("h0", "cosiota", "psi", "phi0")
+
+
+def observe(signal, detector="H1", seed=0, **options):
+    return cwbayes.simulate(PULSAR, detector, **{"duration_s": 86400, "signal": signal, "seed": seed} | options)
+
+
+DATA = observe(cwbayes.Signal(0.8, 0.3, 0.2, 2.0))
+POSTERIOR = cwbayes.infer(DATA, PULSAR)
+
+
+def changed(data, factor):
+    return cwbayes.HeterodynedData(data.times_gps, data.values * factor, data.detector, data.sigmas * abs(factor))
+
+
+def test_fast_sums_equal_plain_ones_across_gaps_and_a_leap_second():
+    segments = [(1167260000, 1167266000), (1167270007, 1167280000)]
+    data = observe(None, start_gps=1167260000, segments=segments, sigma=cwbayes.alternating_sigma(1, 3))
+    sums = chunk_sums(data, PULSAR, np.array([[0, len(data)]]), data.sigmas**-2)
+    w, b = complex_response(data.detector, PULSAR, data.times_gps) / data.sigmas, data.values / data.sigmas
+    expected = [len(b), np.vdot(b, b), b @ w, np.vdot(w, b), np.vdot(w, w), w @ w]
+    assert np.ravel(sums) == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("pair", [("h0", "cosiota"), ("psi", "phi0"), ("cosiota", "phi0")])
+def test_marginals_match_a_grid(pair):
+    posterior = cwbayes.infer(DATA, PULSAR, likelihood="gaussian")
+    *centres, density = posterior.marginal(*pair, bins=40)
+    ranges = {"h0": (0, 2.5), "cosiota": (-1, 1), "psi": (-np.pi / 4, np.pi / 4), "phi0": (0, 2 * np.pi)}
+    axes = {name: brute.midpoints(*span, 40) for name, span in ranges.items()} | dict(zip(pair, centres, strict=True))
+    grid = brute.grid_posterior([DATA], PULSAR, "gaussian", tuple(axes.values()))[0]
+    expected = grid.sum(axis=tuple(i for i, name in enumerate(NAMES) if name not in pair))
+    assert density.sum() * np.prod([c[1] - c[0] for c in centres]) == pytest.approx(1, abs=1e-3)
+    assert np.abs(density / density.sum() - expected / expected.sum()).sum() < 0.04
+    single = posterior.marginal(pair[0], bins=40)[1]
+    assert np.abs(single / single.sum() - expected.sum(axis=1) / expected.sum()).sum() < 0.02
+
+
+def test_samples_follow_the_posterior_and_their_seed():
+    samples = POSTERIOR.samples(3000, seed=1)
+    assert len(set(samples["h0"])) > 2990
+    assert np.array_equal(samples["psi"], POSTERIOR.samples(3000, seed=1)["psi"])
+    signals = [cwbayes.Signal(*values) for values in list(zip(*samples.values(), strict=True))[:400]]
+    levels = np.array([list(POSTERIOR.credible_levels(signal, 4000).values()) for signal in signals])
+    assert min(stats.kstest(column, "uniform").pvalue for column in levels.T) > 1e-3
+
+
+def test_intervals_of_angles_wrap_round_the_priors_edge():
+    low, high = cwbayes.infer(observe(cwbayes.Signal(8, 0.1, 0.1, 0.0)), PULSAR).interval("phi0", 0.999)
+    assert 6.1 < low < 2 * np.pi and 0 < high < 0.2
+    posterior = cwbayes.infer(observe(cwbayes.Signal(8, 0.1, np.pi / 4, 2.0)), PULSAR)
+    low, high = posterior.interval("psi", 0.999)
+    assert 0.7 < low < np.pi / 4 and -np.pi / 4 < high < -0.7
+    assert abs(posterior.mean("psi")) > 0.75
+
+
+@settings(max_examples=15)
+@given(st.floats(-30, 30), st.sampled_from(["student-t", "gaussian"]))
+def test_the_posterior_scales_with_the_data(exponent, likelihood):
+    plain, scaled = (
+        cwbayes.infer(changed(DATA, f), PULSAR, likelihood=likelihood, h0_max=9 * f) for f in (1, 10**exponent)
+    )
+    assert scaled.upper_limit() / 10**exponent == pytest.approx(plain.upper_limit(), rel=1e-5)
+    assert scaled.ln_bayes_factor == pytest.approx(plain.ln_bayes_factor, abs=1e-4)
+
+
+@settings(max_examples=10)
+@given(st.floats(0, 2 * np.pi))
+def test_the_posterior_shifts_with_the_datas_phase(shift):
+    shifted = cwbayes.infer(changed(DATA, np.exp(1j * shift)), PULSAR)
+    assert shifted.upper_limit() == pytest.approx(POSTERIOR.upper_limit(), rel=1e-4)
+    assert np.exp(1j * shifted.mean("phi0")) == pytest.approx(np.exp(1j * (POSTERIOR.mean("phi0") + shift)), abs=0.03)
+
+
+@settings(max_examples=6)
+@given(st.permutations(range(3)))
+def test_the_order_of_detectors_does_not_matter(order):
+    data = [DATA, observe(None, "L1", 1, sigma=3, duration_s=5e4), observe(None, "V1", 2, start_gps=1.2e9)]
+    assert cwbayes.infer([data[i] for i in order], PULSAR).upper_limit() == cwbayes.infer(data, PULSAR).upper_limit()
+
+
+def test_one_detectors_data_may_come_in_parts():
+    halves = [DATA.select(slice(720, None)), DATA.select(slice(720))]
+    assert cwbayes.infer(halves, PULSAR).upper_limit() == pytest.approx(POSTERIOR.upper_limit(), rel=1e-7)
+
+
+@pytest.mark.parametrize("h0", [2.0, 300.0])
+def test_coherence_odds_tell_a_pulsar_from_a_line(h0):
+    signal = cwbayes.Signal(h0, 0.3, 0.2, 2.0)
+    pulsar, line = (
+        cwbayes.infer([observe(signal), observe(other, "L1", 1)], PULSAR, h0_max=5 * h0) for other in (signal, None)
+    )
+    assert pulsar.ln_coherence_odds > 3
+    assert line.for_detector("H1").ln_bayes_factor > 10 and line.ln_coherence_odds < -10
+
+
+def test_displays_give_the_limit_and_keep_the_name_as_text():
+    limit = f"{POSTERIOR.upper_limit():.4g}"
+    assert limit in str(POSTERIOR) and limit in POSTERIOR._repr_html_()
+    assert "&lt;b&gt;p" in POSTERIOR._repr_html_()
+
+
+def test_bad_questions_are_refused():
+    with pytest.raises(cwbayes.InputError, match=r"give 0\.95"):
+        POSTERIOR.upper_limit(95)
+    with pytest.raises(cwbayes.InputError, match="Did you mean 'cosiota'"):
+        POSTERIOR.marginal("cosi")
+    with pytest.raises(cwbayes.InputError, match="no noise"):
+        cwbayes.infer(observe(cwbayes.Signal(1.0), sigma=0), PULSAR)
