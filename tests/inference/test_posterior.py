@@ -64,6 +64,14 @@ def test_intervals_of_angles_wrap_round_the_priors_edge():
     low, high = posterior.interval("psi", 0.999)
     assert 0.7 < low < np.pi / 4 and -np.pi / 4 < high < -0.7
     assert abs(posterior.mean("psi")) > 0.75
+    psi, phi0, density = posterior.marginal("psi", "phi0", points=2**14, unwrap=True)
+    assert np.ptp(psi) < 0.2 and np.ptp(phi0) < 0.4  # one peak, where the prior's ranges would have two
+    i, j = np.unravel_index(density.argmax(), density.shape)
+    peak = cwbayes.Signal(8, 0.1, psi[i], phi0[j])
+    models = [
+        cwbayes.signal_model(s, "H1", PULSAR, DATA.times_gps) for s in (peak, cwbayes.Signal(8, 0.1, np.pi / 4, 2.0))
+    ]
+    assert models[0] == pytest.approx(models[1], abs=0.2)
 
 
 @settings(max_examples=15)

@@ -2,6 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import integrate, special
 
 import brute_force as brute
@@ -143,3 +145,12 @@ def test_special_functions():
         assert rules.scaled_bessel_i0(x) == pytest.approx(special.i0e(x), rel=1e-7)
     for x in (-59.0, -3.0, 0.0, 20.0):
         assert rules.quick_exp(x) == pytest.approx(np.exp(x), rel=1e-9, abs=0)
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 10**6), st.floats(0.5, 3), st.floats(0, 6), st.sampled_from(LIKELIHOODS))
+def test_an_hour_or_two_of_data_converges_though_it_barely_separates_the_polarisations(seed, hours, snr, likelihood):
+    data, pulsar, _ = observe(snr, hours=hours, dec=np.sin(seed), seed=seed)
+    posterior = cwbayes.infer(data, pulsar, likelihood=likelihood)
+    strict = integrate_h0(posterior._integrand, 1e-6).quantile(0.95)
+    assert posterior.upper_limit() == pytest.approx(strict, rel=3e-4)

@@ -129,5 +129,6 @@ def draw_cloud(integrand: Integrand, marginal: Marginal, size: int, rng: np.rand
         ]
     )
     weights *= np.exp(integrand.ln_factors(scaled) - ln_factors[stratum]) / np.maximum(marginal.pdf(h0), 1e-300)
-    weights *= (masses / np.maximum(np.bincount(stratum, weights), 1e-300))[stratum]
+    weights += 1e-290  # if a slice is too thin to resolve, its points count equally
+    weights *= (masses / np.bincount(stratum, weights))[stratum]
     return Cloud(h0, cosiota, gamma / 4, (alpha - gamma / 2) % (2 * np.pi), weights / weights.sum())

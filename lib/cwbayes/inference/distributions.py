@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from cwbayes.inference.cloud import Cloud
 
 RANGES = {"cosiota": (-1.0, 1.0), "psi": (-math.pi / 4, math.pi / 4), "phi0": (0.0, 2 * math.pi)}
 CIRCULAR = ("psi", "phi0")
+PRIOR_CENTRES = {"psi": 0.0, "phi0": math.pi}
 
 
 def _wrapped(value: float, parameter: str) -> float:
@@ -56,9 +58,26 @@ def shortest_arc(cloud: Cloud, parameter: str, credibility: float) -> tuple[floa
     return _wrapped(starts[best], parameter), _wrapped(ends[best], parameter)
 
 
-def extent(cloud: Cloud, parameter: str) -> tuple[float, float]:
-    """The part of the prior's range that holds nearly all the probability."""
-    low, high = RANGES[parameter]
+def recentred(psi: Any, phi0: Any, centres: Mapping[str, float]) -> dict[str, Any]:
+    """The same signals, with each angle within half a period of its centre. Each π/2 in ψ is worth π in φ0."""
+    turns = np.round((psi - centres["psi"]) / (np.pi / 2))
+    start = centres["phi0"] - np.pi
+    return {"psi": psi - turns * np.pi / 2, "phi0": (phi0 + turns * np.pi - start) % (2 * np.pi) + start}
+
+
+def peak_centres(cloud: Cloud) -> dict[str, float]:
+    """Centres for `recentred` that keep a narrow peak in one piece."""
+    centres = dict(PRIOR_CENTRES)
+    for parameter, harmonic in (("psi", 4), ("phi0", 1)):
+        resultant = np.sum(cloud.weights * np.exp(1j * harmonic * recentred(cloud.psi, cloud.phi0, centres)[parameter]))
+        if abs(resultant) > 0.95:
+            centres[parameter] = _wrapped(np.angle(resultant) / harmonic, parameter)
+    return centres
+
+
+def extent(cloud: Cloud, parameter: str, centres: Mapping[str, float]) -> tuple[float, float]:
+    """The part of the parameter's range that holds nearly all the probability."""
+    low, high = np.add(RANGES[parameter], centres.get(parameter, 0) - PRIOR_CENTRES.get(parameter, 0))
     first, last = np.interp([1e-4, 1 - 1e-4], *_sorted_cumulative(getattr(cloud, parameter), cloud.weights))
     margin = 0.1 * (last - first)
     return low if first - low < margin else first, high if high - last < margin else last

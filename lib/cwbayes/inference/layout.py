@@ -26,6 +26,7 @@ class Layout(NamedTuple):
     gamma_centre: float
     gamma_squeeze: float
     gamma_count: int
+    caution: float  # inflates the roughness where short data give the integrand several scales at once
 
 
 @kernel
@@ -76,4 +77,5 @@ def lay_out(guide: Guide, orientation: Orientation, h0: float) -> Layout:
         feature = min(feature, orientation.gamma_sigma)
     squeeze = min(1.0, core / 2)
     count = 4 * math.ceil(min(2 * math.pi * squeeze / (_SPACING * feature * 4), 1e4))
-    return Layout(tilt_low, tilt_high, centre, scale, max(panels, 1), gamma, squeeze, max(count, 12))
+    caution = min(max(sigma / thinnest - 1, 1.0), 4.0)
+    return Layout(tilt_low, tilt_high, centre, scale, max(panels, 1), gamma, squeeze, max(count, 12), caution)

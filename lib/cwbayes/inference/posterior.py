@@ -22,7 +22,7 @@ from cwbayes.model.pulsar import PARAMETERS, Pulsar, Signal
 
 TOLERANCE = 3e-4  # steers the refinement; the errors that result are about thirty times smaller
 _WARN_ABOVE = 1e-3
-_SUMMARY_POINTS = 2**16
+_SUMMARY_POINTS, _EXTENT_POINTS = 2**16, 2**14
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,7 @@ class Posterior:
     def __init__(self, problem: Problem, marginal: Marginal | None = None) -> None:
         self._problem = problem
         self._singles: dict[str, Posterior] = {}
-        self._clouds: dict[int, Cloud] = {}
+        self._clouds: dict[tuple[int, bool], Cloud] = {}
         self._quantiles: dict[str, tuple[Array, Array]] = {}
         self._h0 = marginal or integrate(self._integrand, TOLERANCE)
         if marginal is None:
@@ -145,19 +145,21 @@ class Posterior:
         levels = {name: float(cloud.weights[getattr(cloud, name) < getattr(signal, name)].sum()) for name in PARAMETERS}
         return levels | {"h0": float(self._h0.cdf(signal.h0))}
 
-    def marginal(self, *parameters: str, bins: int = 60, points: int = 2**19) -> tuple[Array, ...]:
+    def marginal(
+        self, *parameters: str, bins: int = 60, points: int = 2**19, unwrap: bool = False
+    ) -> tuple[Array, ...]:
         """Bin centres for each of one or two parameters, then the mean density in each bin, indexed in that order.
 
-        The bins span all but 0.01% of the probability at each end. More ``points`` give a smoother result.
+        The bins span all but 0.01% of the probability at each end. More ``points`` give a smoother result. With
+        ``unwrap``, a narrow peak at the edge of an angle's range runs on past that edge instead of being split.
         """
-        if not 1 <= len(set(map(_checked_name, parameters))) == len(parameters) <= 2 or bins < 2:
-            raise InputError("Name one parameter, or two different ones, and ask for at least two bins.")
-        cloud = self._cloud(points)
-        edges = [np.linspace(*self._extent(name), bins + 1) for name in parameters]
+        if not (1 <= len(set(map(_checked_name, parameters))) == len(parameters) <= 2 and 2 <= bins <= 4096):
+            raise InputError("Name one parameter, or two different ones, and ask for 2 to 4096 bins.")
+        edges = [np.linspace(*self._extent(name, unwrap), bins + 1) for name in parameters]
         centres = [(edge[1:] + edge[:-1]) / 2 for edge in edges]
         if parameters == ("h0",):
             return centres[0], np.diff(self._h0.cdf(edges[0])) / np.diff(edges[0])
-        return *centres, distributions.binned_density(cloud, parameters, edges)
+        return *centres, distributions.binned_density(self._cloud(points, unwrap), parameters, edges)
 
     def samples(self, count: int, seed: int | np.random.Generator | None = None) -> dict[str, Array]:
         """Random draws of all four parameters, resampled from twenty times as many weighted ones."""
@@ -193,26 +195,37 @@ class Posterior:
         student_t = self._problem.likelihood == "student-t"
         return build_integrand(list(self._problem.sums.values()), student_t, self.prior, TOLERANCE)
 
-    def _cloud(self, points: int) -> Cloud:
+    @functools.cached_property
+    def _peak_centres(self) -> dict[str, float]:
+        return distributions.peak_centres(self._cloud(_EXTENT_POINTS))
+
+    def _cloud(self, points: int, unwrap: bool = False) -> Cloud:
         if not 100 <= points <= 2**24:
             raise InputError(f"Cannot use {points} points. Ask for 100 to {2**24}.")
-        if points not in self._clouds:
-            self._clouds[points] = draw_cloud(self._integrand, self._h0, points)
-        return self._clouds[points]
+        if (points, False) not in self._clouds:
+            self._clouds[points, False] = draw_cloud(self._integrand, self._h0, points)
+        if (points, unwrap) not in self._clouds:
+            cloud = self._clouds[points, False]
+            self._clouds[points, True] = cloud._replace(
+                **distributions.recentred(cloud.psi, cloud.phi0, self._peak_centres)
+            )
+        return self._clouds[points, unwrap]
 
-    def _extent(self, parameter: str) -> tuple[float, float]:
+    def _extent(self, parameter: str, unwrap: bool) -> tuple[float, float]:
         if parameter != "h0":
-            return distributions.extent(self._cloud(_SUMMARY_POINTS), parameter)
+            centres = self._peak_centres if unwrap else distributions.PRIOR_CENTRES
+            return distributions.extent(self._cloud(_EXTENT_POINTS, unwrap), parameter, centres)
         low, high = self._h0.quantile([1e-4, 1 - 1e-4])
         return (self.prior.h0_min if low - self.prior.h0_min < 0.1 * (high - low) else low), high
 
     def _warn_if_unreliable(self) -> None:
         name = f"{self.pulsar.label} ({'+'.join(self.detectors)})"
-        error = self.upper_limit_error()
-        if not error < _WARN_ABOVE:
+        error, evidence_error = self.upper_limit_error(), self._h0.errors.sum()
+        if not (error < _WARN_ABOVE and evidence_error < 10 * _WARN_ABOVE):
             warn(
-                f"{name}: the quadrature did not converge, and h95 may be wrong by {error:.1%}. The posterior is too "
-                "thin or has two distant peaks. Use longer data, or analyse the detectors singly."
+                f"{name}: the quadrature did not converge: h95 may be wrong by {error:.1%}, and the evidence by "
+                f"{evidence_error:.0%}. The posterior is too thin or has two distant peaks. Use longer data, "
+                "a wider prior, or one detector at a time."
             )
         if (
             self.prior.upper < math.inf

@@ -113,7 +113,7 @@ def _sum_grid(
             rows[i] += cells[i, j]
             alternating += cells[i, j] * (1 - 2 * (j & 1))
         gamma_roughness += abs(alternating)
-    return cells, line_roughness(rows), gamma_roughness, phase_roughness
+    return cells, layout.caution * line_roughness(rows), layout.caution * gamma_roughness, phase_roughness
 
 
 @kernel
@@ -129,7 +129,7 @@ def integrate_slice(
     panels, gammas, phases = min(start.tilt_panels, _MAX_PANELS), min(start.gamma_count, _MAX_GAMMAS), 12
     cutoff = math.log(tolerance * floor + 1e-300) - 7
     while True:
-        layout = Layout(start[0], start[1], start[2], start[3], panels, start[5], start[6], gammas)
+        layout = Layout(start[0], start[1], start[2], start[3], panels, start[5], start[6], gammas, start[8])
         cells, in_tilt, in_gamma, in_phase = _sum_grid(surface, orientation, h0, ln_factor, cutoff, layout, phases)
         value = cells.sum()
         allowed = math.sqrt(tolerance * value * max(value, floor))

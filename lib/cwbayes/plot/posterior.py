@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from cwbayes._arrays import Array
+from cwbayes.inference.distributions import recentred
 from cwbayes.inference.posterior import Posterior
 from cwbayes.model.pulsar import PARAMETERS, Signal
 from cwbayes.plot.style import COLOURS, LABELS, LINE_STYLES, ShownFigure, in_units, styled
@@ -18,6 +19,10 @@ _MARKER: dict[str, Any] = {"marker": "X", "markersize": 7, "color": COLOURS[1], 
 
 def _unit(posterior: Posterior, name: str) -> tuple[float, str]:
     return in_units(LABELS[name], posterior.upper_limit()) if name == "h0" else (1.0, LABELS[name])
+
+
+def _as_plotted(signal: Signal, posterior: Posterior) -> dict[str, float]:
+    return vars(signal) | recentred(signal.psi, signal.phi0, posterior._peak_centres)
 
 
 def _for_contours(x: Array, y: Array, density: Array) -> tuple[Array, Array, Array]:
@@ -44,7 +49,7 @@ def plot_h0(posterior: Posterior, axes: Axes | None = None) -> Any:
         axes.plot(h0 / unit, one.h0_density(h0) * unit, color=colour, ls=style, label=f"{name}: {limit / unit:.3g}")
         axes.plot(limit / unit, one.h0_density(limit) * unit, "o", color=colour, markersize=4)
     axes.set(xlabel=label, ylabel="probability density", xlim=(h0[0] / unit, high / unit), ylim=(0, None))
-    axes.legend(title="95% limit (dot)", title_fontsize=9)
+    axes.legend(title="95% limit (dot)" + label.removeprefix(LABELS["h0"]), title_fontsize=9)
     return axes.figure
 
 
@@ -54,15 +59,15 @@ def plot_contours(
 ) -> Any:
     """Equally spaced contours of a two-dimensional marginal, as in Figs. 5 and 6. Returns the figure."""
     axes = axes or ShownFigure().subplots()
-    xs, ys, density = _for_contours(*posterior.marginal(x, y, bins=56, points=points))
+    xs, ys, density = _for_contours(*posterior.marginal(x, y, bins=56, points=points, unwrap=True))
     (x_unit, x_label), (y_unit, y_label) = _unit(posterior, x), _unit(posterior, y)
     levels = np.linspace(0, 1, 9)[1:]
     grid = xs / x_unit, ys / y_unit, density.T / density.max()
     axes.contourf(*grid, levels=levels, cmap="Blues", vmin=0, vmax=1.15)
     axes.contour(*grid, levels=levels[:-1], colors="#1b3a57", linewidths=0.4)
     if signal:
-        signal = signal.canonical()
-        axes.plot(getattr(signal, x) / x_unit, getattr(signal, y) / y_unit, **_MARKER, label="injected")
+        truth = _as_plotted(signal, posterior)
+        axes.plot(truth[x] / x_unit, truth[y] / y_unit, **_MARKER, label="injected")
     axes.set(xlabel=x_label, ylabel=y_label)
     return axes.figure
 
@@ -79,13 +84,13 @@ def _credible_regions(axes: Axes, x: Array, y: Array, density: Array) -> None:
 def plot_corner(posterior: Posterior, signal: Signal | None = None, points: int = 2**19) -> Figure:
     """All one- and two-dimensional marginals. ``signal`` is marked; by default, the pulsar's injection."""
     signal = signal or posterior.pulsar.injection
-    truth = vars(signal.canonical()) if signal else {}
+    truth = _as_plotted(signal, posterior) if signal else {}
     figure = ShownFigure(figsize=(6.6, 6.4), constrained_layout=False)
     grid = figure.add_gridspec(4, 4, left=0.1, right=0.98, bottom=0.08, top=0.98, hspace=0.08, wspace=0.08)
     units = {name: _unit(posterior, name) for name in PARAMETERS}
     limits = {}
     for column, x in enumerate(PARAMETERS):
-        centres, density = posterior.marginal(x, bins=80, points=points)
+        centres, density = posterior.marginal(x, bins=80, points=points, unwrap=True)
         half_bin = (centres[1] - centres[0]) / 2
         span = [centres[0] - half_bin, centres[-1] + half_bin, *([truth[x]] if truth else [])]
         limits[x] = min(span) / units[x][0], max(span) / units[x][0]
@@ -100,7 +105,7 @@ def plot_corner(posterior: Posterior, signal: Signal | None = None, points: int 
         for column, x in enumerate(PARAMETERS[: row + 1]):
             axes = figure.axes[row] if row == column else figure.add_subplot(grid[row, column])
             if row != column:
-                xs, ys, density = posterior.marginal(x, y, bins=44, points=points)
+                xs, ys, density = posterior.marginal(x, y, bins=44, points=points, unwrap=True)
                 _credible_regions(axes, xs / units[x][0], ys / units[y][0], density)
                 if truth:
                     axes.plot(truth[x] / units[x][0], truth[y] / units[y][0], **_MARKER)
