@@ -8,7 +8,7 @@ NOTEBOOKS := $(filter-out %/o1.ipynb,$(wildcard notebooks/*/*.ipynb))
 export SET SEED PROFILE CORES O1_DATA SEARCH BENCH
 
 GOALS := all fig1 fig2 fig3 fig4 fig5 fig6 calibration end_to_end o1 verify reference
-.PHONY: $(GOALS) setup lab search lint test bench notebooks clean
+.PHONY: $(GOALS) setup lab search lint test bench notebooks lock clean
 .NOTPARALLEL:
 
 $(GOALS): setup
@@ -39,6 +39,12 @@ bench: setup
 
 notebooks: setup
 	$(BIN)/python workflow/scripts/run_notebook.py $(NOTEBOOKS)
+
+# JupyterLab asks for rfc3987-syntax but works without it, and it adds seconds to every process that reads a notebook.
+lock: setup
+	$(BIN)/python -m uv pip compile pyproject.toml --quiet --output-file requirements.lock --no-header --no-annotate \
+		--universal --python-version 3.11 --extra gwf --extra workflow --extra slurm --extra test \
+		--no-emit-package rfc3987-syntax --no-emit-package lark
 
 clean:
 	find results -mindepth 1 -maxdepth 1 ! -name reference -exec rm -rf {} +

@@ -35,8 +35,9 @@ def main() -> None:
     pip = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     uv = ["-m", "uv", "pip", "install", "--quiet", "--compile-bytecode", "--python", str(PYTHON)]
     # uv is several times faster, but only pip knows a mirror that is set in pip's configuration.
-    if not (_python(*pip, UV, check=False) and _python(*uv, "-r", "requirements.lock", check=False)):
-        _python(*pip, "-r", "requirements.lock")
+    locked = ["--no-deps", "-r", "requirements.lock"]
+    if not (_python(*pip, UV, check=False) and _python(*uv, *locked, check=False)):
+        _python(*pip, *locked)
     _python(*pip, "--no-deps", "--no-build-isolation", "--editable", ".")
     _python("-c", WARM_UP)
     STAMP.write_text(wanted)
