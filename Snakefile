@@ -11,6 +11,11 @@ if "search" in config:
 
     include: "workflow/search.smk"
 
+    rule all:
+        input:
+            rules.search.input,
+        default_target: True
+
 else:
 
     include: "workflow/settings.smk"

@@ -27,7 +27,7 @@ modulation: # Figs. 3 and 4
   chunk: 30
 
 covariance: # Figs. 5 and 6
-  trials: 60
+  trials: 40
   days: 10
   detector: H1
   chunk: 30
@@ -40,7 +40,7 @@ covariance: # Figs. 5 and 6
 
 calibration:
   injections: 1000
-  trials: 120
+  trials: 100
   days: 3
 
 end_to_end:

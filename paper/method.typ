@@ -39,6 +39,8 @@ the timing package PINT.
   #parameter("modulation", "detector") where there is only one. Figure D shows how much this choice can matter.
 / Likelihood: Their Section V does not say which it uses. We use Student-t with chunks of
   #parameter("sensitivity", "chunk") samples, and quote Gaussian results beside it.
+/ Chunk boundaries: In Figure 4 our chunks start where the noise changes level. DW's gains need this: a chunk that
+  mixes both levels counts as loud throughout.
 / Noise level: We read $sigma$ as the standard deviation of each part of $B_k$, so that $S_n = 4 sigma^2 Delta t$.
 / Single draws: Figures 2, 5 and 6 each show one noise draw, which nobody can repeat. We show the first draw that our
   seed gives, and test DW's numbers against an ensemble. For Figure 2 that ensemble also spans the sky.

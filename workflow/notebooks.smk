@@ -27,7 +27,7 @@ for notebook, figures in FIGURES.items():
             runtime=15,
         params:
             python=sys.executable,
-            results=RESULTS,
+            results=lambda wildcards, output: str(Path(output[0]).parents[1]),
             parameters=as_argument(PARAMETERS[notebook]),
         message:
             f"Running the notebook {notebook}"

@@ -32,7 +32,6 @@ rule search:
         [in_work(output) for output in JOBS],
     message:
         "The search is complete"
-    default_target: True
 
 
 for kind, (thread_count, megabytes, minutes) in NEEDS.items():

@@ -35,6 +35,11 @@ def _kernel_manager(sockets: str) -> type:
     return OwnKernel
 
 
+def _is_lasting(output: dict[str, Any]) -> bool:
+    """Progress bars, and widgets that need a kernel, mean nothing in a stored notebook."""
+    return output.get("name") != "stderr" and "application/vnd.jupyter.widget-view+json" not in output.get("data", {})
+
+
 def run_notebook(source: Path, parameters: dict[str, Any]) -> str:
     """The executed notebook, without timings or progress bars. papermill only warns of an unknown parameter."""
     declared = papermill.inspect_notebook(str(source)) if parameters else {}
@@ -55,7 +60,7 @@ def run_notebook(source: Path, parameters: dict[str, Any]) -> str:
     for cell in notebook.cells:
         cell.metadata = {key: cell.metadata[key] for key in ("tags", "jupyter") if cell.metadata.get(key)}
         if cell.cell_type == "code":
-            cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+            cell.outputs = [output for output in cell.outputs if _is_lasting(output)]
     return nbformat.writes(nbformat.from_dict(notebook)) + "\n"
 
 

@@ -1,0 +1,52 @@
+"""Running the product in other processes."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from support import ROOT
+
+CWBAYES = [sys.executable, "-m", "cwbayes"]
+# Ends a process that reaches for a network, whatever handlers it has.
+NO_NETWORK = """
+import os, sys
+def guard(event, arguments):
+    lookup = event in ("socket.getaddrinfo", "socket.gethostbyname")
+    if lookup or (event == "socket.connect" and arguments[0].family != 1):
+        print("network use:", event, arguments, file=sys.__stderr__, flush=True)
+        os._exit(99)
+sys.addaudithook(guard)
+"""
+
+
+def environment(folder=None, startup="", **variables):
+    """The environment without make's variables. Every Python started in it first runs ``startup``."""
+    unwanted = ("MAKE", "MFLAGS", "SET", "SEED", "PROFILE", "CORES", "O1_DATA", "SEARCH")
+    result = {key: value for key, value in os.environ.items() if not key.startswith(unwanted)}
+    if startup:
+        folder.mkdir(exist_ok=True)
+        (folder / "sitecustomize.py").write_text(startup)
+        result["PYTHONPATH"] = str(folder)
+    return result | {key: str(value) for key, value in variables.items()}
+
+
+def run(command, status=0, **options):
+    result = subprocess.run([str(word) for word in command], capture_output=True, text=True, timeout=400, **options)
+    assert result.returncode == status, result.stderr[-4000:]
+    return result
+
+
+def copy_checkout(destination):
+    """The workflow's files, without any results but the reference."""
+    for name in ("lib", "notebooks", "paper", "workflow", "examples", "results/reference"):
+        shutil.copytree(ROOT / name, destination / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("Makefile", "Snakefile", "config.yaml", "environment.yml", "requirements.lock"):
+        shutil.copy(ROOT / name, destination)
+    return destination
+
+
+def make_command(*words):
+    """make, with this environment in place of a new .venv."""
+    return ["make", "--old-file=setup", f"RUN='{Path(sys.executable)}' workflow/scripts/make.py", *words]

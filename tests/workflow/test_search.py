@@ -1,0 +1,191 @@
+"""A small search, which grows from test to test. Only the first goes through Snakemake."""
+
+import json
+import sys
+
+import numpy as np
+import pytest
+from astropy.table import Table
+
+import cwbayes
+from cwbayes.io.gwosc import encode_gwosc
+from cwbayes.search.__main__ import run_job
+from cwbayes.search.config import read_search
+from cwbayes.search.example import write_example
+from cwbayes.search.plan import make_plan, save_plan
+from processes import CWBAYES, NO_NETWORK, environment, run
+from support import ROOT, START_GPS, par_with
+
+HOSTILE = "@../<i>$(x)`y`"
+PARS = {"a": par_with(PSRJ="A", H0=3e-23, COSIOTA=0.3, DIST=1.5), "b": par_with(PSRJ=HOSTILE, F0=33.3)}
+CONFIG = """\
+name: small
+pulsars: [par/*.par]
+detectors:
+  H1: {strain: [strain/*.hdf5], segments: segments.txt}
+  L1: {heterodyned: ["{par}_L1.h5"]}
+heterodyne: {shard_s: 2000}
+inference: {h0_max: 1e-21}
+"""
+RATE_HZ, CUTS = 256, [0, 900, 2010, 2790, 2840, 5003, 7200, 9000]
+
+
+class Search:
+    def __init__(self, folder):
+        self.inputs, self.out = folder / "données {x} [1]", folder / "out put" / "small"
+        for name in ("par", "strain"):
+            (self.inputs / name).mkdir(parents=True)
+        self.config = self.inputs / "search.yaml"
+        self.config.write_text(CONFIG)
+        (self.inputs / "segments.txt").write_text(
+            f"{START_GPS} {START_GPS + 4000}\n{START_GPS + 4300} {START_GPS + 9000}\n"
+        )
+        self.pulsars = [cwbayes.parse_par(text) for text in PARS.values()]
+        for (stem, text), pulsar in zip(PARS.items(), self.pulsars, strict=True):
+            (self.inputs / f"par/{stem}.par").write_text(text)
+            data = cwbayes.simulate(
+                pulsar, "L1", duration_s=86400, sigma=3e-24, signal=pulsar.injection, seed=ord(stem)
+            )
+            cwbayes.write_heterodyned(data, self.inputs / f"{stem}_L1.h5")
+        pieces = cwbayes.simulate_strain(self.pulsars, "H1", duration_s=9000, rate_hz=RATE_HZ, asd=2e-23, seed=1)
+        self.samples = np.concatenate([piece.samples for piece in pieces])
+        for index in range(len(CUTS) - 2):
+            self.write_strain(index)
+
+    def write_strain(self, index):
+        samples = self.samples[CUTS[index] * RATE_HZ : CUTS[index + 1] * RATE_HZ]
+        strain = cwbayes.Strain(samples, START_GPS + CUTS[index], RATE_HZ, "H1", simulated=True)
+        (self.inputs / f"strain/{index}.hdf5").write_bytes(encode_gwosc(strain))
+
+    def run(self, most=None):
+        """Plan, and run the jobs here in order."""
+        plan = make_plan(read_search(self.config), self.out, 1)
+        save_plan(plan, self.out)
+        for output in list(plan["jobs"])[:most]:
+            run_job(self.out / "work", self.out / "work" / output, 1)
+        return list(plan["jobs"].values())
+
+    def table(self):
+        return Table.read(self.out / "upper_limits.ecsv")
+
+    def check_against_one_pass(self):
+        strain = cwbayes.read_strain(sorted(self.inputs.glob("strain/*.hdf5")))
+        segments = cwbayes.read_segments(self.inputs / "segments.txt")
+        (whole,) = cwbayes.heterodyne_strain(strain, self.pulsars[0], "H1", segments=segments)
+        merged = cwbayes.read_heterodyned(self.out / "pulsars/A/heterodyned_H1.h5")
+        assert np.array_equal(merged.times_gps, whole.times_gps)
+        assert np.abs(merged.values - whole.values).max() < 1e-6 * whole.sigmas.mean()
+        assert merged.sigmas == pytest.approx(whole.sigmas, rel=1e-6, abs=0)
+        assert merged.provenance.strain_seconds == whole.provenance.strain_seconds
+
+
+@pytest.fixture(scope="module")
+def search(tmp_path_factory):
+    return Search(tmp_path_factory.mktemp("search"))
+
+
+def test_an_interrupted_search_resumes_offline_and_finds_the_injection(search, tmp_path):
+    jobs = search.run(most=5)
+    files = [file for job in jobs for file in job.get("files", [])]
+    assert len(files) == len(set(files)) == 6  # each is read once, for all pulsars
+    result = run([*CWBAYES, "search", search.config, "--out", search.out.parent], env=environment(tmp_path, NO_NETWORK))
+    assert "heterodyne" not in result.stderr.splitlines()[0] and "Candidate: A," in result.stdout
+    table = search.table()
+    assert list(table["candidate"]) == [False, True] and table["frequency"].unit == "Hz"
+    assert table["h0_95"][1] == pytest.approx(3e-23, rel=0.05, abs=0)
+    assert list(table["ellipticity_95"].mask) == [True, False]
+    time_over_psd = table["seconds_used_H1"][0] / 2e-23**2 + 86400 / (4 * 60 * 3e-24**2)
+    assert table["expected_h0_95"][0] == pytest.approx(10.8 / np.sqrt(time_over_psd), rel=0.08, abs=0)
+    assert list(table["seconds_used_L1"]) == [86400, 86400]
+
+
+def test_merged_shards_equal_one_pass(search):
+    search.check_against_one_pass()
+
+
+def test_a_hostile_name_stays_text_and_inside_the_folder(search):
+    assert search.table()["name"][0] == "'" + HOSTILE
+    pages = [search.out / "index.html", *search.out.glob("pulsars/*/index.html")]
+    assert len(pages) == 3 and not any("<i>" in page.read_text() for page in pages)
+    assert "&lt;i&gt;$(x)" in pages[0].read_text()
+    assert [path.name for path in search.out.parent.iterdir()] == ["small"]
+
+
+def test_a_finished_search_has_nothing_to_do(search):
+    assert search.run() == []
+
+
+def test_more_strain_needs_only_its_own_shard_and_seam(search):
+    search.write_strain(len(CUTS) - 2)
+    jobs = search.run()
+    assert [job["rule"] for job in jobs] == ["heterodyne", "seam", "infer", "summarise"]
+    assert len(jobs[0]["files"]) == 1
+    search.check_against_one_pass()
+
+
+def test_another_pulsar_needs_only_its_own_work_and_bad_inputs_are_reported(search, cli):
+    before = search.table()
+    (search.inputs / "par/c.par").write_text(par_with(PSRJ="C", F0=20.2))
+    (search.inputs / "par/d.par").write_text(par_with(PSRJ="D", F0="fast"))
+    (search.inputs / "par/e.par").write_text(par_with(PSRJ="E", F0=400))
+    (search.inputs / "strain/cut.hdf5").write_bytes((search.inputs / "strain/0.hdf5").read_bytes()[:5000])
+    assert {len(job["pulsars"]) for job in search.run() if "pulsars" in job} == {2}
+    assert list(search.table()["h0_95"][1:]) == list(before["h0_95"])
+    result = cli("search", search.config, "--out", search.out.parent)
+    assert result.status == 0 and "Limits for 3 pulsars" in result.out
+    for report in (
+        result.err.partition("PROBLEMS")[2],
+        (search.out / "index.html").read_text(),
+        json.dumps(search.table().meta),
+    ):
+        assert all(cause in report for cause in ("d.par, line 4", "cut.hdf5", "Nyquist"))
+
+
+def test_a_frame_that_fails_only_when_read_is_reported_and_the_rest_is_used(search):
+    used_s = search.table()["seconds_used_H1"][0]
+    content = bytearray((path := search.inputs / "strain/6.hdf5").read_bytes())
+    content[len(content) // 2] ^= 1
+    path.write_bytes(content)
+    search.run()
+    assert any("6.hdf5" in problem for problem in search.table().meta["problems"])
+    assert used_s - 1900 < search.table()["seconds_used_H1"][0] < used_s
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("par/*", "none/*", "no file matches"),
+        ("segments.txt", "none.txt", "none.txt"),
+        ("H1:", "V1:", "is from H1, not V1"),
+        ("{par}_", "{par}-", "no file matches for any pulsar"),
+        ("shard_s: 2000", "knee_hz: 99", "heterodyne: The knee"),
+        ("h0_max: 1e-21", "h0_prior: log-uniform", "inference: A log-uniform prior"),
+    ],
+)
+def test_a_bad_config_is_refused_before_any_work(search, cli, tmp_path, old, new, message):
+    (config := search.inputs / "bad.yaml").write_text(CONFIG.replace(old, new))
+    result = cli("search", config, "--out", tmp_path)
+    assert result.status == 2 and message in result.err
+    assert not list(tmp_path.glob("*/work"))
+
+
+def test_the_main_snakefile_plans_a_search_too(search, tmp_path):
+    command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "-n", "--config", f"search={search.config}"]
+    listing = run(command, cwd=tmp_path, env=environment())
+    listing = listing.stdout + listing.stderr
+    assert all(
+        f"{rule}: results/search/small/work/" in listing for rule in ("heterodyne", "seam", "infer", "summarise")
+    )
+
+
+def test_the_example_has_a_dozen_pulsars_and_an_injection_in_a_binary(tmp_path):
+    example = read_search(write_example(tmp_path))
+    (injected,) = [target.pulsar for target in example.targets if target.pulsar.injection]
+    assert len(example.targets) == 12 and injected.timing.pint_terms and not example.problems
+    data = [
+        cwbayes.heterodyne_strain(cwbayes.read_strain(entry["files"]), injected, name, segments=entry["segments"])[0]
+        for name, entry in example.strain.items()
+    ]
+    assert all(one.provenance.strain_seconds["outside the segments"] > 0 for one in data)
+    posterior = cwbayes.infer(data, injected, h0_max=1e-22)
+    assert posterior.ln_bayes_factor > 20 and posterior.ln_coherence_odds > 0
