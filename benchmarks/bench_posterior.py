@@ -1,0 +1,69 @@
+"""One posterior: in a running process, and as a command beside LALSuite's nested sampler."""
+
+import importlib.util
+import math
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+import cwbayes
+from measure import CWBAYES, Figure, cost, o1_folder, warm_cost, write_pars
+
+
+def _milliseconds_each(count: int) -> float:
+    """`infer` runs on one thread. Simulating the data is not timed."""
+    rng, spent_s = np.random.default_rng(0), []
+    for index in range(count + 1):
+        pulsar = cwbayes.random_pulsar(rng)
+        data = cwbayes.simulate(pulsar, ("G1", "H1", "L1")[index % 3], seed=rng)
+        start = time.perf_counter()
+        cwbayes.infer(data, pulsar).upper_limit()
+        spent_s.append(time.perf_counter() - start)
+    return 1e3 * float(np.mean(spent_s[1:]))
+
+
+def _lalsuite_command(folder: Path, par: Path, files: list[Path]) -> list[object]:
+    ranges = {"H0": (0, 1e-23), "PHI0": (0, math.pi), "COSIOTA": (-1, 1), "PSI": (0, math.pi / 2)}
+    (folder / "prior.txt").write_text("".join(f"{name} uniform {low} {high}\n" for name, (low, high) in ranges.items()))
+    spec = importlib.util.find_spec("solar_system_ephemerides")
+    assert spec and spec.origin
+    tables = Path(spec.origin).parent / "ephemerides"
+    options = {
+        "detectors": "H1,L1",
+        "par-file": par,
+        "input-files": ",".join(map(str, files)),
+        "prior-file": "prior.txt",
+        "outfile": "nested.hdf",
+        "Nlive": 1000,
+        "Nmcmcinitial": 0,
+        "tolerance": 0.1,
+        "randomseed": 1,
+        "ephem-earth": tables / "earth/earth00-40-DE405.dat.gz",
+        "ephem-sun": tables / "sun/sun00-40-DE405.dat.gz",
+        "ephem-timecorr": tables / "time/te405_2000-2040.dat.gz",
+    }
+    words = [word for name, value in options.items() for word in (f"--{name}", value)]
+    return [CWBAYES.with_name("lalpulsar_parameter_estimation_nested"), *words]
+
+
+def run(folder: Path) -> Iterator[Figure]:
+    yield Figure("Ten-day Student-t h95, mean of 1000, one core", _milliseconds_each(1000), "ms", at_most=5)
+
+    par, files = o1_folder() / "J0534+2200.par", [o1_folder() / f"O1_Crab_{name}.txt.gz" for name in ("H1", "L1")]
+    data = ["--data", f"H1={files[0]}", "--data", f"L1={files[1]}"]
+    ours = warm_cost([CWBAYES, "infer", "--par", par, *data, "--h0-max", 1e-23], folder, repeats=5)
+    yield Figure("Joint O1 Crab: cwbayes infer", ours.seconds, "s")
+    yield Figure("  its memory", ours.megabytes, "MB", at_most=500)
+    peer = cost(_lalsuite_command(folder, par, files), folder)
+    yield Figure("  lalpulsar_parameter_estimation_nested, 1000 live points", peer.seconds, "s")
+    yield Figure("  speed-up", peer.seconds / ours.seconds, "×", at_least=100)
+
+    (par,), costs = write_pars(folder, 1), []
+    for samples in (200_000, 2_000_000):
+        simulated = cwbayes.simulate(cwbayes.read_par(par), "H1", duration_s=60 * samples, sigma=1e-24, seed=0)
+        cwbayes.write_heterodyned(simulated, folder / "long.txt.gz")
+        costs.append(warm_cost([CWBAYES, "infer", "--par", par, "--data", "H1=long.txt.gz"], folder))
+    yield Figure("2 000 000 samples over 200 000: time", costs[1].seconds / costs[0].seconds, "×", at_most=10)
+    yield Figure("  memory", costs[1].megabytes / costs[0].megabytes, "×", at_most=10)

@@ -1,0 +1,60 @@
+#!/usr/bin/env bash
+# Runs the example search on a throwaway one-node SLURM and on this computer directly, and compares the two tables.
+#
+# It needs root and Debian's slurmctld, slurmd, slurm-client and munge. Everything listens on 127.0.0.1 and lives
+# in a temporary folder; the system's own SLURM configuration is not touched.
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+for tool in munged mungekey slurmctld slurmd sbatch; do
+    command -v "$tool" >/dev/null || { echo "Missing $tool: apt-get install slurmctld slurmd slurm-client munge" >&2; exit 2; }
+done
+make setup
+export PATH="$PWD/.venv/bin:$PATH"
+
+work=$(mktemp -d)
+chmod 755 "$work"
+trap 'kill $(jobs -p) 2>/dev/null; wait; rm -rf "$work"' EXIT
+node=$(hostname -s)
+export SLURM_CONF="$work/slurm.conf"
+mkdir "$work/state" "$work/spool"
+cat >"$SLURM_CONF" <<CONF
+ClusterName=trial
+SlurmctldHost=$node(127.0.0.1)
+SlurmUser=root
+AuthType=auth/munge
+AuthInfo=socket=$work/munge.socket
+StateSaveLocation=$work/state
+SlurmdSpoolDir=$work/spool
+SlurmctldPidFile=$work/slurmctld.pid
+SlurmdPidFile=$work/slurmd.pid
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+MpiDefault=none
+SelectType=select/cons_tres
+SelectTypeParameters=CR_Core_Memory
+SlurmdParameters=config_overrides
+CommunicationParameters=NoInAddrAny,NoCtldInAddrAny
+ReturnToService=2
+MinJobAge=43200
+NodeName=$node NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000
+PartitionName=main Nodes=ALL Default=YES MaxTime=INFINITE State=UP
+CONF
+
+mungekey --create --keyfile "$work/munge.key"
+munged --foreground --force --key-file "$work/munge.key" --socket "$work/munge.socket" \
+    --pid-file "$work/munge.pid" --seed-file "$work/munge.seed" 2>"$work/munge.log" &
+sleep 1
+slurmctld -D 2>"$work/slurmctld.log" &
+slurmd -D 2>"$work/slurmd.log" &
+for _ in $(seq 30); do
+    [ "$(sinfo --noheader --format %t 2>/dev/null)" = idle ] && break
+    sleep 1
+done
+[ "$(sinfo --noheader --format %t)" = idle ] || { tail "$work"/*.log >&2; exit 1; }
+
+cwbayes search --out "$work/local"
+cwbayes search "$work/local/example/inputs/example.yaml" --out "$work/cluster" --profile slurm
+completed=$(squeue --noheader --states COMPLETED | wc -l)
+[ "$completed" -gt 0 ]
+cmp "$work/local/example/upper_limits.ecsv" "$work/cluster/example/upper_limits.ecsv"
+echo "SLURM completed $completed jobs, and its table is identical to the local one."
