@@ -127,3 +127,9 @@ def test_bad_questions_are_refused():
         POSTERIOR.marginal("cosi")
     with pytest.raises(cwbayes.InputError, match="no noise"):
         cwbayes.infer(observe(cwbayes.Signal(1.0), sigma=0), PULSAR)
+
+
+def test_the_density_of_h0_integrates_to_the_limits():
+    for credibility in (0.1, 0.66, 0.95):
+        h0 = np.linspace(0, POSTERIOR.upper_limit(credibility), 2001)
+        assert np.trapezoid(POSTERIOR.h0_density(h0), h0) == pytest.approx(credibility, abs=1e-5)

@@ -8,9 +8,10 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.errors import InputError
+from cwbayes.inference.jit import kernel
 from cwbayes.inference.orientation import Orientation, ln_orientation_prior
 from cwbayes.inference.prior import Prior
-from cwbayes.inference.sums import Sums, amplitude_h0, circular_amplitudes
+from cwbayes.inference.sums import Sums, amplitude_h0, circular_amplitudes, residual_power
 
 Point = tuple[complex, complex]  # (R, L)
 
@@ -52,18 +53,28 @@ def ln_likelihood(sums: Sums, student_t: bool, point: Point) -> float:
     return float((sums.power - residual).sum() / 2)
 
 
+@kernel
+def _weighted_totals(sums: tuple, student_t: bool, right: complex, left: complex) -> tuple:
+    count, power, rights, lefts, norms, crosses = sums
+    total_right, total_left, total_norm, total_cross, has_noise = 0j, 0j, 0.0, 0j, True
+    for j in range(len(count)):
+        weight = 1.0
+        if student_t:
+            residual = residual_power(power[j], rights[j], lefts[j], norms[j], crosses[j], right, left)
+            weight, has_noise = 2 * count[j] / residual, has_noise and residual > 1e-13 * power[j]
+        total_right, total_left = total_right + weight * rights[j], total_left + weight * lefts[j]
+        total_norm, total_cross = total_norm + weight * norms[j], total_cross + weight * crosses[j]
+    return total_right, total_left, total_norm, total_cross, has_noise
+
+
 def guide_at(sums: Sums, student_t: bool, point: Point) -> Guide:
     """The Gaussian tangent to the likelihood at ``point``: each chunk's σ² is read off its residual there."""
-    weights = np.ones(len(sums.count))
-    if student_t:
-        residual = sums.residual(*point)
-        if not (residual > 1e-13 * sums.power).all():
-            raise InputError(
-                "Some chunks hold no noise, so the Student-t likelihood is unbounded. "
-                "Remove them, or give σ and use the Gaussian likelihood."
-            )
-        weights = 2 * sums.count / residual
-    right, left, norm, cross = ((weights * column).sum().item() for column in sums[2:])
+    right, left, norm, cross, has_noise = _weighted_totals(tuple(sums), student_t, complex(point[0]), complex(point[1]))
+    if not has_noise:
+        raise InputError(
+            "Some chunks hold no noise, so the Student-t likelihood is unbounded. "
+            "Remove them, or give σ and use the Gaussian likelihood."
+        )
     if not norm > 0:
         raise InputError("The detectors are blind to this source at every sample. Check their geometry.")
     return Guide(right, left, norm, cross, complex(point[0]), complex(point[1]))

@@ -50,6 +50,29 @@ def phase_guide(guide: Guide, right: float, left: float, gamma_phasor: complex) 
 
 
 @kernel
+def _average_over_phase(surface: Surface, circles: Array, count: int, phases: int) -> Array:
+    """The means over the even and the odd nodes in φ0, for ``count`` circles of signals.
+
+    The rows of ``circles`` are Re R, Im R, Re L and Im L at the guide's best phase, the squeeze, and the log prior.
+    """
+    right, left = surface.guide.peak_right, surface.guide.peak_left
+    means, points, stretches, values = np.zeros((2, count)), np.empty((4, count)), np.empty(count), np.empty(count)
+    tangents = half_tangents(phases)
+    for k in range(phases):
+        tangent, mean = tangents[k], means[k & 1]
+        for p in range(count):
+            cosine, sine, stretches[p] = on_circle(tangent, circles[4, p])
+            points[0, p] = circles[0, p] * cosine - circles[1, p] * sine - right.real
+            points[1, p] = circles[0, p] * sine + circles[1, p] * cosine - right.imag
+            points[2, p] = circles[2, p] * cosine - circles[3, p] * sine - left.real
+            points[3, p] = circles[2, p] * sine + circles[3, p] * cosine - left.imag
+        evaluate(surface, points, count, values)
+        for p in range(count):
+            mean[p] += quick_exp(values[p] + circles[5, p]) * stretches[p] * (2 / phases)
+    return means
+
+
+@kernel
 def _sum_grid(
     surface: Surface, orientation: Orientation, h0: float, ln_factor: float, cutoff: float, layout: Layout, phases: int
 ) -> tuple[Array, float, float, float]:
@@ -58,55 +81,41 @@ def _sum_grid(
     tilts, tilt_weights = line_rule(
         layout.tilt_low, layout.tilt_high, layout.tilt_centre, layout.tilt_scale, layout.tilt_panels
     )
-    gamma_tangents, phase_tangents = half_tangents(gammas), half_tangents(phases)
     phasors, gamma_weights, ln_gamma = np.empty(gammas, np.complex128), np.empty(gammas), np.zeros(gammas)
-    centre = cmath.exp(1j * layout.gamma_centre)
+    centre, tangents = cmath.exp(1j * layout.gamma_centre), half_tangents(gammas)
     for j in range(gammas):
-        cosine, sine, stretch = on_circle(gamma_tangents[j], layout.gamma_squeeze)
+        cosine, sine, stretch = on_circle(tangents[j], layout.gamma_squeeze)
         phasors[j], gamma_weights[j] = centre * complex(cosine, sine), stretch * 2 * math.pi / gammas
         if orientation.gamma_sigma:
             ln_gamma[j] = ln_gamma_prior(orientation, cmath.phase(phasors[j]))
 
     cells, rows = np.zeros((len(tilts), gammas)), np.zeros(len(tilts))
-    points, values = np.empty((4, gammas * phases)), np.empty(gammas * phases)
-    stretches, ln_priors, live = np.empty(gammas * phases), np.empty(gammas * phases), np.empty(gammas, np.int64)
-    gamma_roughness = phase_roughness = 0.0
+    circles, places = np.empty((6, ORDER * gammas)), np.empty((2, ORDER * gammas), np.int64)
+    count, gamma_roughness, phase_roughness = 0, 0.0, 0.0
     for i in range(len(tilts)):
         cosiota = cosiota_at(orientation, tilts[i])
         right, left = h0 * (1 + cosiota) ** 2 / 8, h0 * (1 - cosiota) ** 2 / 8
         ln_row = ln_factor + ln_tilt_prior(orientation, tilts[i])
-        count = 0
         for j in range(gammas):
             concentration, direction, height = phase_guide(guide, right, left, phasors[j])
             height += ln_row + ln_gamma[j]
-            if surface.form != FULL_SUM and height < cutoff:  # only the full sum can have tails that the guide lacks
-                continue
-            if surface.form == GAUSSIAN:
+            if surface.form == GAUSSIAN and height > cutoff:
                 cells[i, j] = quick_exp(height) * scaled_bessel_i0(concentration)
-                continue
-            squeeze, first = phase_squeeze(concentration), count * phases
-            r_axis, l_axis = right * direction, left * direction * phasors[j].conjugate()
-            for k in range(phases):
-                cosine, sine, stretch = on_circle(phase_tangents[k], squeeze)
-                p = np.uint64(first + k)
-                points[0, p] = r_axis.real * cosine - r_axis.imag * sine - guide.peak_right.real
-                points[1, p] = r_axis.real * sine + r_axis.imag * cosine - guide.peak_right.imag
-                points[2, p] = l_axis.real * cosine - l_axis.imag * sine - guide.peak_left.real
-                points[3, p] = l_axis.real * sine + l_axis.imag * cosine - guide.peak_left.imag
-                stretches[p], ln_priors[p] = stretch, ln_row + ln_gamma[j]
-            live[count] = j
-            count += 1
-        if count:
-            evaluate(surface, points, count * phases, values)
-            for q in range(count * phases):
-                values[q] = quick_exp(values[q] + ln_priors[q]) * stretches[q]
-            for n in range(count):
-                even = odd = 0.0
-                for k in range(n * phases, (n + 1) * phases, 2):
-                    even += values[k]
-                    odd += values[k + 1]
-                cells[i, live[n]] = (even + odd) / phases
-                phase_roughness += abs(even - odd) / phases * gamma_weights[live[n]] * tilt_weights[i]
+            elif surface.form == FULL_SUM or height > cutoff:  # only the full sum can have tails that the guide lacks
+                best_right, best_left = right * direction, left * direction * phasors[j].conjugate()
+                circles[0, count], circles[1, count] = best_right.real, best_right.imag
+                circles[2, count], circles[3, count] = best_left.real, best_left.imag
+                circles[4, count], circles[5, count] = phase_squeeze(concentration), ln_row + ln_gamma[j]
+                places[0, count], places[1, count] = i, j
+                count += 1
+        if count and i % ORDER == ORDER - 1:  # a panel at a time makes loops long enough to vectorise
+            means = _average_over_phase(surface, circles, count, phases)
+            for p in range(count):
+                row, column, even, odd = places[0, p], places[1, p], means[0, p], means[1, p]
+                cells[row, column] = (even + odd) / 2
+                phase_roughness += abs(even - odd) / 2 * tilt_weights[row] * gamma_weights[column]
+            count = 0
+    for i in range(len(tilts)):
         alternating = 0.0
         for j in range(gammas):
             cells[i, j] *= gamma_weights[j] * tilt_weights[i]
@@ -127,7 +136,7 @@ def integrate_slice(
     """
     start = lay_out(surface.guide, orientation, h0)
     panels, gammas, phases = min(start.tilt_panels, _MAX_PANELS), min(start.gamma_count, _MAX_GAMMAS), 12
-    cutoff = math.log(tolerance * floor + 1e-300) - 7
+    cutoff = math.log(tolerance * floor + 1e-300) - 5
     while True:
         layout = Layout(start[0], start[1], start[2], start[3], panels, start[5], start[6], gammas, start[8])
         cells, in_tilt, in_gamma, in_phase = _sum_grid(surface, orientation, h0, ln_factor, cutoff, layout, phases)

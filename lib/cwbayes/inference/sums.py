@@ -35,8 +35,23 @@ class Sums(NamedTuple):
 
     def residual(self, right: complex, left: complex) -> Array:
         """Σ|B - y|² in each chunk."""
-        overlap = np.conj(right) * (self.right - left * self.cross) + np.conj(left) * self.left
-        return self.power - 2 * overlap.real + self.norm * (abs(right) ** 2 + abs(left) ** 2)
+        return _residuals(tuple(self), complex(right), complex(left))
+
+
+@kernel
+def residual_power(d: float, p: complex, q: complex, w: float, v: complex, right: complex, left: complex) -> float:
+    """The quadratic at the top of this module."""
+    overlap = right.conjugate() * (p - left * v) + left.conjugate() * q
+    return d - 2 * overlap.real + w * (right * right.conjugate() + left * left.conjugate()).real
+
+
+@kernel
+def _residuals(sums: tuple, right: complex, left: complex) -> Array:
+    _, d, p, q, w, v = sums
+    out = np.empty(len(d))
+    for j in range(len(d)):
+        out[j] = residual_power(d[j], p[j], q[j], w[j], v[j], right, left)
+    return out
 
 
 @kernel
@@ -74,7 +89,7 @@ def chunk_sums(data: HeterodynedData, pulsar: Pulsar, chunks: Array, weights: Ar
         starts,
         ends,
     )
-    return Sums(ends - starts, power.real, right, left, norm.real, cross)
+    return Sums(ends - starts, power.real.copy(), right, left, norm.real.copy(), cross)
 
 
 def combine(sums: Sequence[Sums]) -> Sums:

@@ -1,5 +1,6 @@
 """The heterodyned samples B_k of one detector, with where they came from."""
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -78,7 +79,7 @@ class HeterodynedData:
         """How messages refer to this data set: by its file, if it came from one."""
         return self.provenance.source or f"The {self.detector.name} data"
 
-    @property
+    @functools.cached_property
     def step_s(self) -> float:
         """The median time between samples."""
         if len(self) < 2:
