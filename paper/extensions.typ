@@ -27,10 +27,9 @@ typical $sigma$ gives 90% intervals that hold the truth in a fraction
 #value("calibration", "glitchy_inside_median", 2) of trials. With the r.m.s. as $sigma$ that becomes
 #value("calibration", "glitchy_inside_rms", 2), but the intervals are
 #fixed(raw-value("calibration", "glitchy_width_rms") / raw-value("calibration", "glitchy_width_student"), 1) times as
-wide as those of Student-t, which reaches #value("calibration", "glitchy_inside_student", 2). Chunks of 30 raise the
-limit in steady noise by a factor of #value("calibration", "steady_cost_30", 2), and chunks of 5 by
-#value("calibration", "steady_cost_5", 2). Day-long chunks in drifting noise cost
-#value("calibration", "drifting_cost_1440", 2).
+wide as those of Student-t, which reaches #value("calibration", "glitchy_inside_student", 2). Chunks of 5 raise the
+limit in steady noise by a factor of #value("calibration", "steady_cost_5", 2), and day-long chunks in drifting noise by
+#value("calibration", "drifting_cost_1440", 1). Our default of 30 lies safely between.
 
 #result-figure("calibration_declination", "D", "calibration", width: 55%)[
   The mean limit against declination. The lines are the inverse r.m.s. antenna pattern, with one common scale.

@@ -30,6 +30,8 @@ The cwbayes developers #h(1fr) cwbayes #results.version, seed #parameter("sensit
 #include "replication.typ"
 #include "extensions.typ"
 
+#place.flush()
+
 = Conclusion
 
 The method can be rebuilt from the paper alone, given the corrections of @slips and the choices of @choices, and it
