@@ -15,7 +15,7 @@
 
 #let scientific(number, decimals: 2) = {
   let power = calc.floor(calc.log(calc.abs(number)))
-  $#fixed(number / calc.pow(10.0, power), decimals) times 10^#power$
+  box($#fixed(number / calc.pow(10.0, power), decimals) times 10^#power$)
 }
 
 #let ours(id) = box(claim(id).ours_text.replace("-", "−"))

@@ -27,7 +27,7 @@ from cwbayes.search.config import prior_from, settings_from
 from cwbayes.timing.phase import check_timing
 
 FORMAT_VERSION = 1
-_DPI, _CORNER_POINTS = 100, 2**18
+_DPI, _CORNER_POINTS = 100, 2**19
 
 
 def _expected_limit(posterior: Posterior, data: list[HeterodynedData]) -> float:
