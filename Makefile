@@ -8,7 +8,7 @@ NOTEBOOKS := $(filter-out %/o1.ipynb,$(wildcard notebooks/*/*.ipynb))
 export SET SEED PROFILE CORES O1_DATA SEARCH BENCH
 
 GOALS := all fig1 fig2 fig3 fig4 fig5 fig6 calibration end_to_end o1 verify reference
-.PHONY: $(GOALS) setup lab search lint test bench notebooks lock clean
+.PHONY: $(GOALS) help setup lab search lint test bench notebooks lock clean
 .NOTPARALLEL:
 
 $(GOALS): setup
@@ -16,6 +16,9 @@ $(GOALS): setup
 
 results/%: setup
 	@$(RUN) $@
+
+help:
+	@awk -F ' *[|] *' '/^[|] `(make|[A-Z])/ { gsub(/`|[][]|[(][^)]*[)]/, ""); print $$2 "\n    " $$3 }' docs/reproducing.md
 
 setup:
 	@$(PYTHON) workflow/scripts/setup_env.py

@@ -14,7 +14,8 @@ shows this for all four parameters, in #parameter("calibration", "days") days of
 limit $h_95$ covers the true amplitude in a fraction #ours("coverage_95") of injections with the Student-t likelihood,
 #ours("coverage_95_gaussian") with the Gaussian one, and #ours("coverage_95_auto") when a change-point search chooses
 the chunks in noise whose level jumps. With too small a $sigma$ the coverage falls to #value("calibration", "control_coverage", 2) and
-panel (d) leaves its bands, so the test can fail.
+panel (d) leaves its bands, so the test can fail. The curves are much the sharper test: coverage alone hardly notices
+a $sigma$ that is wrong by $sqrt(2)$.
 
 #result-figure("calibration_noise", "C", "calibration")[
   (a, b) Student-t against the Gaussian likelihood with one $sigma$, taken from the median or the r.m.s., over
@@ -28,7 +29,8 @@ typical $sigma$ gives 90% intervals that hold the truth in a fraction
 #value("calibration", "glitchy_inside_rms", 2), but the intervals are
 #fixed(raw-value("calibration", "glitchy_width_rms") / raw-value("calibration", "glitchy_width_student"), 1) times as
 wide as those of Student-t, which reaches #value("calibration", "glitchy_inside_student", 2). Chunks of 5 raise the
-limit in steady noise by a factor of #value("calibration", "steady_cost_5", 2), and day-long chunks in drifting noise by
+limit in steady noise by a factor of #value("calibration", "steady_cost_5", 2) ±
+#value("calibration", "steady_cost_5_error", 2), and day-long chunks in drifting noise by
 #value("calibration", "drifting_cost_1440", 1). Our default of 30 lies safely between.
 
 #result-figure("calibration_declination", "D", "calibration", width: 55%)[

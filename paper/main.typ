@@ -1,6 +1,7 @@
 #import "results.typ": *
 
 #let title = [\[Re\] Bayesian estimation of pulsar parameters from gravitational wave data]
+#let theirs = claims.filter(entry => entry not in notebooks.calibration.claims)
 #set document(title: title, author: "The cwbayes developers", date: none)
 #set page(paper: "a4", margin: (x: 2.5cm, y: 2.4cm), numbering: "1")
 #set text(size: 10.5pt, lang: "en", region: "gb")
@@ -19,11 +20,11 @@ The cwbayes developers #h(1fr) cwbayes #results.version, seed #parameter("sensit
   *Abstract.* Dupuis and Woan (2005) set out the time-domain Bayesian search for gravitational waves from known pulsars.
   We implemented it anew from their description, from raw strain to upper limit, and regenerated all six figures. The
   mean 95% limit is #ours("sensitivity_mean") times $sqrt(S_n\/T)$, or #ours("sensitivity_gaussian") if the noise level
-  is known, against their $10.8 plus.minus 0.2$. Of
-  #claims.len() claims that we test, #claims.filter(entry => entry.verdict == "agrees").len() hold. We list five slips
+  is known, against their $10.8 plus.minus 0.2$; the first differs from their central value by
+  #fixed(100 * (claim("sensitivity_mean").ours / 10.8 - 1), 0)%. Of their #theirs.len() claims,
+  #theirs.filter(entry => entry.verdict == "agrees").len() hold by our criteria. We list five slips
   in the original, none of which changes its conclusions. We also show what it does not: that the posteriors are
-  calibrated, with limits that cover the true amplitude in a fraction #ours("coverage_95") of
-  #parameter("calibration", "injections") injections. One command, `make`, rebuilds this report and every number in it.
+  calibrated in all four parameters, by P-P plots of #parameter("calibration", "injections") injections. One command, `make`, rebuilds this report and every number in it.
 ]
 
 #include "method.typ"

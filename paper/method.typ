@@ -25,8 +25,9 @@ Integrating out the angles leaves the posterior of $h_0$, and the limit $h_95$ i
 
 == Our implementation
 
-We wrote the package `cwbayes` from DW's text, and used none of their code. It departs from a literal reading only in
-how sums are arranged. Equation 17 is linear in the amplitudes of the two circular polarisations, so nine sums per chunk
+We wrote the package `cwbayes` from DW's text, and used none of their code. Its heterodyne can run DW's chain as written, with
+a correction for the filters' delay, but by default reaches the same $B_k$ by Fourier transforms. Its inference departs
+from a literal reading only in how sums are arranged. Equation 17 is linear in the amplitudes of the two circular polarisations, so nine sums per chunk
 replace its samples. The four-dimensional integral is deterministic: its nodes gather around the peak, its rules cover
 the whole prior, and each is refined until its own error estimate is small. A plain version of DW's sums stays in the
 package, and tests compare the two. Antenna patterns and the heterodyne are tested against LALSuite, and phases against
@@ -50,4 +51,6 @@ the timing package PINT.
 A number that DW took from an ensemble agrees if it is within 3.5 standard errors of ours, beyond its own stated range or
 rounding. We take their ensemble to be as noisy as ours. A number from one draw agrees if it lies in the central 99% of
 our draws. These thresholds are wide enough that a rerun with another seed should reach the same verdicts, and so small
-differences pass. We therefore quote the differences as well.
+differences pass. We therefore quote the differences as well. The tests of single draws and of the range among sites are
+weak: they would miss limits a third too low, or sites that did not differ at all. The ensemble means would
+show the first.

@@ -13,8 +13,8 @@ Figure 1 has the skewed shape that DW describe. Its mean is #ours("sensitivity_m
 median #value("sensitivity", "median", 1) and its standard deviation #value("sensitivity", "spread", 1). Our mean
 differs from DW's central value of 10.8 by #fixed(claim("sensitivity_mean").ours - 10.8, 2), or
 #fixed(calc.abs(claim("sensitivity_mean").ours - 10.8) / claim("sensitivity_mean").uncertainty, 1) of our standard
-errors. Our criterion accepts this because it allows for their $plus.minus 0.2$, which is a range among sites; our own
-half-range is #ours("sensitivity_site_range"). Part of the difference may be the likelihood: the Gaussian one gives
+errors. Our criterion is generous here: it allows for their $plus.minus 0.2$, though that is a range among sites and not
+an error on the mean. Our own half-range is #ours("sensitivity_site_range"). Part of the difference may be the likelihood: the Gaussian one gives
 #ours("sensitivity_gaussian"), since on the same data Student-t limits are #value("sensitivity", "student_over_gaussian", 3) ± #value("sensitivity", "student_over_gaussian_error", 3)
 times the Gaussian ones. DW warn that one run's limit can be twice the mean. That is exceeded in
 #value("sensitivity", "percent_over_twice_mean", 1)% of our trials.
@@ -68,8 +68,9 @@ The Gaussian likelihood, given the true $sigma_k$, reaches #value("modulation", 
 
 DW's injection has an optimal signal-to-noise ratio of only #value("covariance", "paper_snr", 1) for our choice of source
 and site. Its contours (Figure 5, left) are broad, and depend much on the noise draw. Over
-#parameter("covariance", "trials") draws, $h_0$ and $abs(cos iota)$ have a mean correlation of
-#value("covariance", "faint_correlation", 2). A louder and less edge-on signal makes both ridges plain: the correlation
+#parameter("covariance", "trials") draws, the mean correlation of $h_0$ with $cos iota$ is only
+#value("covariance", "faint_signed_correlation", 2), because the data hardly fix the sign; with $abs(cos iota)$ it is
+#value("covariance", "faint_correlation", 2). So we test DW's statement on a louder, less edge-on signal. There the correlation
 is #ours("correlation_h0_cosiota") between $h_0$ and $cos iota$, and #ours("correlation_psi_phi0") between $psi$ and
 $phi.alt_0$. DW call both anti-correlations, which holds for positive $cos iota$; for negative, Equation 17 reverses
 both signs.

@@ -52,12 +52,35 @@ def test_fast_and_direct_agree(options):
 
 
 @pytest.mark.parametrize("options", METHODS, ids=str)
-@pytest.mark.parametrize(("bin_s", "knee_hz", "kept_by_filters"), [(60, 0.25, 0.99), (1, 2, 0.94), (4, 0.25, 0.87)])
+@pytest.mark.parametrize(("bin_s", "knee_hz", "kept_by_filters"), [(60, 0.25, 0.99), (1, 2, 0.94), (8, 0.25, 0.94)])
 def test_white_noise_gives_the_stated_sigma(options, bin_s, knee_hz, kept_by_filters):
     data = heterodyne(noise(3000, seed=1), bin_s=bin_s, knee_hz=knee_hz, **options)
     variance = np.mean(data.sigmas**2)
     assert variance * 4 * bin_s == pytest.approx(kept_by_filters, rel=0.04)  # σ² = S_n/(4Δt), less the filters' share
     assert np.mean(np.abs(data.values) ** 2) / 2 == pytest.approx(variance, rel=3.5 / np.sqrt(len(data)))
+
+
+def test_bins_that_share_noise_give_a_warning_of_the_right_size():
+    with pytest.warns(cwbayes.CWBayesWarning, match="underestimated by 3 to 20%"):
+        data = heterodyne(noise(6000, seed=1), bin_s=2)
+    # Student-t takes the scatter of the bins for the noise at the signal's frequency, which the filters leave whole.
+    frequency_hz = np.linspace(-2, 2, 4001)
+    kept = 2 * np.trapezoid(np.sinc(2 * frequency_hz) ** 2 / (1 + (frequency_hz / 0.25) ** 6) ** 3, frequency_hz)
+    assert np.std(data.values) / np.sqrt(2 / (4 * 2)) == pytest.approx(np.sqrt(kept), abs=0.03)
+    assert 0.80 < np.sqrt(kept) < 0.82
+
+
+def test_sigmas_from_short_bins_are_as_good_as_known():
+    data = heterodyne(noise(3000, seed=1), bin_s=1, knee_hz=2)
+    values = data.values + cwbayes.signal_model(cwbayes.Signal(5, 1), "H1", PULSAR, data.times_gps)
+    estimated = cwbayes.HeterodynedData(data.times_gps, values, "H1", data.sigmas, data.provenance)
+    known = cwbayes.HeterodynedData(data.times_gps, values, "H1", np.sqrt(0.94 / 4))
+    face_on = cwbayes.Prior(iota=(0, 0.01))
+    widths = [
+        np.ptp(cwbayes.infer(one, PULSAR, likelihood="gaussian", prior=face_on).interval("h0", 0.9))
+        for one in (estimated, known)
+    ]
+    assert widths[0] == pytest.approx(widths[1], rel=0.03)
 
 
 @pytest.mark.parametrize("options", METHODS, ids=str)

@@ -60,6 +60,15 @@ def test_an_orbit_and_its_scaled_rates_against_kepler(name):
     assert -binary_s(BINARY=name, **KEPLER, PBDOT=-2400, XDOT=50, EDOT=30) == pytest.approx(expected, abs=1e-6)
 
 
+@pytest.mark.parametrize("piece", ["0000", "0001", "7"])
+def test_a_piecewise_orbit_against_kepler(piece):
+    terms = {f"{key}_{piece}": value for key, value in {"XR1": 57300, "XR2": 57400, "T0X": 57200.6, "A1X": 2.5}.items()}
+    mjd = arrival_mjd()
+    inside = (mjd > 57300) & (mjd < 57400)
+    expected = np.where(inside, kepler_s(mjd, **KEPLER | {"T0": 57200.6, "A1": 2.5}), kepler_s(mjd, **KEPLER))
+    assert -binary_s(BINARY="BT_piecewise", **KEPLER, **terms) == pytest.approx(expected, abs=1e-6)
+
+
 @pytest.mark.parametrize("key", ["PBDOT", "XDOT", "A1DOT", "EDOT", "EPS1DOT", "EPS2DOT"])
 def test_rates_above_1e_7_are_in_units_of_1e_12(key):
     orbit = {"BINARY": "ELL1", **SMALL} if "EPS" in key else {"BINARY": "BT", **KEPLER}
@@ -140,6 +149,8 @@ def test_against_pint_reading_the_whole_file(orbit):
 
 
 ELL1, DD = {"BINARY": "ELL1", **SMALL}, {"BINARY": "DD", **KEPLER}
+MASSES = {"BINARY": "T2", "M2": 1.2, "MTOT": 2.6}
+MEASURED = {"M2": 1.2, "SINI": 0.5, "OMDOT": 1, "GAMMA": 1e-3}
 FB0 = repr(1 / (1.5 * DAY_S))
 SAME = {
     "E for ECC": (DD | {"ECC": None, "E": 0.1}, DD),
@@ -148,6 +159,8 @@ SAME = {
     "PB with FB1": (DD | {"BINARY": "BTX", "FB1": -9e-10 * float(FB0) ** 2}, DD | {"BINARY": "BT", "PBDOT": 900}),
     "FB2 without FB1": (ELL1 | {"FB2": 1e-25}, ELL1 | {"PB": None, "FB0": FB0, "FB1": 1e-99, "FB2": 1e-25}),
     "psrcat's derived values": (ELL1 | {"ECC": 2.2e-5, "OM": 26.6, "T0": 57200.61, "EDOT": 3e33, "MTOT": 2}, ELL1),
+    "T2 with masses alone": (DD | MASSES, DD | MASSES | {"BINARY": "DDGR"}),
+    "T2 with masses and what they imply": (DD | MASSES | MEASURED, DD | MEASURED),
     "zeros of another model": (ELL1 | {"GAMMA": 0, "OMDOT": 0, "H3": 0, "DTHETA": 0}, ELL1),
     "KIN alone": (DD | {"BINARY": "T2", "M2": 1, "KIN": 150, "SINI": "KIN"}, DD | {"M2": 1, "SINI": 0.5}),
     "DDK at rest and far away": (DD | {"BINARY": "DDK", "M2": 1, "KIN": 30, "KOM": 0}, DD | {"M2": 1, "SINI": 0.5}),
@@ -190,6 +203,9 @@ def test_both_routes_read_a_file_alike():
         (DD | {"SINI": "KIN"}, "SINI KIN without KIN"),
         (DD | {"OM2DOT": 1e-20}, "OM2DOT"),
         (DD | {"BINARY": "T2", "PB_2": 300, "A1_2": 100}, "A1_2 100 without BINARY2"),
+        (DD | MASSES | {"OMDOT": 1}, "MTOT 2.6 with only some"),
+        (DD | MASSES | KOPEIKIN | {"KIN": 40, "KOM": 20}, "MTOT 2.6 with only some"),
+        (ELL1 | MASSES, "MTOT 2.6 with only some"),
         (ELL1 | {"OMDOT": 1}, "OMDOT 1 with BINARY ELL1"),
         (ELL1 | {"EPS1": None, "EPS2": None, "ECC": 0.01}, "ECC 0.01"),
         ({"GLEP_1": 57000, "GLF0_2": 1e-6}, "GLF0_2 1e-06 without GLEP_2"),

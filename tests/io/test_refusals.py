@@ -170,6 +170,42 @@ def test_warning_when_the_posterior_presses_against_h0_max(files, cli):
     assert (pressed.status, free.status, free.err) == (0, 0, "")
     assert "presses against" in pressed.err and "Raise --h0-max" in pressed.err
     assert json.loads(pressed.out)["h0_95"] == pytest.approx(0.95e-26, rel=0.01, abs=0)
+    assert [json.loads(one.out)["limited_by_prior"] for one in (pressed, free)] == [True, False]
+
+
+@pytest.mark.parametrize("change", [{"F0": 51.23457}, {"F1": -2e-12}, {"PEPOCH": 57000}, {"EPHEM": "DE200"}], ids=str)
+def test_warning_when_data_were_made_with_another_solution(files, save, cli, change):
+    result = cli(*command(files | {"par": save("other.par", par_with(**change))}, "data", files["data as HDF5"]))
+    assert result.status == 0 and f"made with another {next(iter(change))} than" in result.err
+
+
+def test_warning_for_a_distance_in_parsecs(files, cli):
+    assert "parsecs" in cli(*command(files, "par", files["par"]), "--distance", 2000).err
+
+
+def test_every_bad_par_file_is_named_at_once(files, save, refused):
+    bad = [save("a.par", par_with(F0="x")), save("b.par", par_with(PSRJ="B", EPHEM="DE414")), save("c.par", PAR)]
+    refused([*command(files, "par", files["par"]), "--par", *bad], "a.par", "b.par", "c.par")
+
+
+def test_slips_in_python(files, data):
+    from astropy import units
+
+    pulsar = cwbayes.parse_par(PAR)
+    for call, message in (
+        (lambda: cwbayes.infer(data, "x.par"), "A str is not a pulsar"),
+        (lambda: cwbayes.infer(pulsar, data), "A HeterodynedData is not a pulsar"),
+        (lambda: cwbayes.infer({"H1": data}, pulsar), "or a list of them, not a dict"),
+        (lambda: cwbayes.infer("x.h5", pulsar), "or a list of them, not a str"),
+        (lambda: cwbayes.PhaseModel("x.par", "H1"), "A str is not a pulsar"),
+        (lambda: cwbayes.simulate("x.par", "H1"), "A str is not a pulsar"),
+        (lambda: cwbayes.heterodyne_strain([], "x.par", "H1"), "A str is not a pulsar"),
+        (lambda: cwbayes.heterodyne_strain({"H1": None}, pulsar, "H1"), "A dict is not strain"),
+        (lambda: cwbayes.heterodyne_strain(cwbayes.Strain(np.ones(512), 0, 512), pulsar, "H1"), "GPS seconds"),
+        (lambda: cwbayes.Strain(np.ones(512), START_GPS * units.s, 512 * units.Hz), "plain numbers"),
+    ):
+        with pytest.raises(cwbayes.InputError, match=message):
+            call()
 
 
 def test_warning_when_real_data_lie_outside_the_timing_solution(files, save, cli):

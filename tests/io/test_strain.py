@@ -171,6 +171,13 @@ def test_frames_without_the_optional_package(save, par, refused, monkeypatch):
     refused(command, path, "gwframe", "pip install '.[gwf]'")
 
 
+def test_an_unknown_flag_is_refused_before_any_strain_is_read(shared):
+    pytest.importorskip("gwframe")
+    for kind in ("hdf5", "gwf"):
+        with pytest.raises(InputError, match="no quality flag 'CBC_CAT9'"):
+            read_strain(list(shared.glob(f"data/strain/*.{kind}")), quality=["CBC_CAT9"])
+
+
 def test_real_hdf5_and_frame_hold_the_same_strain(shared):
     pytest.importorskip("gwframe")
     (hdf5,), (gwf,) = (read_strain(list(shared.glob(f"data/strain/*.{kind}"))) for kind in ("hdf5", "gwf"))

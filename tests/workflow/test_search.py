@@ -151,12 +151,25 @@ def test_a_frame_that_fails_only_when_read_is_reported_and_the_rest_is_used(sear
     assert used_s - 1900 < search.table()["seconds_used_H1"][0] < used_s
 
 
+def test_a_limit_set_by_the_prior_is_marked_everywhere(search):
+    assert not search.table()["limited_by_prior"].any()
+    search.config.write_text(CONFIG + "per_pulsar: {A: {h0_max: 1e-24}}\n")
+    search.run()
+    search.config.write_text(CONFIG)
+    table = search.table()
+    assert list(table["name"][table["limited_by_prior"]]) == ["A"]
+    assert any("presses against" in warning for warning in table.meta["warnings"])
+    assert (search.out / "index.html").read_text().count("limit set by the prior") == 1
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
         ("par/*", "none/*", "no file matches"),
         ("segments.txt", "none.txt", "none.txt"),
         ("H1:", "V1:", "is from H1, not V1"),
+        ("L1:", "G1:", "is from L1, not G1"),
+        ("segments: segments.txt", "quality: [DATE]", "no quality flag 'DATE'"),
         ("{par}_", "{par}-", "no file matches for any pulsar"),
         ("shard_s: 2000", "knee_hz: 99", "heterodyne: The knee"),
         ("h0_max: 1e-21", "h0_prior: log-uniform", "inference: A log-uniform prior"),

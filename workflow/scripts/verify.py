@@ -56,8 +56,10 @@ def verify(results: Path, reference: Path) -> int:
             print(f"{name}: not run")
             continue
         found = list(differences(ours[name], record))
-        how = "every number" if ours[name]["parameters"] == record["parameters"] else "other parameters: the claims"
-        print(f"{name} ({how}): {'DIFFERS' if found else 'same'}", *found, sep="\n    ")
+        how = f"every number, to {RELATIVE_TOLERANCE:.1%}"
+        if ours[name]["parameters"] != record["parameters"]:
+            how = f"other parameters: {len(record['claims'])} claims, to {SIGMAS}σ"
+        print(f"{name} ({how}): {'DIFFERS' if found else 'matches'}", *found, sep="\n    ")
         failed |= bool(found)
     print(f"The results {'DIFFER from' if failed else 'match'} {reference}.")
     return int(failed)

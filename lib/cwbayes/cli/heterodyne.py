@@ -2,10 +2,15 @@
 
 import argparse
 import sys
+import warnings
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from cwbayes.cli.options import add_timing_options, positive_int
 from cwbayes.errors import InputError
+
+if TYPE_CHECKING:
+    from cwbayes.model.pulsar import Pulsar
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,23 +31,40 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_timing_options(parser)
 
 
+def _pulsars_by_output(arguments: argparse.Namespace, detector: str) -> dict[Path, "Pulsar"]:
+    """A refusal names every bad par file at once."""
+    from cwbayes._atomic import safe_name
+    from cwbayes.io.par import read_par
+    from cwbayes.timing.phase import check_timing
+
+    suffix = {"h5": ".h5", "txt": ".txt.gz"}[arguments.format]
+    taken: dict[str, Pulsar] = {}
+    pulsars, problems = {}, []
+    for source in arguments.par:
+        try:
+            pulsar = read_par(source)
+            with warnings.catch_warnings(action="ignore"):  # the heterodyne gives them
+                check_timing(pulsar, arguments.ephem, arguments.units)
+        except InputError as error:
+            problems.append(str(error))
+            continue
+        path = arguments.out / f"{safe_name(pulsar.name)}_{detector}{suffix}"
+        if (other := taken.setdefault(path.name.casefold(), pulsar)) is not pulsar:
+            problems.append(f"{other.source} and {pulsar.source} would both go to {path}. Rename one pulsar (PSRJ).")
+        pulsars[path] = pulsar
+    if problems:
+        raise InputError("\n".join(dict.fromkeys(problems)))
+    return pulsars
+
+
 def run(arguments: argparse.Namespace) -> None:
     from tqdm import tqdm
 
     import cwbayes
-    from cwbayes._atomic import ensure_folder, safe_name
+    from cwbayes._atomic import ensure_folder
 
     detector = cwbayes.get_detector(arguments.detector)
-    suffix = {"h5": ".h5", "txt": ".txt.gz"}[arguments.format]
-    pulsars, paths = [cwbayes.read_par(path) for path in arguments.par], []
-    taken: dict[str, cwbayes.Pulsar] = {}
-    for pulsar in pulsars:
-        paths.append(arguments.out / f"{safe_name(pulsar.name)}_{detector.name}{suffix}")
-        other = taken.setdefault(paths[-1].name.casefold(), pulsar)
-        if other is not pulsar:
-            raise InputError(
-                f"{other.source} and {pulsar.source} would both go to {paths[-1]}. Rename one pulsar (PSRJ)."
-            )
+    pulsars = _pulsars_by_output(arguments, detector.name)
     segments = cwbayes.read_segments(arguments.segments) if arguments.segments else None
     strain = cwbayes.read_strain(
         arguments.strain, channel=arguments.channel, quality=arguments.quality, segments=segments
@@ -53,7 +75,7 @@ def run(arguments: argparse.Namespace) -> None:
     with tqdm(total=strain.duration_s, unit=" s of strain", unit_scale=True, delay=3, mininterval=interval_s) as bar:
         results = cwbayes.heterodyne_strain(
             strain,
-            pulsars,
+            list(pulsars.values()),
             detector,
             segments=segments,
             bin_s=arguments.bin,
@@ -65,9 +87,9 @@ def run(arguments: argparse.Namespace) -> None:
             workers=arguments.workers,
             progress=bar.update,
         )
-    for data, path in zip(results, paths, strict=True):
+    for data, path in zip(results, pulsars, strict=True):
         cwbayes.write_heterodyned(data, path)
     print(f"{len(results[0])} samples for each pulsar, from {detector.name} strain:")
     for cause, seconds in results[0].provenance.strain_seconds.items():
         print(f"{seconds:12.0f} s  {cause}")
-    print(*paths, sep="\n")
+    print(*pulsars, sep="\n")

@@ -21,7 +21,7 @@ from cwbayes.heterodyne.settings import Settings
 from cwbayes.model.data import HeterodynedData, Provenance
 from cwbayes.model.detectors import Detector
 from cwbayes.model.identity import warn_outside_solution
-from cwbayes.model.pulsar import Pulsar
+from cwbayes.model.pulsar import Pulsar, as_pulsars
 from cwbayes.model.strain import Strain, as_strain
 from cwbayes.timing.phase import PhaseModel
 from cwbayes.timing.track import PhaseTrack
@@ -46,6 +46,14 @@ class Bins:
         lost_s = {**self.lost_s, EDGES: self.usable_s - used_s}
         return {USED: used_s} | {cause: seconds for cause, seconds in lost_s.items() if seconds}
 
+    def why_empty(self, settings: Settings) -> str:
+        lost = ", ".join(f"{seconds} s {cause}" for cause, seconds in self.seconds(settings).items())
+        return (
+            f"there are no usable samples ({lost}). One bin needs up to "
+            f"{settings.lead_in_s + 2 * settings.bin_s + settings.lead_out_s:g} s without a gap. Give more strain, "
+            "check any segments, or use a shorter bin and a higher knee."
+        )
+
     def data(
         self, row: int, pulsar: Pulsar, detector: str | Detector, settings: Settings, ephemeris: str, units: str
     ) -> HeterodynedData:
@@ -55,7 +63,7 @@ class Bins:
 
 
 def _pieces(strain: Any) -> Iterator[Strain]:
-    if isinstance(strain, Strain | np.ndarray | str) or not isinstance(strain, Iterable):
+    if isinstance(strain, Strain | np.ndarray | str | Mapping) or not isinstance(strain, Iterable):
         return iter([as_strain(strain)])
     if isinstance(strain, Sequence):
         return iter(sorted(map(as_strain, strain), key=lambda piece: piece.start_gps))
@@ -140,19 +148,14 @@ def heterodyne_strain(
     ``progress`` is called with each number of seconds done.
     """
     settings = Settings(bin_s, knee_hz, method, stages)
-    pulsars = [pulsars] if isinstance(pulsars, Pulsar) else list(pulsars)
+    pulsars = as_pulsars(pulsars)
     if not pulsars:
         raise InputError("There is nothing to heterodyne for. Give at least one pulsar.")
     pieces = _pieces(strain)  # files start to load while the models are built
     models = [PhaseModel(pulsar, detector, ephemeris=ephemeris, units=units) for pulsar in pulsars]
     bins = run_pass(pieces, models, settings, None if segments is None else merge_segments(segments), workers, progress)
     if not len(bins.times_gps):
-        lost = ", ".join(f"{seconds} s {cause}" for cause, seconds in bins.seconds(settings).items())
-        raise InputError(
-            f"{getattr(strain, 'source', 'The strain')}: there are no usable samples ({lost}). One bin needs up to "
-            f"{settings.lead_in_s + 2 * bin_s + settings.lead_out_s:g} s without a gap. Give more strain, "
-            "check the segments, or use a shorter --bin and a higher --knee."
-        )
+        raise InputError(f"{getattr(strain, 'source', 'The strain')}: {bins.why_empty(settings)}")
     if not bins.simulated:
         for pulsar in pulsars:
             warn_outside_solution(pulsar, bins.times_gps[0], bins.times_gps[-1], "The strain")

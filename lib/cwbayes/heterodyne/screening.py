@@ -78,7 +78,7 @@ class Screen:
         self._first_gps: int | None = None
         self._end_gps = 0
         # The first sample of each recent second, to check that overlapping files agree.
-        self._seen_gps, self._seen = np.zeros(_REMEMBERED_S, dtype=np.int64), np.zeros(_REMEMBERED_S)
+        self._seen_gps, self._seen = np.full(_REMEMBERED_S, np.iinfo(np.int64).min), np.zeros(_REMEMBERED_S)
         self._seen_source = ""
 
     def __call__(self, pieces: Iterable[Strain]) -> Iterator[Seconds]:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from cwbayes.errors import InputError, quoted, suggestion
+from cwbayes.errors import InputError, quoted, suggestion, warn
 from cwbayes.heterodyne.filters import group_delay_s
 
 METHODS = ("fast", "direct")
@@ -30,6 +30,12 @@ class Settings:
             raise InputError(
                 f"A knee of {self.knee_hz:g} Hz would make bins of {self.bin_s:g} s depend on each other. "
                 f"Give a knee of at least {0.5 / self.bin_s:.3g} Hz, or longer bins."
+            )
+        if self.knee_hz * self.bin_s < 2:
+            warn(
+                f"With a knee of {self.knee_hz:g} Hz, neighbouring bins of {self.bin_s:g} s share noise. It will be "
+                "underestimated by 3 to 20%, and limits will be too low. "
+                f"Give a knee of at least {2 / self.bin_s:.3g} Hz, or longer bins."
             )
 
     @property

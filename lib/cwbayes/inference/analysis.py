@@ -1,7 +1,7 @@
 """`infer`: checks that data and pulsar belong together, then builds the posterior."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +14,7 @@ from cwbayes.inference.prior import Prior
 from cwbayes.inference.reduction import join_reductions, reduce_data
 from cwbayes.model.data import HeterodynedData
 from cwbayes.model.identity import check_same_pulsar, warn_outside_solution
-from cwbayes.model.pulsar import Pulsar
+from cwbayes.model.pulsar import Pulsar, as_pulsar
 
 
 def _check_independent(first: HeterodynedData, second: HeterodynedData) -> None:
@@ -51,9 +51,11 @@ def infer(
     needs the data's σ. ``h0_max`` bounds the prior, which a Bayes factor needs. ``veto`` removes samples that lie
     more than that many σ from the best-fitting signal.
     """
-    sets = [data] if isinstance(data, HeterodynedData) else list(data)
-    if not sets or not all(isinstance(one, HeterodynedData) for one in sets):
+    pulsar, sets = as_pulsar(pulsar), list(data) if isinstance(data, Iterable) else [data]
+    if not sets:
         raise InputError("There are no data. Give one HeterodynedData, or a list of them.")
+    if not all(isinstance(one, HeterodynedData) for one in sets):
+        raise InputError(f"Give one HeterodynedData or a list of them, not a {type(data).__name__} of anything else.")
     check_options(likelihood, chunk, veto)
     prior = prior or Prior()
     if h0_max is not None:

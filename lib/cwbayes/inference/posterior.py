@@ -218,6 +218,11 @@ class Posterior:
         low, high = self._h0.quantile([1e-4, 1 - 1e-4])
         return (self.prior.h0_min if low - self.prior.h0_min < 0.1 * (high - low) else low), high
 
+    @property
+    def _limited_by_prior(self) -> bool:
+        upper = self.prior.upper
+        return bool(upper < math.inf and self._h0.pdf(upper * (1 - 1e-12)) > 0.01 * self._h0.densities.max())
+
     def _warn_if_unreliable(self) -> None:
         name = f"{self.pulsar.label} ({'+'.join(self.detectors)})"
         error, evidence_error = self.upper_limit_error(), self._h0.errors.sum()
@@ -227,11 +232,8 @@ class Posterior:
                 f"{evidence_error:.0%}. The posterior is too thin or has two distant peaks. Use longer data, "
                 "a wider prior, or one detector at a time."
             )
-        if (
-            self.prior.upper < math.inf
-            and self._h0.pdf(self.prior.upper * (1 - 1e-12)) > 0.01 * self._h0.densities.max()
-        ):
+        if self._limited_by_prior:
             warn(
                 f"{name}: the posterior presses against h0_max = {self.prior.upper:g}, so the prior sets the limit, "
-                "not the data. Raise --h0-max or leave it out."
+                "not the data. Raise --h0-max, or h0_max in Python or a config."
             )

@@ -13,6 +13,8 @@ from cwbayes.model.antenna import complex_response
 from cwbayes.model.data import HeterodynedData
 from cwbayes.model.pulsar import Pulsar
 
+_POOL_S = 60
+
 
 @dataclass(frozen=True, eq=False)
 class DataUse:
@@ -41,6 +43,15 @@ def _residuals(data: HeterodynedData, pulsar: Pulsar, runs: Array) -> Array:
     guide = peak.likelihood_peaks(sums, [sums], student_t=True)[0][1]
     response = complex_response(data.detector, pulsar, data.times_gps)
     return data.values - guide.peak_right * response.conj() - guide.peak_left * response
+
+
+def _variances(data: HeterodynedData, sigmas: Array) -> Array:
+    """σ_k² for Eq. 19, which takes them as known. Our heterodyne's are only that good over a minute (Section IV A)."""
+    times = data.times_gps
+    if "knee_hz" not in data.provenance.settings or data.step_s >= _POOL_S / 2:
+        return sigmas**2
+    first, end = np.searchsorted(times, times - _POOL_S / 2), np.searchsorted(times, times + _POOL_S / 2, "right")
+    return np.add.reduceat(np.r_[sigmas**2, 0], np.column_stack([first, end]).ravel())[::2] / (end - first)
 
 
 def reduce_data(
@@ -77,7 +88,7 @@ def reduce_data(
         )
     else:
         rows = np.array([[0, len(data)]])
-        sums = chunk_sums(data, pulsar, rows, 1 / data.sigmas**2)
+        sums = chunk_sums(data, pulsar, rows, 1 / _variances(data, data.sigmas))
     dropped = {cause: count for cause, count in dropped.items() if count}
     return sums, DataUse(data.times_gps[rows - [0, 1]], sums.count, step_s * sums.count.sum(), dropped, vetoed_gps)
 

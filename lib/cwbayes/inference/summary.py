@@ -27,6 +27,7 @@ def summarise(posterior: Posterior) -> dict[str, Any]:
         "prior": asdict(posterior.prior),
         "h0_95": h95,
         "h0_95_relative_error": posterior.upper_limit_error(),
+        "limited_by_prior": posterior._limited_by_prior,
         "ln_bayes_factor": posterior.ln_bayes_factor,
         "ln_coherence_odds": posterior.ln_coherence_odds if has_odds else None,
         "distance_kpc": pulsar.distance_kpc,
@@ -41,6 +42,7 @@ def summarise(posterior: Posterior) -> dict[str, Any]:
         "detectors": {
             name: {
                 "h0_95": posterior.for_detector(name).upper_limit(),
+                "limited_by_prior": posterior.for_detector(name)._limited_by_prior,
                 "ln_bayes_factor": posterior.for_detector(name).ln_bayes_factor,
                 "samples_used": use.samples_used,
                 "samples_dropped": use.samples_dropped,
@@ -69,6 +71,8 @@ def _tables(summary: dict[str, Any]) -> tuple[str, list[Table]]:
         )
         if summary[key] is not None
     ]
+    if summary["limited_by_prior"]:
+        results[1][1] += " (set by the prior's h0_max, not by the data)"
     injection = summary["injection"]
     parameters = [["parameter", "mean", "5%", "50%", "95%"] + (["injected"] if injection else [])] + [
         [name] + [f"{value:.4g}" for value in [*values.values(), *([injection[name]] if injection else [])]]

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from cwbayes._arrays import Array
 from cwbayes.errors import InputError, optional_import, quoted, suggestion
 from cwbayes.io.source import FilePath
 from cwbayes.io.strain_part import Part, passes_flags
@@ -39,8 +40,14 @@ def _choose_channel(path: FilePath, channels: list[str], wanted: str | None) -> 
         return wanted
     likely = [name for name in channels if "STRAIN" in name.upper()] or channels
     if len(likely) != 1:
-        raise InputError(f"{path}: several channels could be the strain. Give --channel. {suggestion('', likely)}")
+        raise InputError(f"{path}: several channels could be the strain. Name the channel. {suggestion('', likely)}")
     return likely[0]
+
+
+def _read_masks(reader: Any, names: Sequence[str], index: int) -> list[tuple[Array, list[str]]]:
+    """GWOSC lists a mask's bits in its unit: "0:DATA 1:CBC_CAT1 ..."."""
+    masks = (reader.read(name, index, allow_invalid=True) for name in names)
+    return [(mask.array, re.findall(r"\d+:(\S+)", mask.unit)) for mask in masks if mask.sample_rate == 1]
 
 
 def gwf_parts(path: FilePath, channel: str | None, quality: Sequence[str]) -> list[Part]:
@@ -58,13 +65,15 @@ def gwf_parts(path: FilePath, channel: str | None, quality: Sequence[str]) -> li
             f"{path}: a frame is empty, or passes the limit of {MAX_FRAME_S} s. Split it into shorter frames."
         )
 
+    if quality and spans:  # refuses an unknown flag before any work
+        with _open_frames(path) as reader:
+            passes_flags(path, _read_masks(reader, mask_names, 0), quality, 0)
+
     def load(index: int) -> Strain:
         with _open_frames(path) as reader:
-            series, *masks = (reader.read(key, index, allow_invalid=True) for key in (name, *mask_names))
+            series, masks = reader.read(name, index, allow_invalid=True), _read_masks(reader, mask_names, index)
         samples = series.array if series.mask is None else np.where(series.mask, np.nan, series.array)
-        # GWOSC lists a mask's bits in its unit: "0:DATA 1:CBC_CAT1 ...".
-        named = [(mask.array, re.findall(r"\d+:(\S+)", mask.unit)) for mask in masks if mask.sample_rate == 1]
-        good = passes_flags(path, named, quality, int(series.duration))
+        good = passes_flags(path, masks, quality, int(series.duration))
         return Strain(samples, series.start, series.sample_rate, channel_detector(name), good, str(path))
 
     return [

@@ -64,6 +64,20 @@ def _t2_model(values: Values) -> str:
     return "DDS" if "SHAPMAX" in values else "DDH" if "H3" in values else "DD"
 
 
+def _leaves_terms_to_relativity(model: str, values: Values) -> bool:
+    """Given both masses, TEMPO2's T2 derives every relativistic term. Of PINT's models, only DDGR does."""
+    listed = {"SINI", "H3"} if model.startswith("ELL1") else {"GAMMA"}
+    return model != "DDGR" and {"MTOT", "M2"} <= set(values) and not listed & set(values)
+
+
+def _number_pieces_from_zero(values: Values) -> Values:
+    """PINT invents a piece 0000 if there is none, and then finds that it overlaps the others."""
+    pieces = {key: match for key in values if (match := re.fullmatch(r"(XR[12]|T0X|A1X)_(\d+)", key))}
+    numbers = sorted({int(match[2]) for match in pieces.values()})
+    names = {key: f"{match[1]}_{numbers.index(int(match[2])):04d}" for key, match in pieces.items()}
+    return {names.get(key, key): value for key, value in values.items()}
+
+
 def _use_one_period(par: ParTerms, values: Values) -> None:
     """With any FBn, PINT ignores PBDOT and stops at the first n that is missing."""
     orders = [int(key[2:]) for key in values if key.startswith("FB")]
@@ -103,6 +117,10 @@ def orbit_terms(par: ParTerms) -> tuple[list[Term], list[Term]]:
     model = _t2_model(values) if name == "T2" else _MODELS.get(name or "")
     if model is None:
         return [], [set_aside(binary, "(an unknown model)")]
+    if name == "T2" and _leaves_terms_to_relativity(model, values):
+        return [], [set_aside(terms["MTOT"], "with only some of the terms that it implies")]
+    if model == "BT_piecewise":
+        values = _number_pieces_from_zero(values)
     if model in _WITHOUT_SHAPIRO and _WITHOUT_SHAPIRO[model][0] not in values:
         model = _WITHOUT_SHAPIRO[model][1]
     if model == "DDH" and "H4" in values:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from cwbayes._arrays import Array
 from cwbayes.model.clock import sidereal_angle_rad
 from cwbayes.model.detectors import Detector, get_detector
-from cwbayes.model.pulsar import Pulsar
+from cwbayes.model.pulsar import Pulsar, as_pulsar
 
 
 def response_harmonics(detector: Detector, pulsar: Pulsar) -> Array:
@@ -18,6 +18,7 @@ def response_harmonics(detector: Detector, pulsar: Pulsar) -> Array:
     With m = west + i north on the sky at the source, w = mᵀ D m. In Earth-fixed coordinates m has one part along
     the Earth's axis and two that turn about it, once a sidereal day in opposite senses.
     """
+    pulsar = as_pulsar(pulsar)
     sin_dec, cos_dec = math.sin(pulsar.dec_rad), math.cos(pulsar.dec_rad)
     rising = 0.5j * (1 - sin_dec) * cmath.exp(-1j * pulsar.ra_rad)
     falling = -0.5j * (1 + sin_dec) * cmath.exp(1j * pulsar.ra_rad)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from itertools import zip_longest
 
 import erfa
 
@@ -9,7 +10,7 @@ from cwbayes.errors import InputError, quoted, warn
 from cwbayes.model.clock import GPS_EPOCH_MJD, mjd_to_gps
 from cwbayes.model.constants import DAY_S
 from cwbayes.model.data import HeterodynedData
-from cwbayes.model.pulsar import Pulsar
+from cwbayes.model.pulsar import Pulsar, TimingSolution
 
 
 def _bare(name: str) -> str:
@@ -32,6 +33,15 @@ def _name_fits_position(name: str, pulsar: Pulsar) -> bool:
     return False
 
 
+def _differing_terms(first: TimingSolution, second: TimingSolution) -> list[str]:
+    """Of the main terms, those that differ by more than another program's rounding."""
+    pairs = {f"F{order}": pair for order, pair in enumerate(zip_longest(first.spin, second.spin, fillvalue=0))}
+    pairs["PEPOCH"] = first.spin_epoch_mjd or 0, second.spin_epoch_mjd or 0
+    tolerances = {"F0": 1e-13, "PEPOCH": 1e-11}
+    keys = [key for key, pair in pairs.items() if not math.isclose(*pair, rel_tol=tolerances.get(key, 1e-6))]
+    return keys + ["EPHEM"] * bool(first.ephemeris and second.ephemeris and first.ephemeris != second.ephemeris)
+
+
 def check_same_pulsar(data: HeterodynedData, pulsar: Pulsar) -> None:
     """Refuse data made for another pulsar: by position and spin if the data record them, or else by name."""
     made_for, name = data.provenance.pulsar, data.provenance.pulsar_name
@@ -46,6 +56,11 @@ def check_same_pulsar(data: HeterodynedData, pulsar: Pulsar) -> None:
             raise InputError(
                 f"{data.label} was made for {quoted(made_for.name)}, whose position or spin is not that of "
                 f"{quoted(pulsar.name)} ({pulsar.label}). Give the par file that the data were made with."
+            )
+        if made_for.timing and pulsar.timing and (keys := _differing_terms(made_for.timing, pulsar.timing)):
+            warn(
+                f"{data.label} was made with another {', '.join(keys)} than {pulsar.label} gives. The results, and φ0 "
+                "above all, refer to the solution in the data. Heterodyne again to use this one."
             )
     elif (
         name and _bare(name) not in map(_bare, (pulsar.name, *pulsar.aliases)) and not _name_fits_position(name, pulsar)

@@ -1,13 +1,15 @@
 """What is known of a pulsar, and the four unknown parameters of its signal."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
-from cwbayes.errors import InputError, quoted
+from cwbayes.errors import InputError, quoted, warn
 
 PARAMETERS = ("h0", "cosiota", "psi", "phi0")
+_FARTHEST_KPC = 100  # the Magellanic Clouds are within 65
 
 
 @dataclass(frozen=True)
@@ -80,8 +82,24 @@ class Pulsar:
             value = getattr(self, name)
             if value is not None and not 0 < value < math.inf:
                 raise InputError(f"{self.label}: {name} is {value}. Give a positive number.")
+        if (self.distance_kpc or 0) > _FARTHEST_KPC:
+            warn(
+                f"{self.label}: {self.distance_kpc:g} kpc is beyond any known pulsar. If it is in parsecs, convert it."
+            )
 
     @property
     def label(self) -> str:
         """How messages refer to this pulsar: by its file, if it came from one."""
         return self.source or f"Pulsar {quoted(self.name)}"
+
+
+def as_pulsar(pulsar: object) -> Pulsar:
+    """Refuse anything else, such as a par file's name."""
+    if not isinstance(pulsar, Pulsar):
+        raise InputError(f"A {type(pulsar).__name__} is not a pulsar. Give a cwbayes.Pulsar, as read_par returns.")
+    return pulsar
+
+
+def as_pulsars(pulsars: object) -> list[Pulsar]:
+    """One pulsar or several, as a list."""
+    return list(map(as_pulsar, pulsars if isinstance(pulsars, Iterable) else [pulsars]))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,8 @@ class Strain:
         object.__setattr__(self, "samples", np.asarray(self.samples))
         if self.samples.ndim != 1 or self.samples.dtype.kind not in "fiu":
             raise InputError(f"{self.source}: the samples must be a one-dimensional array of real numbers.")
+        if not (isinstance(self.start_gps, Real) and isinstance(self.rate_hz, Real)):
+            raise InputError(f"{self.source}: give the start and the sample rate as plain numbers, without units.")
         if not (1 <= self.rate_hz <= MAX_RATE_HZ and abs(self.rate_hz - round(self.rate_hz)) < 1e-9 * self.rate_hz):
             raise InputError(
                 f"{self.source}: the sample rate is {self.rate_hz:g} Hz. "

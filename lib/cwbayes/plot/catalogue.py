@@ -9,7 +9,9 @@ from cwbayes.plot.style import COLOURS, ShownFigure, styled
 
 
 @styled
-def plot_limits(frequency_hz: Array, limits: Array, expected: Array, spin_down: Array, candidate: Array) -> Figure:
+def plot_limits(
+    frequency_hz: Array, limits: Array, expected: Array, spin_down: Array, candidate: Array, by_prior: Array
+) -> Figure:
     """In order of frequency. ``expected`` is Eq. 26 at each pulsar, and ``spin_down`` is NaN where it is unknown."""
     figure = ShownFigure(figsize=(6.6, 4.0))
     axes = figure.subplots()
@@ -18,12 +20,14 @@ def plot_limits(frequency_hz: Array, limits: Array, expected: Array, spin_down: 
         return figure
     axes.vlines(frequency_hz, limits, np.where(np.isnan(spin_down), limits, spin_down), color="0.8", lw=0.6, zorder=0)
     axes.loglog(frequency_hz, expected, "_-", color="black", lw=0.9, label="sensitivity (Eq. 26)")
-    axes.plot(frequency_hz, limits, "*", color=COLOURS[0], markersize=8, label="95% upper limit")
+    axes.plot(frequency_hz[~by_prior], limits[~by_prior], "*", color=COLOURS[0], ms=8, label="95% upper limit")
+    if by_prior.any():
+        axes.plot(frequency_hz[by_prior], limits[by_prior], "x", color=COLOURS[1], label="limit set by the prior")
     if not np.isnan(spin_down).all():
         axes.plot(frequency_hz, spin_down, "v", color="0.45", markersize=5, label="spin-down limit")
     if candidate.any():
         axes.plot(frequency_hz[candidate], limits[candidate], "o", mec=COLOURS[1], mfc="none", ms=13, label="candidate")
     axes.xaxis.set_major_formatter(LogFormatter())
     axes.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2.5, 0.8)))
-    figure.legend(loc="outside upper center", ncols=4)
+    figure.legend(loc="outside upper center", ncols=3 if by_prior.any() else 4)
     return figure

@@ -1,5 +1,6 @@
 """A search's config file, with its patterns expanded and everything in it checked."""
 
+import contextlib
 import glob
 import warnings
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ from cwbayes.heterodyne.settings import Settings
 from cwbayes.inference.options import check_options
 from cwbayes.inference.prior import Prior
 from cwbayes.io.config import read_config
+from cwbayes.io.heterodyned import read_heterodyned
 from cwbayes.io.par import read_par
 from cwbayes.io.segments import read_segments
 from cwbayes.io.strain import list_files
@@ -122,6 +124,13 @@ def _read_targets(config: Path, document: dict[str, Any], needs_phase: bool, pro
     return list(targets.values())
 
 
+def _recorded_detector(path: Path) -> str | None:
+    """None if the file does not say, or is damaged, which its own job will report."""
+    with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
+        return read_heterodyned(path).detector.name
+    return None
+
+
 def _attach_heterodyned(config: Path, detector: str, entry: Any, targets: list[Target]) -> None:
     key = f"detectors.{detector}.heterodyned"
     for target in targets:
@@ -135,8 +144,11 @@ def _attach_heterodyned(config: Path, detector: str, entry: Any, targets: list[T
             target.heterodyned[detector] = files
         elif not isinstance(entry, dict):
             target.warnings.append(f"{config}: {key}: no file matches for {name}, so it has no {detector} data.")
-    if not any(detector in target.heterodyned for target in targets):
+    first = next((target.heterodyned[detector][0] for target in targets if detector in target.heterodyned), None)
+    if first is None:
         raise InputError(f"{config}: {key}: no file matches for any pulsar. Paths start from the config's folder.")
+    if (recorded := _recorded_detector(first)) not in (None, detector):
+        raise InputError(f"{config}: {key}: {first} is from {recorded}, not {detector}. Correct the config.")
 
 
 def read_search(config: Path) -> Search:

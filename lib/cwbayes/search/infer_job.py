@@ -59,9 +59,7 @@ class _Analysis:
                 data.append(bins.data(0, pulsar, detector, settings_from(self.heterodyne), *timing))
                 self.files[f"heterodyned_{detector}.h5"] = encode_hdf5(data[-1])
             elif not notes["problems"]:
-                self.problems.append(
-                    f"{pulsar.label}: the {detector} strain has no usable samples. Check its segments."
-                )
+                self.problems.append(f"The {detector} strain: {bins.why_empty(settings_from(self.heterodyne))}")
         for detector, paths in self.entry["heterodyned"].items():
             for path in paths:
                 try:

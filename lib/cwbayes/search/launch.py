@@ -22,10 +22,14 @@ def _profile_folder(profile: str) -> Path:
     return Path(profile).resolve()
 
 
+def _pulsars(count: int) -> str:
+    return f"{count} pulsar{'s' * (count != 1)}"
+
+
 def _describe(plan: dict[str, Any]) -> str:
     counts = Counter(job["rule"] for job in plan["jobs"].values())
     jobs = ", ".join(f"{count} {rule}" for rule, count in counts.items())
-    return f"{plan['name']}: {len(plan['pulsars'])} pulsars. " + (
+    return f"{plan['name']}: {_pulsars(len(plan['pulsars']))}. " + (
         f"Jobs to run: {jobs}." if jobs else "Nothing to be done."
     )
 
@@ -63,7 +67,7 @@ def run_search(config: Path | None, out: Path, cores: int | None, profile: str |
     outcome = read_outcome(plan, folder)
     for message in outcome.warnings:
         warn(message)
-    print(f"Limits for {len(outcome.results)} pulsars: {folder}/upper_limits.ecsv\nPages: {folder}/index.html")
+    print(f"Limits for {_pulsars(len(outcome.results))}: {folder}/upper_limits.ecsv\nPages: {folder}/index.html")
     for name in outcome.candidates:
         summary = outcome.results[name]["summary"]
         h0, ln_bayes = summary["parameters"]["h0"]["q50"], summary["ln_bayes_factor"]

@@ -46,6 +46,7 @@ def build_table(outcome: Outcome) -> Table:
         "cwbayes": __version__,
         "search": outcome.name,
         "problems": outcome.problems,
+        "warnings": outcome.warnings,
     }
     table = Table({"name": np.array([_as_text_cell(summary["pulsar"]) for summary in summaries], dtype=str)}, meta=meta)
 
@@ -63,6 +64,8 @@ def build_table(outcome: Outcome) -> Table:
             add(f"{key}_{detector}", values, unit, f"{description}, {detector}")
     table["candidate"] = np.array([folder in outcome.candidates for folder in outcome.results], dtype=bool)
     table["candidate"].description = "the odds favour a coherent signal"
+    table["limited_by_prior"] = np.array([summary["limited_by_prior"] for summary in summaries], dtype=bool)
+    table["limited_by_prior"].description = "h0_95 is set by the prior's h0_max, not by the data"
     return table
 
 
@@ -73,7 +76,8 @@ def run(plan: dict[str, Any], folder: Path) -> None:
     files: dict[str, bytes | str] = {"upper_limits.ecsv": text.getvalue()}
     columns = ("frequency", "h0_95", "expected_h0_95", "spin_down_limit")
     frequency_hz, limits, expected, spin_down = (np.ma.filled(table[name].data, np.nan) for name in columns)
-    figure = plot_limits(frequency_hz, limits, expected, spin_down, np.asarray(table["candidate"]))
+    flags = (np.asarray(table[name]) for name in ("candidate", "limited_by_prior"))
+    figure = plot_limits(frequency_hz, limits, expected, spin_down, *flags)
     files |= {f"upper_limits.{kind}": render(figure, kind, 150) for kind in ("png", "pdf")}
 
     templates = jinja2.Environment(loader=jinja2.FileSystemLoader(workflow_folder() / "templates"), autoescape=True)

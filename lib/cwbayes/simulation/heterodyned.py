@@ -12,7 +12,7 @@ from cwbayes.errors import InputError
 from cwbayes.model.constants import DAY_S
 from cwbayes.model.data import MAX_SAMPLES, HeterodynedData, Provenance
 from cwbayes.model.detectors import Detector
-from cwbayes.model.pulsar import Pulsar, Signal
+from cwbayes.model.pulsar import Pulsar, Signal, as_pulsar
 from cwbayes.model.waveform import signal_model
 
 DEFAULT_START_GPS = 1_126_051_200  # the start of Advanced LIGO's first run, to the minute
@@ -35,6 +35,7 @@ def simulate(
     ``sigma`` may be a function of the seconds since ``start_gps``. Only bins inside ``segments``, which are GPS
     (start, end) pairs, are kept.
     """
+    pulsar = as_pulsar(pulsar)
     if not (0 < bin_s <= duration_s < math.inf and 0 <= start_gps < 1e10):
         raise InputError(f"Cannot simulate {duration_s} s in bins of {bin_s} s from GPS {start_gps}. Check all three.")
     if duration_s / bin_s > MAX_SAMPLES:

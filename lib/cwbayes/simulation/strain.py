@@ -7,7 +7,7 @@ import numpy as np
 
 from cwbayes.errors import InputError
 from cwbayes.model.detectors import Detector, get_detector
-from cwbayes.model.pulsar import Pulsar
+from cwbayes.model.pulsar import Pulsar, as_pulsars
 from cwbayes.model.strain import MAX_RATE_HZ, Strain
 from cwbayes.model.waveform import signal_model, strain_waveform
 from cwbayes.simulation.heterodyned import DEFAULT_START_GPS
@@ -42,7 +42,7 @@ def simulate_strain(
     site, rng = get_detector(detector), np.random.default_rng(seed)
     sources = [
         (pulsar, pulsar.injection, PhaseTrack(PhaseModel(pulsar, site, ephemeris=ephemeris, units=units)))
-        for pulsar in ([pulsars] if isinstance(pulsars, Pulsar) else pulsars)
+        for pulsar in as_pulsars(pulsars)
         if pulsar.injection
     ]
     for _, _, track in sources:

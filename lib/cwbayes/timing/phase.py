@@ -11,7 +11,7 @@ from cwbayes.errors import InputError, place, quoted, warn
 from cwbayes.model.clock import GPS_EPOCH_MJD, TT_MINUS_GPS_S
 from cwbayes.model.constants import DAY_S
 from cwbayes.model.detectors import Detector, get_detector
-from cwbayes.model.pulsar import Pulsar
+from cwbayes.model.pulsar import Pulsar, as_pulsar
 from cwbayes.timing.delays import Geometry, direction, geometry, roemer_delay_s, shapiro_delay_s
 from cwbayes.timing.ephemeris import EPHEMERIDES
 from cwbayes.timing.pint_terms import PintTerms
@@ -98,7 +98,7 @@ class PhaseModel:
 
 def check_timing(pulsar: Pulsar, ephemeris: str | None, units: str | None) -> tuple[str, str]:
     """Refuse a solution that does not fix the phase; otherwise give the ephemeris and time scale to use."""
-    timing = pulsar.timing
+    timing = as_pulsar(pulsar).timing
     if timing is None:
         raise InputError(f"{pulsar.label} has no timing solution. Read one with cwbayes.read_par.")
     if timing.spin_epoch_mjd is None:
@@ -120,8 +120,10 @@ def check_timing(pulsar: Pulsar, ephemeris: str | None, units: str | None) -> tu
     if chosen not in EPHEMERIDES:
         raise InputError(
             f"{place(pulsar.label, None if ephemeris else timing.ephemeris_line)}: the ephemeris (EPHEM) "
-            f"{quoted(chosen)} is not available. Choose the nearest of {', '.join(EPHEMERIDES)} with --ephem."
+            f"{quoted(chosen)} is not available. Give the nearest of {', '.join(EPHEMERIDES)} there, or with --ephem."
         )
     if not (ephemeris or timing.ephemeris):
-        warn(f"{pulsar.label}: there is no EPHEM, so {DEFAULT_EPHEMERIS} is used. Choose another with --ephem.")
+        warn(
+            f"{pulsar.label}: there is no EPHEM, so {DEFAULT_EPHEMERIS} is used. For another, add one or give --ephem."
+        )
     return chosen, units.upper()
