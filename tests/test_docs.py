@@ -79,4 +79,6 @@ def test_the_readmes_headline_numbers_are_the_references():
     readme = (ROOT / "README.md").read_text()
     for name in ("sensitivity_mean", "sensitivity_gaussian", "network_gain"):
         assert f"{claims[name]['ours']:.2f} ± {claims[name]['uncertainty']:.2f}" in readme
-    assert f"{sum(claim['verdict'] == 'agrees' for claim in claims.values())} of {len(claims)}" in readme
+    ours = json.loads((ROOT / "results/reference/calibration.json").read_text())["claims"]
+    verdicts = [claim["verdict"] for claim in claims.values() if claim not in ours]
+    assert f"{verdicts.count('agrees')} of the paper's {len(verdicts)}" in readme

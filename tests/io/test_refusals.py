@@ -185,7 +185,7 @@ def test_warning_for_a_distance_in_parsecs(files, cli):
 
 def test_every_bad_par_file_is_named_at_once(files, save, refused):
     bad = [save("a.par", par_with(F0="x")), save("b.par", par_with(PSRJ="B", EPHEM="DE414")), save("c.par", PAR)]
-    refused([*command(files, "par", files["par"]), "--par", *bad], "a.par", "b.par", "c.par")
+    refused([*command(files, "strain", files["strain"]), "--par", *bad], "a.par", "b.par", "c.par")
 
 
 def test_slips_in_python(files, data):

@@ -36,7 +36,7 @@ def test_from_a_wheel_with_two_processes_filling_one_cache_and_a_search(tmp_path
     assert first == second and first["h0_95"] == pytest.approx(1e-23, rel=0.1, abs=0)
 
     (tmp_path / "mine.yaml").write_text("pulsars: p.par\ndetectors: {H1: {heterodyned: '{name}_H1.h5'}}\n")
-    assert "Limits for 1 pulsars: results/search/mine/" in run([*command, "search", "mine.yaml"], **options).stdout
+    assert "Limits for 1 pulsar: results/search/mine/" in run([*command, "search", "mine.yaml"], **options).stdout
     assert sorted((tmp_path / "site").rglob("*")) == installed  # so a read-only install works
 
 

@@ -40,7 +40,9 @@ def _choose_channel(path: FilePath, channels: list[str], wanted: str | None) -> 
         return wanted
     likely = [name for name in channels if "STRAIN" in name.upper()] or channels
     if len(likely) != 1:
-        raise InputError(f"{path}: several channels could be the strain. Name the channel. {suggestion('', likely)}")
+        raise InputError(
+            f"{path}: several channels could be the strain. Name one (--channel, or channel in a config). {suggestion('', likely)}"
+        )
     return likely[0]
 
 
