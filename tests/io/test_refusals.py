@@ -183,9 +183,11 @@ def test_warning_for_a_distance_in_parsecs(files, cli):
     assert "parsecs" in cli(*command(files, "par", files["par"]), "--distance", 2000).err
 
 
-def test_every_bad_par_file_is_named_at_once(files, save, refused):
+def test_every_bad_par_file_is_named_at_once(files, save, cli):
     bad = [save("a.par", par_with(F0="x")), save("b.par", par_with(PSRJ="B", EPHEM="DE414")), save("c.par", PAR)]
-    refused([*command(files, "strain", files["strain"]), "--par", *bad], "a.par", "b.par", "c.par")
+    result = cli(*command(files, "strain", files["strain"]), "--par", *bad)
+    assert result.status == 2
+    assert all(str(path) in line for path, line in zip(bad, result.err.splitlines(), strict=True))
 
 
 def test_slips_in_python(files, data):

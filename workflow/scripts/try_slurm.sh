@@ -1,20 +1,28 @@
 #!/usr/bin/env bash
 # Runs the example search on a throwaway one-node SLURM and on this computer directly, and compares the two tables.
 #
-# It needs root and Debian's slurmctld, slurmd, slurm-client and munge. Everything listens on 127.0.0.1 and lives
-# in a temporary folder; the system's own SLURM configuration is not touched.
+# It needs root and Debian's slurmctld, slurmd, slurm-client, munge and iproute2. The cluster lives in a temporary folder
+# and in namespaces of its own: it has only a loopback network, sees no other process, and ends with this script.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
-for tool in munged mungekey slurmctld slurmd sbatch; do
-    command -v "$tool" >/dev/null || { echo "Missing $tool: apt-get install slurmctld slurmd slurm-client munge" >&2; exit 2; }
-done
-make setup
-export PATH="$PWD/.venv/bin:$PATH"
+if [ $$ != 1 ]; then
+    for tool in munged mungekey slurmctld slurmd sbatch ip; do
+        command -v "$tool" >/dev/null || { echo "Missing $tool: see the top of $0 for the packages." >&2; exit 2; }
+    done
+    make setup
+    work=$(mktemp -d)
+    chmod 755 "$work"
+    trap 'rm -rf "$work"' EXIT
+    unshare --pid --net --uts --ipc --mount-proc --kill-child bash workflow/scripts/try_slurm.sh "$work"
+    exit
+fi
 
-work=$(mktemp -d)
-chmod 755 "$work"
-trap 'kill $(jobs -p) 2>/dev/null; wait; rm -rf "$work"' EXIT
-node=$(hostname -s)
+work=$1 node=localhost
+export PATH="$PWD/.venv/bin:$PATH"
+hostname $node
+mount -t tmpfs none /sys/fs/cgroup # keeps SLURM away from the computer's control groups
+ip link set lo up
+ip address add 127.0.0.2/8 dev lo # with 127.0.0.1 alone, the C library resolves no address for SLURM
 export SLURM_CONF="$work/slurm.conf"
 mkdir "$work/state" "$work/spool"
 cat >"$SLURM_CONF" <<CONF
@@ -52,8 +60,12 @@ for _ in $(seq 30); do
 done
 [ "$(sinfo --noheader --format %t)" = idle ] || { tail "$work"/*.log >&2; exit 1; }
 
+# The shipped profile, for a cluster that has no accounting database and so no sacct.
+cp -r workflow/profiles/slurm "$work/profile"
+echo "slurm-status-command: squeue" >>"$work/profile/config.yaml"
+
 cwbayes search --out "$work/local"
-cwbayes search "$work/local/example/inputs/example.yaml" --out "$work/cluster" --profile slurm
+cwbayes search "$work/local/example/inputs/example.yaml" --out "$work/cluster" --profile "$work/profile"
 completed=$(squeue --noheader --states COMPLETED | wc -l)
 [ "$completed" -gt 0 ]
 cmp "$work/local/example/upper_limits.ecsv" "$work/cluster/example/upper_limits.ecsv"

@@ -41,7 +41,8 @@ def _choose_channel(path: FilePath, channels: list[str], wanted: str | None) -> 
     likely = [name for name in channels if "STRAIN" in name.upper()] or channels
     if len(likely) != 1:
         raise InputError(
-            f"{path}: several channels could be the strain. Name one (--channel, or channel in a config). {suggestion('', likely)}"
+            f"{path}: several channels could be the strain. Name one (--channel, or channel in a config). "
+            f"{suggestion('', likely)}"
         )
     return likely[0]
 
