@@ -48,6 +48,7 @@ NodeName=$node NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000
 PartitionName=main Nodes=ALL Default=YES MaxTime=INFINITE State=UP
 CONF
 
+echo CgroupPlugin=cgroup/v1 >"$work/cgroup.conf" # never used, but slurmd stops if it has to guess one
 mungekey --create --keyfile "$work/munge.key"
 munged --foreground --force --key-file "$work/munge.key" --socket "$work/munge.socket" \
     --pid-file "$work/munge.pid" --seed-file "$work/munge.seed" 2>"$work/munge.log" &
