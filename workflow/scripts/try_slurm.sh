@@ -12,8 +12,9 @@ if [ $$ != 1 ]; then
     make setup
     work=$(mktemp -d)
     chmod 755 "$work"
-    trap 'rm -rf "$work"' EXIT
+    echo "Working in $work, which is kept if the trial fails."
     unshare --pid --net --uts --ipc --mount-proc --kill-child bash workflow/scripts/try_slurm.sh "$work"
+    rm -rf "$work"
     exit
 fi
 
@@ -23,9 +24,9 @@ hostname $node
 mount -t tmpfs none /sys/fs/cgroup # keeps SLURM away from the computer's control groups
 ip link set lo up
 ip address add 127.0.0.2/8 dev lo # with 127.0.0.1 alone, the C library resolves no address for SLURM
-export SLURM_CONF="$work/slurm.conf"
+mount -t tmpfs none /etc/slurm # not SLURM_CONF, which Snakemake hides from its jobs
 mkdir "$work/state" "$work/spool"
-cat >"$SLURM_CONF" <<CONF
+cat >/etc/slurm/slurm.conf <<CONF
 ClusterName=trial
 SlurmctldHost=$node(127.0.0.1)
 SlurmUser=root
@@ -48,7 +49,7 @@ NodeName=$node NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000
 PartitionName=main Nodes=ALL Default=YES MaxTime=INFINITE State=UP
 CONF
 
-echo CgroupPlugin=cgroup/v1 >"$work/cgroup.conf" # never used, but slurmd stops if it has to guess one
+echo CgroupPlugin=cgroup/v1 >/etc/slurm/cgroup.conf # never used, but slurmd stops if it has to guess one
 mungekey --create --keyfile "$work/munge.key"
 munged --foreground --force --key-file "$work/munge.key" --socket "$work/munge.socket" \
     --pid-file "$work/munge.pid" --seed-file "$work/munge.seed" 2>"$work/munge.log" &
