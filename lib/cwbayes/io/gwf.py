@@ -54,22 +54,18 @@ def _read_masks(reader: Any, names: Sequence[str], index: int) -> list[tuple[Arr
 
 
 def gwf_parts(path: FilePath, channel: str | None, quality: Sequence[str]) -> list[Part]:
-    """Only the table of contents is read here: asking for a channel's rate would read all of its samples."""
+    """No strain is read here: asking for a channel's rate would read all of its samples."""
     with _open_frames(path) as reader:
-        channels, spans = (
-            list(reader.channels),
-            [(span.start, span.start + span.duration) for span in reader.frame_spans],
-        )
+        channels = list(reader.channels)
+        spans = [(span.start, span.start + span.duration) for span in reader.frame_spans]
         stored_bytes = Path(path).stat().st_size / max(len(spans), 1)
-    name = _choose_channel(path, channels, channel)
-    mask_names = [key for key in channels if key[:2] == name[:2] and key.endswith(("DQMASK", "INJMASK"))]
-    if not all(0 < end - start <= MAX_FRAME_S for start, end in spans):
-        raise InputError(
-            f"{path}: a frame is empty, or passes the limit of {MAX_FRAME_S} s. Split it into shorter frames."
-        )
-
-    if quality and spans:  # refuses an unknown flag before any work
-        with _open_frames(path) as reader:
+        name = _choose_channel(path, channels, channel)
+        mask_names = [key for key in channels if key[:2] == name[:2] and key.endswith(("DQMASK", "INJMASK"))]
+        if not all(0 < end - start <= MAX_FRAME_S for start, end in spans):
+            raise InputError(
+                f"{path}: a frame is empty, or passes the limit of {MAX_FRAME_S} s. Split it into shorter frames."
+            )
+        if quality and spans:  # refuses an unknown flag before any work
             passes_flags(path, _read_masks(reader, mask_names, 0), quality, 0)
 
     def load(index: int) -> Strain:

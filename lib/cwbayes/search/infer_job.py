@@ -27,7 +27,7 @@ from cwbayes.search.config import prior_from, settings_from
 from cwbayes.timing.phase import check_timing
 
 FORMAT_VERSION = 1
-_DPI, _CORNER_POINTS = 100, 2**19
+_DPI = 100
 
 
 def _expected_limit(posterior: Posterior, data: list[HeterodynedData]) -> float:
@@ -79,7 +79,7 @@ class _Analysis:
         )
         summary = posterior.summary()
         self.files["posterior.h5"] = encode_posterior(posterior)
-        self.files["corner.png"] = render(plot_corner(posterior, points=_CORNER_POINTS), "png", _DPI)
+        self.files["corner.png"] = render(plot_corner(posterior), "png", _DPI)
         self.files["h0.png"] = render(plot_h0(posterior), "png", _DPI)
         for index, one in enumerate(data):
             figure = plot_data(one, posterior.detectors[one.detector.name])
