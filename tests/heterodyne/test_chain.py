@@ -52,7 +52,15 @@ def test_fast_and_direct_agree(options):
 
 
 @pytest.mark.parametrize("options", METHODS, ids=str)
-@pytest.mark.parametrize(("bin_s", "knee_hz", "kept_by_filters"), [(60, 0.25, 0.99), (1, 2, 0.94), (8, 0.25, 0.94)])
+@pytest.mark.parametrize(
+    ("bin_s", "knee_hz", "kept_by_filters"),
+    [
+        (60, 0.25, 0.99),
+        (1, 2, 0.94),
+        (8, 0.25, 0.94),
+        pytest.param(4, 0.25, 0.87, marks=pytest.mark.filterwarnings("ignore:.*share noise")),
+    ],
+)
 def test_white_noise_gives_the_stated_sigma(options, bin_s, knee_hz, kept_by_filters):
     data = heterodyne(noise(3000, seed=1), bin_s=bin_s, knee_hz=knee_hz, **options)
     variance = np.mean(data.sigmas**2)
