@@ -1,10 +1,14 @@
 """Running the product in other processes."""
 
+import io
 import os
 import shutil
 import subprocess
 import sys
+import tarfile
 from pathlib import Path
+
+import pytest
 
 from support import ROOT
 
@@ -47,6 +51,16 @@ def copy_checkout(destination):
     for path in ROOT.iterdir():
         if path.is_file() and not path.name.startswith("."):
             shutil.copy(path, destination)
+    return destination
+
+
+def unpack_release(commit, destination):
+    """The files of an earlier release, from git."""
+    archive = subprocess.run(["git", "-C", ROOT, "archive", commit], capture_output=True)
+    if archive.returncode:
+        pytest.skip(f"this clone lacks commit {commit}")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
+        tar.extractall(destination, filter="data")
     return destination
 
 

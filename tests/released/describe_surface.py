@@ -1,11 +1,12 @@
 """What a user's program can depend on, as plain data.
 
-`surface_1.0.0.json` is this script's output in a checkout of that release. A later release adds a file of its own.
+Each `surface_VERSION.json` is this script's output in a checkout of that release. A later release adds a file of its own.
 """
 
 import argparse
 import ast
 import dataclasses
+import functools
 import importlib
 import inspect
 import json
@@ -14,6 +15,7 @@ from pathlib import Path
 import yaml
 
 import cwbayes
+import cwbayes.course
 from cwbayes.cli import build_parser
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -63,16 +65,25 @@ def _notebook_imports():
 
 def python_names():
     names = [f"cwbayes.{name}" for name in cwbayes.__all__] + [f"cwbayes.plot.{name}" for name in cwbayes.plot.__all__]
+    names += [f"cwbayes.course.{name}" for name in cwbayes.course.__all__]
     return {
         key: value for name in [*names, *_notebook_imports()] for key, value in describe(name, resolve(name)).items()
     }
 
 
+def _commands(parser, prefix=""):
+    """Each command's name and parser, with those of its own commands, as in "challenge new"."""
+    for action in parser._actions:
+        if isinstance(action, argparse._SubParsersAction):
+            for name, command in action.choices.items():
+                yield prefix + name, command
+                yield from _commands(command, f"{prefix}{name} ")
+
+
 def flags():
-    commands = next(action for action in build_parser()._actions if isinstance(action, argparse._SubParsersAction))
     return {
         f"{command} {flag}": {"nargs": action.nargs, "required": action.required, "choices": list(action.choices or [])}
-        for command, parser in commands.choices.items()
+        for command, parser in _commands(build_parser())
         for action in parser._actions
         for flag in action.option_strings or [action.dest]
     }
@@ -85,10 +96,38 @@ def _paths(tree, prefix=""):
             yield from _paths(value, f"{prefix}{key}.")
 
 
-def json_keys():
+@functools.cache
+def posteriors():
+    """An ordinary posterior, and one for each extension."""
     pulsar = cwbayes.read_par(ROOT / "examples" / "example.par")
-    data = cwbayes.simulate(pulsar, "H1", duration_s=86400, sigma=1e-23, seed=0)
-    return sorted(_paths(cwbayes.infer(data, pulsar).summary()))
+    options = {"duration_s": 86400, "sigma": 1e-23}
+    data = cwbayes.simulate(pulsar, "H1", seed=0, **options)
+    data_1f = cwbayes.simulate(pulsar, "H1", harmonic=1, seed=1, **options)
+    return {
+        "ordinary": cwbayes.infer(data, pulsar),
+        "data_1f": cwbayes.infer(data, pulsar, data_1f=data_1f),
+        "vary": cwbayes.infer(data, pulsar, vary={"F0": 1e-7}),
+        "sky_shifts": cwbayes.infer(data, pulsar, sky_shifts=2),
+    }
+
+
+def json_keys():
+    return sorted({path for posterior in posteriors().values() for path in _paths(posterior.summary())})
+
+
+def members():
+    """The public members of each of `posteriors`, and of what those hold, with the signatures of the methods."""
+    objects = dict(posteriors())
+    objects["ordinary.detectors"] = objects["ordinary"].detectors["H1"]
+    objects["vary.windows"] = objects["vary"].windows[0]
+    objects["sky_shifts.background"] = objects["sky_shifts"].background
+    described = {}
+    for label, thing in objects.items():
+        for name in dir(thing):
+            if not name.startswith("_"):
+                member = getattr(type(thing), name, None)
+                described[f"{label}.{name}"] = _signature(member) if inspect.isfunction(member) else None
+    return described
 
 
 def _schema_keys(schema, prefix):
@@ -110,6 +149,7 @@ def config_keys():
 
 if __name__ == "__main__":
     parts = {"python": python_names(), "flags": flags(), "json": json_keys(), "config": config_keys()}
+    parts["members"] = members()
     sections = []
     for title, part in parts.items():  # one entry to a line
         if isinstance(part, dict):

@@ -43,13 +43,20 @@ def test_python_names_and_signatures(released):
             assert accepts_every_old_call(old, now.describe(name, thing)[name]), name
 
 
+def test_members_of_each_kind_of_posterior(released):
+    members = now.members()
+    for name, old in released.get("members", {}).items():
+        assert name in members
+        assert old is None or accepts_every_old_call(old, members[name]), name
+
+
 def test_flags(released):
     flags = now.flags()
     for flag, old in released["flags"].items():
         assert flags[flag]["nargs"] == old["nargs"] and flags[flag]["required"] <= old["required"], flag
         assert not flags[flag]["choices"] or set(old["choices"]) <= set(flags[flag]["choices"]), flag
-    commands = {flag.split()[0] for flag in released["flags"]}
-    added = [flag for flag in flags if flag.split()[0] in commands and flag not in released["flags"]]
+    commands = {flag.rpartition(" ")[0] for flag in released["flags"]}
+    added = [flag for flag in flags if flag.rpartition(" ")[0] in commands and flag not in released["flags"]]
     assert not [flag for flag in added if flags[flag]["required"]]
 
 

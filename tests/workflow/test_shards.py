@@ -1,11 +1,8 @@
 """Which heterodyned shards a search keeps: after a move, a copy, an edit, or an upgrade from release 1.0.0."""
 
-import io
 import os
 import shutil
-import subprocess
 import sys
-import tarfile
 
 import h5py
 import numpy as np
@@ -16,9 +13,9 @@ from cwbayes.io.strain.gwosc import encode_gwosc
 from cwbayes.search import planning
 from cwbayes.search.result import read_result
 from cwbayes.search.shards.job import Heterodyner
-from processes import environment, run
+from processes import environment, run, unpack_release
 from searching import planned_rules, run_here
-from support import ROOT, START_GPS, par_with
+from support import START_GPS, par_with
 
 RATE_HZ, FILE_S = 256, 1000
 ORBIT = {"BINARY": "T2", "PB": 0.5, "A1": 1, "TASC": 57270, "EPS1": 1e-5, "EPS2": 0, "H3": 2e-6, "STIG": 0.9}
@@ -122,11 +119,7 @@ def test_damage_that_shows_only_in_the_numbers_is_reported_and_then_mended(moved
 
 
 def test_the_first_releases_shards_are_used_where_they_are_still_right(tmp_path, monkeypatch):
-    archive = subprocess.run(["git", "-C", ROOT, "archive", "d0f5b78", "lib", "workflow"], capture_output=True)
-    if archive.returncode:
-        pytest.skip("this clone lacks commit d0f5b78")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
-        tar.extractall(tmp_path / "release", filter="data")
+    unpack_release("d0f5b78", tmp_path / "release")
     folder = write_inputs(tmp_path / "then")
     (folder / "b.par").write_text(par_with(PSRJ="B", **ORBIT))
     run([sys.executable, "-c", RELEASED_JOBS, folder], env=environment(PYTHONPATH=tmp_path / "release/lib"))
