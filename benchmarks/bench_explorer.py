@@ -31,10 +31,19 @@ DRAG = """async (steps) => {
 
 def run(folder: Path) -> Iterator[Figure]:
     path = folder / "explorer.html"
-    subprocess.run([sys.executable, "workflow/scripts/build_explorer.py", path], check=True)
+    subprocess.run(
+        [sys.executable, "workflow/scripts/build_explorer.py", path], check=True
+    )
     with chromium() as browser:
         for name, fragment in CASES.items():
             with watched_page(browser) as page:
                 page.goto(f"{path.as_uri()}#{fragment}")
-                page.wait_for_timeout(500)  # as a reader would; until then the browser is still painting the page
-                yield Figure(f"Explorer, {name}: 19th of 20 redraws", page.evaluate(DRAG, 20)[18], "ms", at_most=100)
+                page.wait_for_timeout(
+                    500
+                )  # as a reader would; until then the browser is still painting the page
+                yield Figure(
+                    f"Explorer, {name}: 19th of 20 redraws",
+                    page.evaluate(DRAG, 20)[18],
+                    "ms",
+                    at_most=100,
+                )

@@ -40,10 +40,18 @@ def _search(folder: Path, variables: dict[str, str], files: int) -> tuple[Cost, 
             sizes.append(_folder_megabytes(results))
 
     threading.Thread(target=watch, daemon=True).start()
-    words = ["env", *(f"{name}={value}" for name, value in variables.items()), CWBAYES, "search", config]
+    words = [
+        "env",
+        *(f"{name}={value}" for name, value in variables.items()),
+        CWBAYES,
+        "search",
+        config,
+    ]
     spent = cost(words, folder, with_children=True)
     done.set()
-    assert (results / "pulsars/P000/posterior.h5").exists() and not list(results.glob("work/**/lost.txt"))
+    assert (results / "pulsars/P000/posterior.h5").exists() and not list(
+        results.glob("work/**/lost.txt")
+    )
     return spent, max(sizes)
 
 
@@ -55,15 +63,33 @@ def run(folder: Path, files: int = 6) -> Iterator[Figure]:
     with stand_in.StandIn() as server:
         for start_gps in range(START_GPS, START_GPS + 10 * files * FILE_S, FILE_S):
             server.add(stand_in.moved_to(content, start_gps), "H1", start_gps, FILE_S)
-        search_path = os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))
+        search_path = os.pathsep.join(
+            filter(None, [str(folder), os.environ.get("PYTHONPATH")])
+        )
         variables = server.variables | {"PYTHONPATH": search_path}
         _search(folder, variables, files - 1)  # fills the caches of compiled code
-        (short, short_disk), (long, long_disk) = (_search(folder, variables, n) for n in (files, 10 * files))
+        (short, short_disk), (long, long_disk) = (
+            _search(folder, variables, n) for n in (files, 10 * files)
+        )
         server.shutdown()
     file_mb = len(content) / 1e6
-    yield Figure(f"Open data: {10 * files} files of {file_mb:.0f} MB from a stand-in, one pulsar", long.seconds, "s")
+    yield Figure(
+        f"Open data: {10 * files} files of {file_mb:.0f} MB from a stand-in, one pulsar",
+        long.seconds,
+        "s",
+    )
     yield Figure("  peak disk, in files", long_disk / file_mb, "×", at_most=3)
-    yield Figure("  peak disk over that for a tenth of the duration", long_disk / short_disk, "×", at_most=1.2)
+    yield Figure(
+        "  peak disk over that for a tenth of the duration",
+        long_disk / short_disk,
+        "×",
+        at_most=1.2,
+    )
     yield Figure("  memory of all its processes", long.megabytes, "MB")
-    yield Figure("  memory over that for a tenth of the duration", long.megabytes / short.megabytes, "×", at_most=1.2)
+    yield Figure(
+        "  memory over that for a tenth of the duration",
+        long.megabytes / short.megabytes,
+        "×",
+        at_most=1.2,
+    )
     yield Figure("  most connections at one time", server.most_open, "", at_most=2)

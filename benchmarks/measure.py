@@ -31,17 +31,33 @@ class Figure(NamedTuple):
 
     @property
     def met(self) -> bool:
-        return (self.at_most is None or self.value <= self.at_most) and self.value >= (self.at_least or 0)
+        return (self.at_most is None or self.value <= self.at_most) and self.value >= (
+            self.at_least or 0
+        )
 
     def __str__(self) -> str:
-        target = f"≤ {self.at_most:g}" if self.at_most else f"≥ {self.at_least:g}" if self.at_least else ""
-        verdict = f"target {target}: {'met' if self.met else 'MISSED'}" if target else ""
+        target = (
+            f"≤ {self.at_most:g}"
+            if self.at_most
+            else f"≥ {self.at_least:g}"
+            if self.at_least
+            else ""
+        )
+        verdict = (
+            f"target {target}: {'met' if self.met else 'MISSED'}" if target else ""
+        )
         return f"{self.name:68s} {self.value:9.4g} {self.unit:3s} {verdict}".rstrip()
 
 
 def _tree_megabytes(process: psutil.Process) -> float:
     with contextlib.suppress(psutil.Error):
-        return sum(member.memory_info().rss for member in [process, *process.children(recursive=True)]) / 1e6
+        return (
+            sum(
+                member.memory_info().rss
+                for member in [process, *process.children(recursive=True)]
+            )
+            / 1e6
+        )
     return 0.0
 
 
@@ -53,7 +69,9 @@ def cost(command: Sequence[object], folder: Path, with_children: bool = False) -
     launcher += "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     with tempfile.TemporaryFile("w+") as log:
         words = [sys.executable, "-S", "-c", launcher, *map(str, command)]
-        process = subprocess.Popen(words, cwd=folder, stdout=subprocess.PIPE, stderr=log, text=True)
+        process = subprocess.Popen(
+            words, cwd=folder, stdout=subprocess.PIPE, stderr=log, text=True
+        )
         together, tree = 0.0, psutil.Process(process.pid)
         while with_children and process.poll() is None:
             together = max(together, _tree_megabytes(tree))
@@ -63,12 +81,19 @@ def cost(command: Sequence[object], folder: Path, with_children: bool = False) -
             log.seek(0)
             sys.exit(f"{command[0]} failed:\n{log.read()[-3000:]}")
     seconds, largest = map(float, output.split())
-    return Cost(seconds, max(together, largest * (1e-6 if sys.platform == "darwin" else 1.024e-3)))
+    return Cost(
+        seconds,
+        max(together, largest * (1e-6 if sys.platform == "darwin" else 1.024e-3)),
+    )
 
 
-def in_turns(commands: Sequence[Sequence[object]], folder: Path, repeats: int = 3) -> list[Cost]:
+def in_turns(
+    commands: Sequence[Sequence[object]], folder: Path, repeats: int = 3
+) -> list[Cost]:
     """Each command's median, after a run that fills the caches. They take turns, so a slow minute hits all alike."""
-    rounds = [[cost(command, folder) for command in commands] for _ in range(repeats + 1)][1:]
+    rounds = [
+        [cost(command, folder) for command in commands] for _ in range(repeats + 1)
+    ][1:]
     return [sorted(costs)[repeats // 2] for costs in zip(*rounds, strict=True)]
 
 
@@ -81,25 +106,36 @@ def first_release(folder: Path) -> list[object]:
     checkout = folder / "first_release"
     if not checkout.exists():
         checkout.mkdir()
-        archive = subprocess.run(["git", "archive", FIRST_RELEASE, "lib", "workflow"], stdout=subprocess.PIPE)
+        archive = subprocess.run(
+            ["git", "archive", FIRST_RELEASE, "lib", "workflow"], stdout=subprocess.PIPE
+        )
         if archive.returncode:
-            sys.exit(f"This benchmark needs commit {FIRST_RELEASE}. Run it in a clone with the whole history.")
+            sys.exit(
+                f"This benchmark needs commit {FIRST_RELEASE}. Run it in a clone with the whole history."
+            )
         subprocess.run(["tar", "-x", "-C", checkout], input=archive.stdout, check=True)
         compileall.compile_dir(checkout / "lib", quiet=1)
     return ["env", f"PYTHONPATH={checkout / 'lib'}", sys.executable, "-m", "cwbayes"]
 
 
 def o1_folder() -> Path:
-    for folder in (Path("data/o1"), Path(os.environ.get("CWBAYES_TEST_DATA", "../shared"), "data/o1")):
+    for folder in (
+        Path("data/o1"),
+        Path(os.environ.get("CWBAYES_TEST_DATA", "../shared"), "data/o1"),
+    ):
         if folder.is_dir():
             return folder.resolve()
     sys.exit("This benchmark needs the O1 data. Run `make o1` first.")
 
 
 def reference_cases() -> Path:
-    cases = Path(os.environ.get("CWBAYES_TEST_DATA", "../shared"), "reference/extensions").resolve()
+    cases = Path(
+        os.environ.get("CWBAYES_TEST_DATA", "../shared"), "reference/extensions"
+    ).resolve()
     if not cases.is_dir():
-        sys.exit(f"This benchmark needs the reference cases in {cases}. Set CWBAYES_TEST_DATA.")
+        sys.exit(
+            f"This benchmark needs the reference cases in {cases}. Set CWBAYES_TEST_DATA."
+        )
     return cases
 
 

@@ -17,7 +17,11 @@ def nested_sampler(
     time_table: str = "te405",
 ) -> list[object]:
     """1000 live points, with a uniform prior over each of ``ranges``. A TDB par file takes the time table "tdb"."""
-    (folder / "prior.txt").write_text("".join(f"{name} uniform {low} {high}\n" for name, (low, high) in ranges.items()))
+    (folder / "prior.txt").write_text(
+        "".join(
+            f"{name} uniform {low} {high}\n" for name, (low, high) in ranges.items()
+        )
+    )
     spec = importlib.util.find_spec("solar_system_ephemerides")
     assert spec and spec.origin
     tables = Path(spec.origin).parent / "ephemerides"

@@ -8,12 +8,17 @@ from pathlib import Path
 
 from cwbayes._atomic import write_files
 
-BENCHMARKS = sorted(path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py"))
+BENCHMARKS = sorted(
+    path.stem.removeprefix("bench_")
+    for path in Path(__file__).parent.glob("bench_*.py")
+)
 
 
 def main(names: list[str]) -> int:
     if unknown := set(names) - set(BENCHMARKS):
-        sys.exit(f"Unknown benchmark {unknown.pop()!r}. Choose from: {', '.join(BENCHMARKS)}.")
+        sys.exit(
+            f"Unknown benchmark {unknown.pop()!r}. Choose from: {', '.join(BENCHMARKS)}."
+        )
     missed = False
     for name in names or BENCHMARKS:
         figures = []
@@ -22,7 +27,13 @@ def main(names: list[str]) -> int:
                 print(figure, flush=True)
                 figures.append(figure._asdict())
                 missed |= not figure.met
-        write_files({Path(f"results/benchmarks/{name}.json"): json.dumps(figures, indent=1, ensure_ascii=False)})
+        write_files(
+            {
+                Path(f"results/benchmarks/{name}.json"): json.dumps(
+                    figures, indent=1, ensure_ascii=False
+                )
+            }
+        )
     return int(missed)
 
 

@@ -2,7 +2,11 @@ import os
 from pathlib import Path
 
 # The O1 notebooks are checked where the real data are at hand. In CI they must be.
-_O1 = Path(os.environ.get("CWBAYES_TEST_DATA", Path(__file__).parents[2] / "shared"), "data", "o1").resolve()
+_O1 = Path(
+    os.environ.get("CWBAYES_TEST_DATA", Path(__file__).parents[2] / "shared"),
+    "data",
+    "o1",
+).resolve()
 if _O1.is_dir() or os.environ.get("CI") == "true":
     os.environ["O1_DATA"] = str(_O1)
 else:

@@ -22,12 +22,18 @@ FLAGS = [
     "--disable-sync",
 ]
 LAPTOP = {"viewport": {"width": 1366, "height": 800}}
-PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
+PHONE = {
+    "viewport": {"width": 360, "height": 740},
+    "is_mobile": True,
+    "has_touch": True,
+}
 
 
 @contextlib.contextmanager
 def chromium():
-    program = os.environ.get("CWBAYES_CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
+    program = os.environ.get("CWBAYES_CHROMIUM") or next(
+        filter(None, map(shutil.which, NAMES)), None
+    )
     if program is None:
         pytest.skip("no Chromium on PATH: install it, or name one in CWBAYES_CHROMIUM")
     with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
@@ -47,10 +53,19 @@ def watched_page(browser, **options):
         context.route(lambda url: not url.startswith("file:"), refuse)
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(f"{page.url}: {error}"))
-        page.on("console", lambda line: line.type == "error" and faults.append(f"{line.location['url']}: {line.text}"))
+        page.on(
+            "console",
+            lambda line: (
+                line.type == "error"
+                and faults.append(f"{line.location['url']}: {line.text}")
+            ),
+        )
         yield page
     assert not faults, faults
 
 
 def scrolls_sideways(page):
-    return page.evaluate("document.documentElement.scrollWidth") > page.viewport_size["width"]
+    return (
+        page.evaluate("document.documentElement.scrollWidth")
+        > page.viewport_size["width"]
+    )

@@ -17,14 +17,23 @@ def star(**changes):
 
 
 def noise(pulsar, detector="H1", hours=24, seed=0, **options):
-    data = cwbayes.simulate(pulsar, detector, start_gps=START_GPS, duration_s=3600 * hours, seed=seed, **options)
+    data = cwbayes.simulate(
+        pulsar,
+        detector,
+        start_gps=START_GPS,
+        duration_s=3600 * hours,
+        seed=seed,
+        **options,
+    )
     return cwbayes.HeterodynedData(data.times_gps, data.values, detector, data.sigmas)
 
 
 def elapsed_s(pulsar, data):
     """T - PEPOCH of Eq. 4."""
     delays = cwbayes.PhaseModel(pulsar, data.detector).delays(data.times_gps)
-    return data.times_gps + sum(delays) - mjd_to_gps(float(pulsar.timing.spin_epoch_mjd))
+    return (
+        data.times_gps + sum(delays) - mjd_to_gps(float(pulsar.timing.spin_epoch_mjd))
+    )
 
 
 def spin_phase(elapsed, step_s, f0=0.0, f1=0.0):
@@ -34,7 +43,10 @@ def spin_phase(elapsed, step_s, f0=0.0, f1=0.0):
 
 def par_phase(pulsar, moved, data):
     """The same, for the timing of another par file."""
-    first, second = (cwbayes.PhaseModel(one, data.detector).rotation_cycles(data.times_gps) for one in (pulsar, moved))
+    first, second = (
+        cwbayes.PhaseModel(one, data.detector).rotation_cycles(data.times_gps)
+        for one in (pulsar, moved)
+    )
     return 2 * (second - first), 0.0
 
 
@@ -58,7 +70,12 @@ def plain_sum(posterior, sets, offsets, priors):
     elapsed = [elapsed_s(posterior.pulsar, data) for data in sets]
     templates = [
         plain.template(
-            posterior._problem, sets, [spin_phase(t, data.step_s, *at) for t, data in zip(elapsed, sets, strict=True)]
+            posterior._problem,
+            sets,
+            [
+                spin_phase(t, data.step_s, *at)
+                for t, data in zip(elapsed, sets, strict=True)
+            ],
         )
         for at in offsets
     ]

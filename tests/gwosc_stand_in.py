@@ -36,10 +36,15 @@ def strain_file(samples, start_gps, rate_hz, detector, flagged=slice(0)):
     mask = np.full(len(samples) // rate_hz, 3, dtype=np.uint32)
     mask[flagged] = 1
     with h5py.File(buffer := io.BytesIO(), "w") as file:
-        series = file.create_dataset("strain/Strain", data=samples, compression="gzip", compression_opts=1)
+        series = file.create_dataset(
+            "strain/Strain", data=samples, compression="gzip", compression_opts=1
+        )
         series.attrs.update(Xstart=start_gps, Xspacing=1 / rate_hz)
         file["meta/Detector"] = detector
-        file["quality/simple/DQShortnames"], file["quality/simple/DQmask"] = np.array([b"DATA", b"CBC_CAT1"]), mask
+        file["quality/simple/DQShortnames"], file["quality/simple/DQmask"] = (
+            np.array([b"DATA", b"CBC_CAT1"]),
+            mask,
+        )
     return buffer.getvalue()
 
 
@@ -77,9 +82,15 @@ class _Handler(BaseHTTPRequestHandler):
 
     def page(self, path, query, entries):
         number, count = int(query.get("page", 1)), max(1, -(-len(entries) // PAGE_SIZE))
-        following = f"{self.server.url}{path}?{urlencode(query | {'page': number + 1})}" if number < count else None
+        following = (
+            f"{self.server.url}{path}?{urlencode(query | {'page': number + 1})}"
+            if number < count
+            else None
+        )
         results = entries[(number - 1) * PAGE_SIZE : number * PAGE_SIZE]
-        return json.dumps({"num_pages": count, "next": following, "results": results}).encode()
+        return json.dumps(
+            {"num_pages": count, "next": following, "results": results}
+        ).encode()
 
     def content(self, path, query):
         server = self.server
@@ -87,9 +98,14 @@ class _Handler(BaseHTTPRequestHandler):
             return self.page(path, query, server.runs)
         if path == "/api/v2/runs/O1/strain-files":
             entries = [
-                {"hdf5_url": server.url + file.path, "gps_start": file.start_gps, "detector": file.detector}
+                {
+                    "hdf5_url": server.url + file.path,
+                    "gps_start": file.start_gps,
+                    "detector": file.detector,
+                }
                 for file in server.files.values()
-                if (file.detector, str(file.rate_khz)) == (query["detector"], query["sample-rate"])
+                if (file.detector, str(file.rate_khz))
+                == (query["detector"], query["sample-rate"])
                 and int(query["start"]) <= file.start_gps < int(query["stop"])
             ]
             return self.page(path, query, entries)
@@ -131,12 +147,35 @@ class StandIn(ThreadingHTTPServer):
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
-        self.url, self.lock, self.open_now = f"http://127.0.0.1:{self.server_port}", threading.Lock(), 0
-        self.variables = {"GWOSC_SERVER_URL": self.url, "no_proxy": "127.0.0.1", "NO_PROXY": "127.0.0.1"}
+        self.url, self.lock, self.open_now = (
+            f"http://127.0.0.1:{self.server_port}",
+            threading.Lock(),
+            0,
+        )
+        self.variables = {
+            "GWOSC_SERVER_URL": self.url,
+            "no_proxy": "127.0.0.1",
+            "NO_PROXY": "127.0.0.1",
+        }
         self.runs = [
-            {"name": "S5", "gps_start": 815155213, "gps_end": 875232014, "detectors": ["H1", "H2", "L1"]},
-            {"name": "S6", "gps_start": 931035615, "gps_end": 971622015, "detectors": ["H1", "L1"]},
-            {"name": "O1", "gps_start": 1126051200, "gps_end": 1137254417, "detectors": ["H1", "L1"]},
+            {
+                "name": "S5",
+                "gps_start": 815155213,
+                "gps_end": 875232014,
+                "detectors": ["H1", "H2", "L1"],
+            },
+            {
+                "name": "S6",
+                "gps_start": 931035615,
+                "gps_end": 971622015,
+                "detectors": ["H1", "L1"],
+            },
+            {
+                "name": "O1",
+                "gps_start": 1126051200,
+                "gps_end": 1137254417,
+                "detectors": ["H1", "L1"],
+            },
         ]
         self.reset()
         threading.Thread(target=self.serve_forever, daemon=True).start()
@@ -149,13 +188,13 @@ class StandIn(ThreadingHTTPServer):
         self.down, self.most_open = False, 0
 
     def add(self, content, detector, start_gps, duration_s, rate_khz=4, stem=None):
-        path = (
-            f"/archive/data/O1/{stem or f'{detector[0]}-{detector}_LOSC_{rate_khz}_V1'}-{start_gps}-{duration_s}.hdf5"
-        )
+        path = f"/archive/data/O1/{stem or f'{detector[0]}-{detector}_LOSC_{rate_khz}_V1'}-{start_gps}-{duration_s}.hdf5"
         self.files[path] = File(path, detector, start_gps, rate_khz, content)
         return path
 
     def downloads(self):
         """The paths of the files asked for since the last call."""
         asked, self.requests = self.requests, []
-        return [path for method, path, _ in asked if method == "GET" and path in self.files]
+        return [
+            path for method, path, _ in asked if method == "GET" and path in self.files
+        ]

@@ -27,24 +27,55 @@ sys.addaudithook(guard)
 
 def environment(folder=None, startup="", **variables):
     """The environment without make's variables. Every Python started in it first runs ``startup``."""
-    unwanted = ("MAKE", "MFLAGS", "SET", "SEED", "PROFILE", "CORES", "O1_DATA", "SEARCH", "WITH")
-    result = {key: value for key, value in os.environ.items() if not key.startswith(unwanted)}
+    unwanted = (
+        "MAKE",
+        "MFLAGS",
+        "SET",
+        "SEED",
+        "PROFILE",
+        "CORES",
+        "O1_DATA",
+        "SEARCH",
+        "WITH",
+    )
+    result = {
+        key: value for key, value in os.environ.items() if not key.startswith(unwanted)
+    }
     if startup:
         folder.mkdir(exist_ok=True)
         (folder / "sitecustomize.py").write_text(startup)
-        result["PYTHONPATH"] = os.pathsep.join(filter(None, [str(folder), result.get("PYTHONPATH")]))
+        result["PYTHONPATH"] = os.pathsep.join(
+            filter(None, [str(folder), result.get("PYTHONPATH")])
+        )
     return result | {key: str(value) for key, value in variables.items()}
 
 
 def run(command, status=0, **options):
-    result = subprocess.run([str(word) for word in command], capture_output=True, text=True, timeout=400, **options)
+    result = subprocess.run(
+        [str(word) for word in command],
+        capture_output=True,
+        text=True,
+        timeout=400,
+        **options,
+    )
     assert result.returncode == status, result.stderr[-4000:]
     return result
 
 
 def copy_checkout(destination):
     """The project's files, without any results but the reference."""
-    folders = ("benchmarks", "docs", "examples", "lib", "locks", "notebooks", "paper", "site", "tests", "workflow")
+    folders = (
+        "benchmarks",
+        "docs",
+        "examples",
+        "lib",
+        "locks",
+        "notebooks",
+        "paper",
+        "site",
+        "tests",
+        "workflow",
+    )
     unwanted = shutil.ignore_patterns("__pycache__", ".ipynb_checkpoints")
     for name in (*folders, "results/reference"):
         shutil.copytree(ROOT / name, destination / name, ignore=unwanted)
@@ -56,7 +87,9 @@ def copy_checkout(destination):
 
 def unpack_release(commit, destination):
     """The files of an earlier release, from git."""
-    archive = subprocess.run(["git", "-C", ROOT, "archive", commit], capture_output=True)
+    archive = subprocess.run(
+        ["git", "-C", ROOT, "archive", commit], capture_output=True
+    )
     if archive.returncode:
         pytest.skip(f"this clone lacks commit {commit}")
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
@@ -66,4 +99,10 @@ def unpack_release(commit, destination):
 
 def make_command(*words):
     """make, with this environment in place of a new .venv."""
-    return ["make", "--old-file=setup", "ADD=true", f"BIN='{Path(sys.executable).parent}'", *words]
+    return [
+        "make",
+        "--old-file=setup",
+        "ADD=true",
+        f"BIN='{Path(sys.executable).parent}'",
+        *words,
+    ]

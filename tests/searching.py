@@ -18,7 +18,10 @@ def run_here(config, out, most=None):
 
 
 def planned_rules(config, out):
-    return [job.rule for job in make_plan(read_search(config), out, 1, remember=False).jobs.values()]
+    return [
+        job.rule
+        for job in make_plan(read_search(config), out, 1, remember=False).jobs.values()
+    ]
 
 
 def read_table(out):

@@ -28,7 +28,9 @@ class CommandResult(NamedTuple):
 def par_with(**changes):
     """The text of `PAR` with keys changed, added or (given None) removed."""
     terms = dict(line.split(None, 1) for line in PAR.splitlines()) | changes
-    return "".join(f"{key} {value}\n" for key, value in terms.items() if value is not None)
+    return "".join(
+        f"{key} {value}\n" for key, value in terms.items() if value is not None
+    )
 
 
 def ephemeris_file(body):

@@ -29,17 +29,25 @@ def parsers(parser):
 )
 def test_a_misspelling_gets_the_nearest_right_word(cli, words, right):
     result = cli(*words.split())
-    assert result.status == 2 and result.err.rstrip().endswith(f"Did you mean '{right}'?")
+    assert result.status == 2 and result.err.rstrip().endswith(
+        f"Did you mean '{right}'?"
+    )
 
 
 def test_other_mistakes_keep_their_own_message(cli):
-    assert "required: --par" in cli("infer", "--data", "H1=a.h5", "--distance", "-1").err
+    assert (
+        "required: --par" in cli("infer", "--data", "H1=a.h5", "--distance", "-1").err
+    )
     assert "Choose from: " in cli("infer", "--zzzzzz").err
 
 
-@pytest.mark.parametrize("parser", list(parsers(build_parser())), ids=lambda parser: parser.prog)
+@pytest.mark.parametrize(
+    "parser", list(parsers(build_parser())), ids=lambda parser: parser.prog
+)
 def test_each_help_page_ends_with_an_example_that_parses(cli, parser):
-    _, found, example = cli(*parser.prog.split()[1:], "--help").out.rpartition("\nexample:\n")
+    _, found, example = cli(*parser.prog.split()[1:], "--help").out.rpartition(
+        "\nexample:\n"
+    )
     assert found
     lines = example.replace("\\\n", " ").splitlines()
     commands = [shlex.split(line.partition(" > ")[0], comments=True) for line in lines]

@@ -17,18 +17,30 @@ from processes import environment, run
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-EQUATIONS = re.findall(r"^\| (\d+) \|.*\| `(.+)` \| `(.+)::(.+)` \|$", (ROOT / "docs/equations.md").read_text(), re.M)
+EQUATIONS = re.findall(
+    r"^\| (\d+) \|.*\| `(.+)` \| `(.+)::(.+)` \|$",
+    (ROOT / "docs/equations.md").read_text(),
+    re.M,
+)
 
 
 def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL
+    )
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "(?:sh|python|yaml)")], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [p for p in PAGES if blocks(p, "(?:sh|python|yaml)")],
+    ids=lambda page: page.name,
+)
 def test_examples_run(page, cli, tmp_path, monkeypatch, request):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     if "=data/o1/" in page.read_text():
-        shutil.copytree(request.getfixturevalue("shared") / "data/o1", tmp_path / "data/o1")
+        shutil.copytree(
+            request.getfixturevalue("shared") / "data/o1", tmp_path / "data/o1"
+        )
     monkeypatch.chdir(tmp_path)
     for line in "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines():
         program, *words = shlex.split(line, comments=True)
@@ -36,8 +48,17 @@ def test_examples_run(page, cli, tmp_path, monkeypatch, request):
             run(["make", "--dry-run", *words], cwd=ROOT, env=environment())
         else:
             assert Path(program).name == "cwbayes"
-            result = cli(*(match for word in words for match in (Path().glob(word) if "*" in word else [word])))
-            assert (result.status, re.sub(r"\r.*\n?", "", result.err)) == (0, "")  # but for progress bars
+            result = cli(
+                *(
+                    match
+                    for word in words
+                    for match in (Path().glob(word) if "*" in word else [word])
+                )
+            )
+            assert (result.status, re.sub(r"\r.*\n?", "", result.err)) == (
+                0,
+                "",
+            )  # but for progress bars
     exec("\n".join(blocks(page, "python")), {})
     for text in blocks(page, "yaml"):
         Path("search.yaml").write_text(text)
@@ -54,7 +75,9 @@ def test_all_27_equations_are_listed():
     assert [int(row[0]) for row in EQUATIONS] == list(range(1, 28))
 
 
-@pytest.mark.parametrize(("number", "name", "file", "test"), EQUATIONS, ids=[row[0] for row in EQUATIONS])
+@pytest.mark.parametrize(
+    ("number", "name", "file", "test"), EQUATIONS, ids=[row[0] for row in EQUATIONS]
+)
 def test_each_equation_has_its_code_and_its_test(number, name, file, test):
     code = pkgutil.resolve_name(f"cwbayes.{name}")
     documentation = f"{code.__doc__} {importlib.import_module(code.__module__).__doc__}"
@@ -66,15 +89,29 @@ def test_each_equation_has_its_code_and_its_test(number, name, file, test):
 
 def test_every_option_and_public_name_is_documented():
     commands = build_parser()._subparsers._group_actions[0].choices
-    options = {word for parser in commands.values() for action in parser._actions for word in action.option_strings}
-    assert options - {"-h", "--help"} <= set(re.findall(r"--[\w-]+", (ROOT / "docs/command-line.md").read_text()))
+    options = {
+        word
+        for parser in commands.values()
+        for action in parser._actions
+        for word in action.option_strings
+    }
+    assert options - {"-h", "--help"} <= set(
+        re.findall(r"--[\w-]+", (ROOT / "docs/command-line.md").read_text())
+    )
     members = [name for name in vars(cwbayes.Posterior) if not name.startswith("_")]
-    names = {*cwbayes.__all__, *members, *(f"plot.{name}" for name in cwbayes.plot.__all__)}
+    names = {
+        *cwbayes.__all__,
+        *members,
+        *(f"plot.{name}" for name in cwbayes.plot.__all__),
+    }
     assert names <= set(re.findall(r"`([\w.]+)", (ROOT / "docs/python.md").read_text()))
 
 
 def test_the_readmes_headline_numbers_are_the_references():
-    records = [json.loads(path.read_text()) for path in (ROOT / "results/reference").glob("*.json")]
+    records = [
+        json.loads(path.read_text())
+        for path in (ROOT / "results/reference").glob("*.json")
+    ]
     claims = {claim["id"]: claim for record in records for claim in record["claims"]}
     readme = (ROOT / "README.md").read_text()
     names = "sensitivity_student sensitivity_exact correlation_h0_cosiota correlation_psi_phi0 network_gain"

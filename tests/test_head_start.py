@@ -17,7 +17,11 @@ print(head_start(read, [Path({path!r})])())
 
 
 def run(body, path=__file__):
-    return subprocess.run([sys.executable, "-c", PROGRAM.format(body=body, path=path)], capture_output=True, text=True)
+    return subprocess.run(
+        [sys.executable, "-c", PROGRAM.format(body=body, path=path)],
+        capture_output=True,
+        text=True,
+    )
 
 
 def test_the_work_is_done_elsewhere_and_its_warnings_come_back_once():

@@ -48,7 +48,9 @@ def _remove_orphans(path: Path) -> None:
 @contextlib.contextmanager
 def atomic_file(path: Path) -> Iterator[BinaryIO]:
     """A hidden file that takes the place of ``path`` once it is whole and on the disk."""
-    draft = path.parent / f".{path.name}.{_HOST}-{os.getpid()}-{secrets.token_hex(4)}.part"
+    draft = (
+        path.parent / f".{path.name}.{_HOST}-{os.getpid()}-{secrets.token_hex(4)}.part"
+    )
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         _remove_orphans(path)
@@ -76,5 +78,9 @@ def write_files(contents: Mapping[Path, bytes | str]) -> None:
 
 def safe_name(name: str) -> str:
     """A pulsar's name as one harmless component of a path."""
-    kept = "".join(c if c.isalnum() or c in "+-_." else "_" for c in name).lstrip(".-").replace("..", "__")
+    kept = (
+        "".join(c if c.isalnum() or c in "+-_." else "_" for c in name)
+        .lstrip(".-")
+        .replace("..", "__")
+    )
     return kept.encode()[:100].decode(errors="ignore") or "pulsar"

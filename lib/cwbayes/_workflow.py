@@ -11,10 +11,13 @@ from cwbayes._atomic import ensure_folder
 from cwbayes.errors import InputError
 
 _PACKAGE = Path(__file__).resolve().parent
-SEARCH_FOLDER = _PACKAGE / "search"  # its rules, schema, profiles and templates are installed with it
+SEARCH_FOLDER = (
+    _PACKAGE / "search"
+)  # its rules, schema, profiles and templates are installed with it
 SCHEMAS = {
     "search": SEARCH_FOLDER / "search.schema.yaml",
-    "config": _PACKAGE.parents[1] / "workflow/schemas/config.schema.yaml",  # the compendium runs only in a checkout
+    "config": _PACKAGE.parents[1]
+    / "workflow/schemas/config.schema.yaml",  # the compendium runs only in a checkout
 }
 
 
@@ -35,6 +38,21 @@ def exclusive(folder: Path) -> Iterator[int]:
 
 def run_snakemake(snakefile: Path, arguments: Sequence[object], lock: int) -> int:
     """Run under `exclusive`'s lock. A job that was cut short is simply run again."""
-    command = [sys.executable, "-m", "snakemake", *map(str, arguments), "--snakefile", str(snakefile)]
-    command += ["--nolock", "--rerun-incomplete", "--scheduler", "greedy", "--show-failed-logs"]
-    return subprocess.run([*command, "--quiet", "host", "reason", "progress"], stdout=2, pass_fds=[lock]).returncode
+    command = [
+        sys.executable,
+        "-m",
+        "snakemake",
+        *map(str, arguments),
+        "--snakefile",
+        str(snakefile),
+    ]
+    command += [
+        "--nolock",
+        "--rerun-incomplete",
+        "--scheduler",
+        "greedy",
+        "--show-failed-logs",
+    ]
+    return subprocess.run(
+        [*command, "--quiet", "host", "reason", "progress"], stdout=2, pass_fds=[lock]
+    ).returncode

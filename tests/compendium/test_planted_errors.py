@@ -22,7 +22,12 @@ SMALL = {
 
 def rerun(name, **parameters):
     """What a notebook records, from running its cells in this process."""
-    cells, variables = json.loads((ROOT / f"notebooks/figures/{name}.ipynb").read_text("utf-8"))["cells"], {}
+    cells, variables = (
+        json.loads((ROOT / f"notebooks/figures/{name}.ipynb").read_text("utf-8"))[
+            "cells"
+        ],
+        {},
+    )
     with plt.rc_context():
         for cell in cells:
             if cell["cell_type"] == "code":
@@ -34,30 +39,49 @@ def rerun(name, **parameters):
 
 
 def grade(statement, reruns=None):
-    return next(entry["grade"] for entry in graded(REFERENCE | (reruns or {})) if entry["id"] == statement)
+    return next(
+        entry["grade"]
+        for entry in graded(REFERENCE | (reruns or {}))
+        if entry["id"] == statement
+    )
 
 
 def test_with_no_error_planted_these_small_runs_contradict_nothing():
     reruns = rerun("modulation") | rerun("sensitivity")
-    assert "contradicted" not in (grade("changing_noise", reruns), grade("sensitivity", reruns))
+    assert "contradicted" not in (
+        grade("changing_noise", reruns),
+        grade("sensitivity", reruns),
+    )
 
 
 @pytest.mark.parametrize("factor", [math.sqrt(2), 1 / math.sqrt(2)])
-def test_sigma_wrong_by_root_two_contradicts_the_limits_in_changing_noise(monkeypatch, factor):
+def test_sigma_wrong_by_root_two_contradicts_the_limits_in_changing_noise(
+    monkeypatch, factor
+):
     simulate = cwbayes.simulate
 
     def mis_scaled(*arguments, **options):
         data = simulate(*arguments, **options)
-        return cwbayes.HeterodynedData(data.times_gps, factor * data.values, data.detector, data.sigmas)
+        return cwbayes.HeterodynedData(
+            data.times_gps, factor * data.values, data.detector, data.sigmas
+        )
 
     monkeypatch.setattr(cwbayes, "simulate", mis_scaled)
-    assert (grade("changing_noise"), grade("changing_noise", rerun("modulation"))) == ("reproduced", "contradicted")
+    assert (grade("changing_noise"), grade("changing_noise", rerun("modulation"))) == (
+        "reproduced",
+        "contradicted",
+    )
 
 
 def test_a_detector_left_out_of_the_network_contradicts_its_gain(monkeypatch):
     build = posterior.build_integrand
-    monkeypatch.setattr(posterior, "build_integrand", lambda parts, *rest: build(parts[:3], *rest))
-    assert (grade("network_gain"), grade("network_gain", rerun("network", trials=200))) == (
+    monkeypatch.setattr(
+        posterior, "build_integrand", lambda parts, *rest: build(parts[:3], *rest)
+    )
+    assert (
+        grade("network_gain"),
+        grade("network_gain", rerun("network", trials=200)),
+    ) == (
         "reproduced",
         "contradicted",
     )
@@ -65,18 +89,29 @@ def test_a_detector_left_out_of_the_network_contradicts_its_gain(monkeypatch):
 
 def test_a_prior_uniform_in_iota_contradicts_the_sensitivity(monkeypatch):
     # A Gaussian 100 radians wide is flat in ι.
-    monkeypatch.setattr(cwbayes.Prior, "__post_init__", lambda prior: vars(prior).update(iota=(math.pi / 2, 100.0)))
+    monkeypatch.setattr(
+        cwbayes.Prior,
+        "__post_init__",
+        lambda prior: vars(prior).update(iota=(math.pi / 2, 100.0)),
+    )
     reruns = rerun("sensitivity")
-    assert (grade("sensitivity"), grade("sensitivity", reruns)) == ("qualified", "contradicted")
+    assert (grade("sensitivity"), grade("sensitivity", reruns)) == (
+        "qualified",
+        "contradicted",
+    )
 
 
 def test_identical_sites_contradict_the_sensitivity(monkeypatch):
     for name in ("G1", "L1"):
-        monkeypatch.setitem(detectors.DETECTORS, name, replace(detectors.DETECTORS["H1"], name=name))
+        monkeypatch.setitem(
+            detectors.DETECTORS, name, replace(detectors.DETECTORS["H1"], name=name)
+        )
     assert grade("sensitivity", rerun("sensitivity", points=32)) == "contradicted"
 
 
-@pytest.mark.parametrize(("parameters", "verdict"), [({"days": 2}, "not comparable"), ({}, "inconclusive")])
+@pytest.mark.parametrize(
+    ("parameters", "verdict"), [({"days": 2}, "not comparable"), ({}, "inconclusive")]
+)
 def test_other_parameters_or_few_trials_give_no_disagreement(parameters, verdict):
     reruns = rerun("network", trials=8, **parameters)
     assert {claim["verdict"] for claim in reruns["network"]["claims"]} == {verdict}

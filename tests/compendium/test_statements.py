@@ -10,7 +10,14 @@ from hypothesis import strategies as st
 
 from cwbayes.compendium import claims
 from cwbayes.compendium.statements import tally
-from gather import all_claims, graded, our_checks, read_figures, read_numbers, read_statements
+from gather import (
+    all_claims,
+    graded,
+    our_checks,
+    read_figures,
+    read_numbers,
+    read_statements,
+)
 from listings import listing
 from support import ROOT
 
@@ -36,16 +43,30 @@ def test_no_claim_counts_twice_and_our_checks_never_count():
     named = [claim for statement in STATEMENTS for claim in statement.roles]
     assert len(named) == len(set(named))
     checks = {claim["id"] for claim in our_checks(all_claims(REFERENCE))}
-    assert checks == {claim["id"] for claim in REFERENCE["calibration"]["claims"]} | {"check_exact_mean"}
+    assert checks == {claim["id"] for claim in REFERENCE["calibration"]["claims"]} | {
+        "check_exact_mean"
+    }
 
 
 def test_every_figure_has_a_caption():
-    drawn = {figure: name for name, record in REFERENCE.items() for figure in record["figures"]}
-    assert drawn == {stem: figure["notebook"] for stem, figure in read_figures().items()}
+    drawn = {
+        figure: name
+        for name, record in REFERENCE.items()
+        for figure in record["figures"]
+    }
+    assert drawn == {
+        stem: figure["notebook"] for stem, figure in read_figures().items()
+    }
 
 
 def test_numbers_of_version_1_still_open(tmp_path):
-    old = {"format_version": 1, "claims": [], "values": {"crab_h95": 4e-26}, "figures": {}, "parameters": {}}
+    old = {
+        "format_version": 1,
+        "claims": [],
+        "values": {"crab_h95": 4e-26},
+        "figures": {},
+        "parameters": {},
+    }
     (path := tmp_path / "o1.json").write_text(json.dumps(old))
     assert read_numbers([path]) == {"o1": old | {"tables": {}}}
 
@@ -65,18 +86,35 @@ def test_numbers_of_version_1_still_open(tmp_path):
 )
 def test_grades(as_written, weaker, grade):
     statement = replace(STATEMENTS[0], tests=as_written, weaker=weaker)
-    assert statement.grade({verdict: verdict for verdict in (YES, NO, UNSURE, OTHER)}) == grade
+    assert (
+        statement.grade({verdict: verdict for verdict in (YES, NO, UNSURE, OTHER)})
+        == grade
+    )
 
 
 def test_each_criterion_can_agree_disagree_and_be_undecided():
     tight, wide = np.linspace(0.95, 1.05, 300), np.linspace(0.5, 2, 300)
     triples = [
-        [claims.close_to("", "", 1, ours, 0.1, "") for ours in [(1.09, 0.01), (1.11, 0.01), (1.0, 0.03)]],
-        [claims.within("", "", ours, high=-0.5) for ours in [(-0.6, 0.02), (-0.4, 0.02), (-0.55, 0.02)]],
-        [claims.one_draw("", "", 1, draws, 0) for draws in (tight, 0.4 * wide, 0.53 * wide)],
-        [claims.occasional("", "", np.arange(count) < hits) for hits, count in [(9, 300), (0, 300), (0, 50)]],
+        [
+            claims.close_to("", "", 1, ours, 0.1, "")
+            for ours in [(1.09, 0.01), (1.11, 0.01), (1.0, 0.03)]
+        ],
+        [
+            claims.within("", "", ours, high=-0.5)
+            for ours in [(-0.6, 0.02), (-0.4, 0.02), (-0.55, 0.02)]
+        ],
+        [
+            claims.one_draw("", "", 1, draws, 0)
+            for draws in (tight, 0.4 * wide, 0.53 * wide)
+        ],
+        [
+            claims.occasional("", "", np.arange(count) < hits)
+            for hits, count in [(9, 300), (0, 300), (0, 50)]
+        ],
     ]
-    assert [[claim.verdict for claim in triple] for triple in triples] == [[YES, NO, UNSURE]] * 4
+    assert [[claim.verdict for claim in triple] for triple in triples] == [
+        [YES, NO, UNSURE]
+    ] * 4
 
 
 @given(st.floats(-2, 2), st.floats(0, 1), st.floats(1, 100))
@@ -85,4 +123,7 @@ def test_a_larger_error_bar_can_only_make_a_verdict_inconclusive(value, error, g
         lambda ours: claims.close_to("", "", 1, ours, 0.5, ""),
         lambda ours: claims.within("", "", ours, 0, 1),
     ):
-        assert judge((value, growth * error)).verdict in (judge((value, error)).verdict, UNSURE)
+        assert judge((value, growth * error)).verdict in (
+            judge((value, error)).verdict,
+            UNSURE,
+        )

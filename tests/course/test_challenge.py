@@ -24,7 +24,11 @@ def folder(tmp_path_factory):
 
 
 def contents(folder):
-    return {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    return {
+        str(path.relative_to(folder)): path.read_bytes()
+        for path in folder.rglob("*")
+        if path.is_file()
+    }
 
 
 def marks_in(path):
@@ -34,48 +38,95 @@ def marks_in(path):
 
 def work_as_a_student(own):
     """The task as its README words it, from the student's files alone."""
-    data = [cwbayes.read_heterodyned(own / f"{name}.txt", detector=name) for name in ("H1", "L1")]
+    data = [
+        cwbayes.read_heterodyned(own / f"{name}.txt", detector=name)
+        for name in ("H1", "L1")
+    ]
     posterior = cwbayes.infer(data, cwbayes.read_par(own / "pulsar.par"), h0_max=1e-22)
     if posterior.ln_coherence_odds > 0:
-        kind = "glitchy" if abs(data[0].values).max() > 6 * np.median(abs(data[0].values)) else "pulsar"
+        kind = (
+            "glitchy"
+            if abs(data[0].values).max() > 6 * np.median(abs(data[0].values))
+            else "pulsar"
+        )
     else:
-        kind = "line" if max(posterior.for_detector(name).ln_bayes_factor for name in ("H1", "L1")) > 0 else "noise"
+        kind = (
+            "line"
+            if max(
+                posterior.for_detector(name).ln_bayes_factor for name in ("H1", "L1")
+            )
+            > 0
+            else "noise"
+        )
     return kind, posterior.upper_limit(), posterior.ln_bayes_factor
 
 
-def test_correct_work_earns_full_marks_and_a_neighbours_answers_do_not(folder, cli, tmp_path):
-    work = {own.name: work_as_a_student(own) for own in sorted((folder / "students").iterdir())}
-    assert [kind for kind, *_ in work.values()] == [right.kind for right in read_key(folder).values()]
+def test_correct_work_earns_full_marks_and_a_neighbours_answers_do_not(
+    folder, cli, tmp_path
+):
+    work = {
+        own.name: work_as_a_student(own)
+        for own in sorted((folder / "students").iterdir())
+    }
+    assert [kind for kind, *_ in work.values()] == [
+        right.kind for right in read_key(folder).values()
+    ]
     assert sorted(kind for kind, *_ in work.values()) == sorted(2 * list(Kind))
     for shift, allowed in [(0, {10}), (1, set(range(7)))]:
         ids = np.roll(list(work), shift)
-        rows = [f"{i},,{kind},{h95:.2E},{ln_b:.1f}\n" for i, (kind, h95, ln_b) in zip(ids, work.values(), strict=True)]
+        rows = [
+            f"{i},,{kind},{h95:.2E},{ln_b:.1f}\n"
+            for i, (kind, h95, ln_b) in zip(ids, work.values(), strict=True)
+        ]
         (tmp_path / "answers.csv").write_text(HEADER + "".join(rows))
-        result = cli("challenge", "mark", folder, tmp_path / "answers.csv", "--out", tmp_path / "marks.csv")
+        result = cli(
+            "challenge",
+            "mark",
+            folder,
+            tmp_path / "answers.csv",
+            "--out",
+            tmp_path / "marks.csv",
+        )
         assert (result.status, result.err) == (0, "")
         assert {int(row["mark"]) for row in marks_in(tmp_path / "marks.csv")} <= allowed
 
 
 def test_the_blank_sheet_earns_nothing(folder, cli, tmp_path):
-    cli("challenge", "mark", folder, folder / "answers.csv", "--out", tmp_path / "marks.csv")
+    cli(
+        "challenge",
+        "mark",
+        folder,
+        folder / "answers.csv",
+        "--out",
+        tmp_path / "marks.csv",
+    )
     assert [row["mark"] for row in marks_in(tmp_path / "marks.csv")] == ["0"] * 8
 
 
 def test_students_files_differ_only_in_the_values_and_the_id(folder):
     shapes, values = set(), set()
     for own in (folder / "students").iterdir():
-        files = {name: text.replace(own.name.encode(), b"") for name, text in contents(own).items()}
+        files = {
+            name: text.replace(own.name.encode(), b"")
+            for name, text in contents(own).items()
+        }
         values |= {files["H1.txt"], files["L1.txt"]}
         for name in ("H1.txt", "L1.txt"):
             files[name] = tuple(
-                (line[:20] if line[:1] == b"#" else line[:10], len(line)) for line in files[name].split(b"\n")
+                (line[:20] if line[:1] == b"#" else line[:10], len(line))
+                for line in files[name].split(b"\n")
             )
         shapes.add(frozenset(files.items()))
     assert (len(shapes), len(values)) == (1, 16)
 
 
 def test_the_level_of_the_data_does_not_depend_on_the_kind():
-    levels = [np.std([one.values for one in draw_mystery(kind, np.random.default_rng(3)).data]) for kind in Kind]
+    levels = [
+        np.std(
+            [one.values for one in draw_mystery(kind, np.random.default_rng(3)).data]
+        )
+        for kind in Kind
+    ]
     np.testing.assert_allclose(levels, levels[0], rtol=1e-3)
 
 
@@ -86,17 +137,37 @@ def test_an_id_does_not_tell_the_kind():
 
 def test_a_seed_fixes_the_files_and_none_are_overwritten(cli, tmp_path):
     for name, seed in [("a", 5), ("b", 5), ("c", 6)]:
-        assert cli("challenge", "new", "--count", 1, "--seed", seed, "--out", tmp_path / name).status == 0
+        assert (
+            cli(
+                "challenge",
+                "new",
+                "--count",
+                1,
+                "--seed",
+                seed,
+                "--out",
+                tmp_path / name,
+            ).status
+            == 0
+        )
     again = cli("challenge", "new", "--count", 1, "--seed", 6, "--out", tmp_path / "a")
     assert (again.status, "another folder" in again.err) == (2, True)
-    assert contents(tmp_path / "a") == contents(tmp_path / "b") != contents(tmp_path / "c")
+    assert (
+        contents(tmp_path / "a") == contents(tmp_path / "b") != contents(tmp_path / "c")
+    )
     sheet = tmp_path / "a/answers.csv"
     assert cli("challenge", "mark", tmp_path / "a", sheet, "--out", sheet).status == 2
     assert contents(tmp_path / "a") == contents(tmp_path / "b")
 
 
 def test_a_student_misled_by_the_noise_loses_nothing():
-    right = solve(Mystery(Kind.PULSAR, draw_mystery(Kind.NOISE, np.random.default_rng(0)).data, cwbayes.Signal(1e-28)))
+    right = solve(
+        Mystery(
+            Kind.PULSAR,
+            draw_mystery(Kind.NOISE, np.random.default_rng(0)).data,
+            cwbayes.Signal(1e-28),
+        )
+    )
     answer = Answer("", "noise", f"{right.h0_95}", f"{right.ln_bayes_factor}")
     assert mark("s001", answer, right).total == 10
     assert "bad luck" in mark("s001", answer, right).feedback
@@ -105,27 +176,57 @@ def test_a_student_misled_by_the_noise_loses_nothing():
 
 def test_feedback_names_the_mistake(folder):
     key = read_key(folder)
-    line, glitchy = (next(one for one in key.values() if one.kind == kind) for kind in (Kind.LINE, Kind.GLITCHY))
-    fooled = mark("s", Answer("", "pulsar", f"{line.detector_h0_95['L1']}", f"{line.ln_bayes_factor / 2.3}"), line)
+    line, glitchy = (
+        next(one for one in key.values() if one.kind == kind)
+        for kind in (Kind.LINE, Kind.GLITCHY)
+    )
+    fooled = mark(
+        "s",
+        Answer(
+            "",
+            "pulsar",
+            f"{line.detector_h0_95['L1']}",
+            f"{line.ln_bayes_factor / 2.3}",
+        ),
+        line,
+    )
     assert fooled.total == 0
-    assert all(words in fooled.feedback for words in ("coherence odds", "L1 alone", "natural logarithms"))
+    assert all(
+        words in fooled.feedback
+        for words in ("coherence odds", "L1 alone", "natural logarithms")
+    )
     hasty = mark("s", Answer("", "pulsar", f"{glitchy.h0_95 * 1e24}"), glitchy)
     assert hasty.total == 2
-    assert all(words in hasty.feedback for words in ("outliers", "power of ten", "no ln_bayes_factor"))
+    assert all(
+        words in hasty.feedback
+        for words in ("outliers", "power of ten", "no ln_bayes_factor")
+    )
 
 
-@pytest.mark.parametrize("text", ["1.2e-24", "1,20E-24", "< 1.2 × 10^-24", "1.2x10⁻²⁴", "1.2*10**(-24)", "'1.2e−24"])
+@pytest.mark.parametrize(
+    "text",
+    ["1.2e-24", "1,20E-24", "< 1.2 × 10^-24", "1.2x10⁻²⁴", "1.2*10**(-24)", "'1.2e−24"],
+)
 def test_numbers_as_students_type_them(text):
     assert read_number(text) == 1.2e-24
 
 
-@pytest.mark.parametrize("text", ["", "nan", "inf", "#VALUE!", "1e-24 or 2e-24", "1.2.3", "=A1", "1 2"])
+@pytest.mark.parametrize(
+    "text", ["", "nan", "inf", "#VALUE!", "1e-24 or 2e-24", "1.2.3", "=A1", "1 2"]
+)
 def test_what_is_not_one_number(text):
     assert read_number(text) is None
 
 
 def test_kinds_as_students_type_them():
-    typed = ["Pure noise", " a pulsar.", "LINE in H1", "a pulsar in glitchy noise", "not a pulsar", "noise or line"]
+    typed = [
+        "Pure noise",
+        " a pulsar.",
+        "LINE in H1",
+        "a pulsar in glitchy noise",
+        "not a pulsar",
+        "noise or line",
+    ]
     assert [read_kind(text) for text in typed] == [*Kind, None, None]
 
 
@@ -133,7 +234,10 @@ def test_kinds_as_students_type_them():
     ("text", "encoding"),
     [
         (HEADER + 's001,"Brontë; Zoë, A",line,1.2e-24,-5.5\n', "utf-8-sig"),
-        ('sep=;\r\nID;Name;Kind;h0_95;ln B\r\nS001;"Brontë; Zoë, A";line;1,2E-24;-5,5;;\r\n;;;;\r\n', "cp1252"),
+        (
+            'sep=;\r\nID;Name;Kind;h0_95;ln B\r\nS001;"Brontë; Zoë, A";line;1,2E-24;-5,5;;\r\n;;;;\r\n',
+            "cp1252",
+        ),
         (
             "Class 4\n\nkind\tid\tnote\th95\tname\tln_bayes_factor\nline\ts001\tlate\t1.2e-24\tBrontë; Zoë, A\t-5.5",
             "utf-16",
@@ -144,17 +248,27 @@ def test_sheets_as_spreadsheets_save_them(text, encoding, tmp_path):
     (tmp_path / "a.csv").write_bytes(text.encode(encoding))
     (answer,) = read_answers(tmp_path / "a.csv", ["s001", "s002"]).values()
     numbers = read_number(answer.h0_95), read_number(answer.ln_bayes_factor)
-    assert (answer.name, answer.kind, numbers) == ("Brontë; Zoë, A", "line", (1.2e-24, -5.5))
+    assert (answer.name, answer.kind, numbers) == (
+        "Brontë; Zoë, A",
+        "line",
+        (1.2e-24, -5.5),
+    )
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         (HEADER + "s009,,line,1,1\n", "line 2: the key has no id 's009'"),
-        (HEADER + "s001,,line,1,1\ns001,,noise,1,1\n", "line 3: s001 has other answers at .* line 2"),
+        (
+            HEADER + "s001,,line,1,1\ns001,,noise,1,1\n",
+            "line 3: s001 has other answers at .* line 2",
+        ),
         (HEADER + "s001,,line,1,2e-24,-5\n", "line 2: 6 cells under 5 headings"),
         (HEADER + 's001,"Zoe,line,1,1\ns002,,line,1,1\n', "line 2: a quotation mark"),
-        (HEADER + 's001,"Zoe,line,1,1\ns002,"Al",line,1,1\n', "line 2: a quotation mark"),
+        (
+            HEADER + 's001,"Zoe,line,1,1\ns002,"Al",line,1,1\n',
+            "line 2: a quotation mark",
+        ),
         ("id,kind,h0_95\n", "line 1: 0 columns are headed 'ln_bayes_factor'"),
         ("s001,,line,1,1\n", "no header"),
     ],
@@ -169,10 +283,16 @@ def test_names_stay_text_and_a_bad_cell_stops_nothing(folder, cli, tmp_path):
     names = ["=1+1", "@SUM(A1)", "-2", "007", 'O\'Neil, "Al"', "李 明", "a;=1+1", "NA"]
     with (tmp_path / "a.csv").open("w", encoding="utf-8", newline="") as stream:
         stream.write(HEADER)
-        csv.writer(stream).writerows([f"s00{i + 1}", name, "=A1", "", ""] for i, name in enumerate(names))
-    result = cli("challenge", "mark", folder, tmp_path / "a.csv", "--out", tmp_path / "marks.csv")
+        csv.writer(stream).writerows(
+            [f"s00{i + 1}", name, "=A1", "", ""] for i, name in enumerate(names)
+        )
+    result = cli(
+        "challenge", "mark", folder, tmp_path / "a.csv", "--out", tmp_path / "marks.csv"
+    )
     assert (result.status, result.err.count("kind is '=A1'")) == (0, 8)
-    assert [row["name"] for row in marks_in(tmp_path / "marks.csv")] == [f"'{name}" for name in names[:4]] + names[4:]
+    assert [row["name"] for row in marks_in(tmp_path / "marks.csv")] == [
+        f"'{name}" for name in names[:4]
+    ] + names[4:]
 
 
 def test_a_missing_damaged_or_newer_key_is_refused(folder, tmp_path):
@@ -180,7 +300,10 @@ def test_a_missing_damaged_or_newer_key_is_refused(folder, tmp_path):
         read_key(tmp_path)
     (tmp_path / "key").mkdir()
     record = json.loads((folder / "key/key.json").read_text())
-    for change, message in [({"format_version": 2}, "newer"), ({"students": {"s001": {"kind": "line"}}}, "damaged")]:
+    for change, message in [
+        ({"format_version": 2}, "newer"),
+        ({"students": {"s001": {"kind": "line"}}}, "damaged"),
+    ]:
         (tmp_path / "key/key.json").write_text(json.dumps(record | change))
         with pytest.raises(cwbayes.InputError, match=message):
             read_key(tmp_path)

@@ -6,8 +6,15 @@ from hypothesis import strategies as st
 from cwbayes.course import check, fingerprint
 
 
-@given(st.floats(-60, 20), st.sampled_from([-1, 1]), st.sampled_from([0.005, 0.02, 0.06]), st.floats(-1, 1))
-def test_an_answer_passes_inside_the_tolerance_and_fails_outside(ln_size, sign, within, share):
+@given(
+    st.floats(-60, 20),
+    st.sampled_from([-1, 1]),
+    st.sampled_from([0.005, 0.02, 0.06]),
+    st.floats(-1, 1),
+)
+def test_an_answer_passes_inside_the_tolerance_and_fails_outside(
+    ln_size, sign, within, share
+):
     right = sign * np.exp(ln_size)
     check("x", right * (1 + share * within), fingerprint("x", right), within)
     for error in (within + 0.001, -within - 0.001):
@@ -38,7 +45,9 @@ def test_a_wrong_answer_gets_advice_but_not_the_right_one(answer, advice, capsys
     assert capsys.readouterr().out == ""
 
 
-@pytest.mark.parametrize("answer", [108, np.int64(108), np.float32(108), np.array([108.0])])
+@pytest.mark.parametrize(
+    "answer", [108, np.int64(108), np.float32(108), np.array([108.0])]
+)
 def test_any_kind_of_real_number_serves(answer, capsys):
     check("x", answer, fingerprint("x", 108.0))
     assert capsys.readouterr().out == "x is right.\n"

@@ -31,7 +31,10 @@ def role(cell, name):
 
 def notebook_of(source, **grading):
     metadata = {"nbgrader": {"solution": False} | grading} if grading else {}
-    return {"metadata": {}, "cells": [{"cell_type": "code", "source": source, "metadata": metadata}]}
+    return {
+        "metadata": {},
+        "cells": [{"cell_type": "code", "source": source, "metadata": metadata}],
+    }
 
 
 @pytest.fixture(scope="module")
@@ -45,22 +48,41 @@ def copies(tmp_path_factory):
 def test_a_copy_gives_nothing_away(name, copies):
     nbformat.validate(nbformat.read(copies / name, 4))
     text = (copies / name).read_text(encoding="utf-8")
-    assert not re.search("SOLUTION|HIDDEN|model answer|hide-cell|source_hidden|output_type", text)
-    trees = [ast.parse(cell.source) for cell in cells_of(copies / name) if cell.cell_type == "code"]
-    names = [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Name)]
+    assert not re.search(
+        "SOLUTION|HIDDEN|model answer|hide-cell|source_hidden|output_type", text
+    )
+    trees = [
+        ast.parse(cell.source)
+        for cell in cells_of(copies / name)
+        if cell.cell_type == "code"
+    ]
+    names = [
+        node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Name)
+    ]
     asked = set(re.findall(r'check\(\\"(\w+)', text))
     assert len(asked) >= 2
-    assert not asked & {node.id for node in names if isinstance(node.ctx, ast.Store)}  # or a blank copy could pass
+    assert not asked & {
+        node.id for node in names if isinstance(node.ctx, ast.Store)
+    }  # or a blank copy could pass
     assert all(f"`{answer}`" in text for answer in asked)
 
 
 @pytest.mark.parametrize("name", LESSONS)
 def test_a_lesson_says_first_what_it_teaches_and_how_long_it_takes(name):
-    assert re.search(r"You will learn.*Time:\W+about \d+ minutes", cells_of(SOURCES / name)[0].source, re.DOTALL)
+    assert re.search(
+        r"You will learn.*Time:\W+about \d+ minutes",
+        cells_of(SOURCES / name)[0].source,
+        re.DOTALL,
+    )
 
 
 def test_links_and_pictures_stay_within_the_copies(copies):
-    pages = [cell.source for path in copies.glob("*.ipynb") for cell in cells_of(path) if cell.cell_type == "markdown"]
+    pages = [
+        cell.source
+        for path in copies.glob("*.ipynb")
+        for cell in cells_of(path)
+        if cell.cell_type == "markdown"
+    ]
     targets = set(re.findall(r"\]\((?!https://)([^)]+)\)", "\n".join(pages)))
     assert targets == {str(path.relative_to(copies)) for path in copies.rglob("*.*")}
 
@@ -76,39 +98,66 @@ def test_building_again_keeps_a_students_work(tmp_path):
 
 
 def test_hidden_tests_are_removed_and_an_open_region_is_refused():
-    copy = student_copy(notebook_of("a\n### BEGIN HIDDEN TESTS\nb\n### END HIDDEN TESTS\nc", grade=True), "x")
+    copy = student_copy(
+        notebook_of(
+            "a\n### BEGIN HIDDEN TESTS\nb\n### END HIDDEN TESTS\nc", grade=True
+        ),
+        "x",
+    )
     assert copy["cells"][0]["source"] == ["a\n", "c"]
     for source in ("### BEGIN SOLUTION\nb", "b\n### END SOLUTION"):
         with pytest.raises(cwbayes.InputError, match="x, cell 1"):
             student_copy(notebook_of(source), "x")
 
 
-def test_nbgrader_gives_the_solutions_full_marks_and_a_blank_copy_none(copies, tmp_path):
+def test_nbgrader_gives_the_solutions_full_marks_and_a_blank_copy_none(
+    copies, tmp_path
+):
     """Without the O1 data. Every lesson is released, and two are marked. CWBAYES_ALL_LESSONS=1 marks all, slowly."""
     api = pytest.importorskip("nbgrader.api")
     # nbgrader starts the kernel named python3, which must be this interpreter.
     kernel = tmp_path / "jupyter/kernels/python3"
     kernel.mkdir(parents=True)
     launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-    (kernel / "kernel.json").write_text(json.dumps({"argv": launch, "language": "python", "display_name": "Python"}))
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])  # nbgrader runs `alembic` by name
-    env = environment(JUPYTER_PATH=tmp_path / "jupyter", JUPYTER_CONFIG_DIR=tmp_path / "jupyter", PATH=path)
+    (kernel / "kernel.json").write_text(
+        json.dumps({"argv": launch, "language": "python", "display_name": "Python"})
+    )
+    path = os.pathsep.join(
+        [str(Path(sys.executable).parent), os.environ["PATH"]]
+    )  # nbgrader runs `alembic` by name
+    env = environment(
+        JUPYTER_PATH=tmp_path / "jupyter",
+        JUPYTER_CONFIG_DIR=tmp_path / "jupyter",
+        PATH=path,
+    )
 
     def nbgrader(*words):
         run([sys.executable, "-m", "nbgrader", *words], cwd=tmp_path, env=env)
 
-    shutil.copytree(SOURCES, tmp_path / "source/cw", ignore=shutil.ignore_patterns("my_search", ".*"))
+    shutil.copytree(
+        SOURCES,
+        tmp_path / "source/cw",
+        ignore=shutil.ignore_patterns("my_search", ".*"),
+    )
     nbgrader("generate_assignment", "cw")
     for name in LESSONS:
-        ours, theirs = (cells_of(folder / name) for folder in (copies, tmp_path / "release/cw"))
+        ours, theirs = (
+            cells_of(folder / name) for folder in (copies, tmp_path / "release/cw")
+        )
         assert [cell.source for cell in ours] == [cell.source for cell in theirs]
 
-    marked = LESSONS if os.environ.get("CWBAYES_ALL_LESSONS") else ["01_antenna_patterns.ipynb", "08_real_data.ipynb"]
+    marked = (
+        LESSONS
+        if os.environ.get("CWBAYES_ALL_LESSONS")
+        else ["01_antenna_patterns.ipynb", "08_real_data.ipynb"]
+    )
     for student in ("blank", "solver"):
         (tmp_path / "submitted" / student / "cw").mkdir(parents=True)
         for name in marked:
             notebook = nbformat.read(copies / name, 4)
-            for cell, source in zip(notebook.cells, cells_of(SOURCES / name), strict=True):
+            for cell, source in zip(
+                notebook.cells, cells_of(SOURCES / name), strict=True
+            ):
                 if student == "solver" and role(cell, "solution"):
                     cell.source = source.source
             nbformat.write(notebook, tmp_path / "submitted" / student / "cw" / name)
@@ -116,10 +165,15 @@ def test_nbgrader_gives_the_solutions_full_marks_and_a_blank_copy_none(copies, t
 
     with api.Gradebook(f"sqlite:///{tmp_path / 'gradebook.db'}") as book:
         for name in marked:
-            blank, solver = (book.find_submission_notebook(name[:-6], "cw", who) for who in ("blank", "solver"))
+            blank, solver = (
+                book.find_submission_notebook(name[:-6], "cw", who)
+                for who in ("blank", "solver")
+            )
             assert blank.score == 0 < solver.score == solver.max_score, name
     for path in (tmp_path / "autograded/solver/cw").glob("*.ipynb"):
         assert '"error"' not in path.read_text(encoding="utf-8")
-    shown = (tmp_path / "autograded/blank/cw/08_real_data.ipynb").read_text(encoding="utf-8")
+    shown = (tmp_path / "autograded/blank/cw/08_real_data.ipynb").read_text(
+        encoding="utf-8"
+    )
     assert '"The O1 data are missing' in shown
     assert " is right." not in shown

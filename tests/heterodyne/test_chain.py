@@ -16,11 +16,17 @@ METHODS = [{"method": "fast"}, {"method": "direct"}, {"method": "direct", "stage
 
 def noise(seconds, seed=0):
     """White, with a one-sided spectral density of 1."""
-    return np.random.default_rng(seed).normal(0, np.sqrt(RATE_HZ / 2), seconds * RATE_HZ)
+    return np.random.default_rng(seed).normal(
+        0, np.sqrt(RATE_HZ / 2), seconds * RATE_HZ
+    )
 
 
 def heterodyne(samples, **options):
-    strain = cwbayes.Strain(samples, START_GPS, RATE_HZ) if isinstance(samples, np.ndarray) else samples
+    strain = (
+        cwbayes.Strain(samples, START_GPS, RATE_HZ)
+        if isinstance(samples, np.ndarray)
+        else samples
+    )
     return cwbayes.heterodyne_strain(strain, PULSAR, "H1", **options)[0]
 
 
@@ -33,21 +39,34 @@ def test_the_chain_equals_the_papers_steps_done_by_hand():
 
     knots = np.arange(701.0)
     wander = np.unwrap(
-        cwbayes.PhaseModel(PULSAR, "H1").rotation_cycles(START_GPS + knots) - PULSAR.f0_hz * knots, period=1
+        cwbayes.PhaseModel(PULSAR, "H1").rotation_cycles(START_GPS + knots)
+        - PULSAR.f0_hz * knots,
+        period=1,
     )
     elapsed = np.arange(len(SHORT)) / RATE_HZ
-    series = SHORT * np.exp(-4j * np.pi * (np.interp(elapsed, knots, wander) + PULSAR.f0_hz * elapsed))
+    series = SHORT * np.exp(
+        -4j * np.pi * (np.interp(elapsed, knots, wander) + PULSAR.f0_hz * elapsed)
+    )
     for _ in range(3):
-        series = signal.sosfilt(signal.butter(3, 0.25, fs=RATE_HZ, output="sos"), series)
-    expected = series[:: RATE_HZ // 4][16:][240:2640].reshape(-1, 240).mean(axis=1)  # 16 samples are the filters' delay
-    assert heterodyne(SHORT, method="direct").values == pytest.approx(expected, abs=1e-4 * np.std(expected))
+        series = signal.sosfilt(
+            signal.butter(3, 0.25, fs=RATE_HZ, output="sos"), series
+        )
+    expected = (
+        series[:: RATE_HZ // 4][16:][240:2640].reshape(-1, 240).mean(axis=1)
+    )  # 16 samples are the filters' delay
+    assert heterodyne(SHORT, method="direct").values == pytest.approx(
+        expected, abs=1e-4 * np.std(expected)
+    )
     assert list(WHOLE.times_gps - START_GPS) == list(range(90, 690, 60))
 
 
 @pytest.mark.parametrize("options", METHODS[1:], ids=str)
 def test_fast_and_direct_agree(options):
     direct = heterodyne(SHORT, **options)
-    assert np.abs(direct.values - WHOLE.values).max() < (0.05 if options.get("stages") else 1e-3) * WHOLE.sigmas.mean()
+    assert (
+        np.abs(direct.values - WHOLE.values).max()
+        < (0.05 if options.get("stages") else 1e-3) * WHOLE.sigmas.mean()
+    )
     assert direct.sigmas == pytest.approx(WHOLE.sigmas, rel=0.01)
 
 
@@ -58,14 +77,20 @@ def test_fast_and_direct_agree(options):
         (60, 0.25, 0.99),
         (1, 2, 0.94),
         (8, 0.25, 0.94),
-        pytest.param(4, 0.25, 0.87, marks=pytest.mark.filterwarnings("ignore:.*share noise")),
+        pytest.param(
+            4, 0.25, 0.87, marks=pytest.mark.filterwarnings("ignore:.*share noise")
+        ),
     ],
 )
 def test_white_noise_gives_the_stated_sigma(options, bin_s, knee_hz, kept_by_filters):
     data = heterodyne(noise(3000, seed=1), bin_s=bin_s, knee_hz=knee_hz, **options)
     variance = np.mean(data.sigmas**2)
-    assert variance * 4 * bin_s == pytest.approx(kept_by_filters, rel=0.04)  # σ² = S_n/(4Δt), less the filters' share
-    assert np.mean(np.abs(data.values) ** 2) / 2 == pytest.approx(variance, rel=3.5 / np.sqrt(len(data)))
+    assert variance * 4 * bin_s == pytest.approx(
+        kept_by_filters, rel=0.04
+    )  # σ² = S_n/(4Δt), less the filters' share
+    assert np.mean(np.abs(data.values) ** 2) / 2 == pytest.approx(
+        variance, rel=3.5 / np.sqrt(len(data))
+    )
 
 
 def test_bins_that_share_noise_give_a_warning_of_the_right_size():
@@ -73,19 +98,32 @@ def test_bins_that_share_noise_give_a_warning_of_the_right_size():
         data = heterodyne(noise(6000, seed=1), bin_s=2)
     # Student-t takes the scatter of the bins for the noise at the signal's frequency, which the filters leave whole.
     frequency_hz = np.linspace(-2, 2, 4001)
-    kept = 2 * np.trapezoid(np.sinc(2 * frequency_hz) ** 2 / (1 + (frequency_hz / 0.25) ** 6) ** 3, frequency_hz)
-    assert np.std(data.values) / np.sqrt(2 / (4 * 2)) == pytest.approx(np.sqrt(kept), abs=0.03)
+    kept = 2 * np.trapezoid(
+        np.sinc(2 * frequency_hz) ** 2 / (1 + (frequency_hz / 0.25) ** 6) ** 3,
+        frequency_hz,
+    )
+    assert np.std(data.values) / np.sqrt(2 / (4 * 2)) == pytest.approx(
+        np.sqrt(kept), abs=0.03
+    )
     assert 0.80 < np.sqrt(kept) < 0.82
 
 
 def test_sigmas_from_short_bins_are_as_good_as_known():
     data = heterodyne(noise(3000, seed=1), bin_s=1, knee_hz=2)
-    values = data.values + cwbayes.signal_model(cwbayes.Signal(5, 1), "H1", PULSAR, data.times_gps)
-    estimated = cwbayes.HeterodynedData(data.times_gps, values, "H1", data.sigmas, data.provenance)
+    values = data.values + cwbayes.signal_model(
+        cwbayes.Signal(5, 1), "H1", PULSAR, data.times_gps
+    )
+    estimated = cwbayes.HeterodynedData(
+        data.times_gps, values, "H1", data.sigmas, data.provenance
+    )
     known = cwbayes.HeterodynedData(data.times_gps, values, "H1", np.sqrt(0.94 / 4))
     face_on = cwbayes.Prior(iota=(0, 0.01))
     widths = [
-        np.ptp(cwbayes.infer(one, PULSAR, likelihood="gaussian", prior=face_on).interval("h0", 0.9))
+        np.ptp(
+            cwbayes.infer(one, PULSAR, likelihood="gaussian", prior=face_on).interval(
+                "h0", 0.9
+            )
+        )
         for one in (estimated, known)
     ]
     assert widths[0] == pytest.approx(widths[1], rel=0.03)
@@ -93,11 +131,21 @@ def test_sigmas_from_short_bins_are_as_good_as_known():
 
 @pytest.mark.parametrize("options", METHODS, ids=str)
 @pytest.mark.parametrize("offset_hz", [-96, -32, 8, 16, 64])
-def test_a_loud_line_at_a_multiple_of_the_resampled_rate_does_not_alias(options, offset_hz):
-    cycles = cwbayes.PhaseModel(PULSAR, "H1").rotation_cycles([START_GPS + 350, START_GPS + 351])
+def test_a_loud_line_at_a_multiple_of_the_resampled_rate_does_not_alias(
+    options, offset_hz
+):
+    cycles = cwbayes.PhaseModel(PULSAR, "H1").rotation_cycles(
+        [START_GPS + 350, START_GPS + 351]
+    )
     signal_hz = 2 * (51 + np.diff(cycles)[0] % 1)
-    line = 1e4 * SHORT.std() * np.sin(2 * np.pi * (signal_hz + offset_hz) * np.arange(len(SHORT)) / RATE_HZ)
-    difference = heterodyne(SHORT + line, **options).values - heterodyne(SHORT, **options).values
+    line = (
+        1e4
+        * SHORT.std()
+        * np.sin(2 * np.pi * (signal_hz + offset_hz) * np.arange(len(SHORT)) / RATE_HZ)
+    )
+    difference = (
+        heterodyne(SHORT + line, **options).values - heterodyne(SHORT, **options).values
+    )
     assert np.abs(difference).max() < 0.02 * WHOLE.sigmas.mean()
 
 
@@ -105,8 +153,24 @@ def test_a_loud_line_at_a_multiple_of_the_resampled_rate_does_not_alias(options,
     ("terms", "rate_hz", "starts"),
     [
         ({"F0": 700.1}, 4096, [0]),
-        ({"F0": 700.1, "BINARY": "BT", "PB": 0.1, "A1": 1.4, "ECC": 0.09, "T0": 57277, "OM": 10}, 4096, [0, 2160]),
-        ({"F0": 29.66, "F1": -3.7e-10, "F2": 1.1e-20}, 256, [0, 15_000_000, 31_557_600]),
+        (
+            {
+                "F0": 700.1,
+                "BINARY": "BT",
+                "PB": 0.1,
+                "A1": 1.4,
+                "ECC": 0.09,
+                "T0": 57277,
+                "OM": 10,
+            },
+            4096,
+            [0, 2160],
+        ),
+        (
+            {"F0": 29.66, "F1": -3.7e-10, "F2": 1.1e-20},
+            256,
+            [0, 15_000_000, 31_557_600],
+        ),
         ({"F0": 1.3}, 256, [0]),
     ],
     ids=["1.4 kHz", "tight binary", "Crab over a year", "near zero frequency"],
@@ -117,25 +181,50 @@ def test_the_band_follows_the_signal(terms, rate_hz, starts):
     strain = (
         piece
         for start in starts
-        for piece in cwbayes.simulate_strain(pulsar, "H1", start_gps=START_GPS + start, **options)
+        for piece in cwbayes.simulate_strain(
+            pulsar, "H1", start_gps=START_GPS + start, **options
+        )
     )
     (data,) = cwbayes.heterodyne_strain(strain, pulsar, "H1")
     assert len(data) == 5 * len(starts)
-    assert np.abs(data.values / cwbayes.signal_model(pulsar.injection, "H1", pulsar, data.times_gps) - 1).max() < 1e-3
+    assert (
+        np.abs(
+            data.values
+            / cwbayes.signal_model(pulsar.injection, "H1", pulsar, data.times_gps)
+            - 1
+        ).max()
+        < 1e-3
+    )
 
 
 def test_two_stages_refuse_a_signal_that_leaves_their_band():
-    pulsar = cwbayes.parse_par(par_with(F0=100, BINARY="BT", PB=0.01, A1=2, ECC=0, T0=57277, OM=0))
+    pulsar = cwbayes.parse_par(
+        par_with(F0=100, BINARY="BT", PB=0.01, A1=2, ECC=0, T0=57277, OM=0)
+    )
     with pytest.raises(cwbayes.InputError, match="--stages 1"):
-        cwbayes.heterodyne_strain(cwbayes.Strain(SHORT, START_GPS, RATE_HZ), pulsar, "H1", method="direct", stages=2)
+        cwbayes.heterodyne_strain(
+            cwbayes.Strain(SHORT, START_GPS, RATE_HZ),
+            pulsar,
+            "H1",
+            method="direct",
+            stages=2,
+        )
 
 
 @settings(max_examples=12)
-@given(st.lists(st.integers(1, len(SHORT) - 1), unique=True, max_size=5), st.sampled_from(["fast", "direct"]))
+@given(
+    st.lists(st.integers(1, len(SHORT) - 1), unique=True, max_size=5),
+    st.sampled_from(["fast", "direct"]),
+)
 def test_splitting_the_strain_anywhere_changes_nothing(cuts, method):
     bounds = pairwise([0, *sorted(cuts), len(SHORT)])
-    pieces = [cwbayes.Strain(SHORT[a:b], START_GPS + a / RATE_HZ, RATE_HZ) for a, b in bounds]
-    split, whole = heterodyne(pieces[::-1], method=method), heterodyne(SHORT, method=method)
+    pieces = [
+        cwbayes.Strain(SHORT[a:b], START_GPS + a / RATE_HZ, RATE_HZ) for a, b in bounds
+    ]
+    split, whole = (
+        heterodyne(pieces[::-1], method=method),
+        heterodyne(SHORT, method=method),
+    )
     assert split.values == pytest.approx(whole.values, rel=1e-6)
     assert split.sigmas == pytest.approx(whole.sigmas, rel=1e-6)
 
@@ -143,7 +232,10 @@ def test_splitting_the_strain_anywhere_changes_nothing(cuts, method):
 def test_each_pulsar_gets_the_same_whatever_its_company_and_the_threads():
     others = [cwbayes.parse_par(par_with(F0=20 + 3 * n)) for n in range(14)]
     strain = cwbayes.Strain(SHORT, START_GPS, RATE_HZ)
-    one, two = (cwbayes.heterodyne_strain(strain, [*others, PULSAR], "H1", workers=n)[-1].values for n in (1, 2))
+    one, two = (
+        cwbayes.heterodyne_strain(strain, [*others, PULSAR], "H1", workers=n)[-1].values
+        for n in (1, 2)
+    )
     assert np.array_equal(one, two)
     assert one == pytest.approx(WHOLE.values, rel=1e-12)
 
@@ -154,9 +246,9 @@ def test_samples_between_whole_seconds_keep_their_phase():
     shifted = cwbayes.Strain(fine.samples[1::4], START_GPS + 0.25 / RATE_HZ, RATE_HZ)
     for options in METHODS:
         (data,) = cwbayes.heterodyne_strain(shifted, pulsar, "H1", **options)
-        assert data.values / cwbayes.signal_model(pulsar.injection, "H1", pulsar, data.times_gps) == pytest.approx(
-            1, abs=2e-3
-        )
+        assert data.values / cwbayes.signal_model(
+            pulsar.injection, "H1", pulsar, data.times_gps
+        ) == pytest.approx(1, abs=2e-3)
 
 
 def test_every_second_is_accounted_for():
@@ -170,7 +262,18 @@ def test_every_second_is_accounted_for():
         cwbayes.Strain(samples[: 30 * RATE_HZ], START_GPS + 1100, RATE_HZ),
     ]
     data = heterodyne(pieces, segments=[(START_GPS + 5.5, START_GPS + 2000)])
-    assert list(data.times_gps - START_GPS) == [90, 150, 270, 330, 510, 570, 630, 690, 750, 810]
+    assert list(data.times_gps - START_GPS) == [
+        90,
+        150,
+        270,
+        330,
+        510,
+        570,
+        630,
+        690,
+        750,
+        810,
+    ]
     assert data.provenance.strain_seconds == {
         "used": 600,
         "gaps between files": 100,
@@ -185,7 +288,9 @@ def test_every_second_is_accounted_for():
 
 def test_a_gwpy_series_is_taken_by_its_attributes():
     t0, rate = (types.SimpleNamespace(value=value) for value in (START_GPS, RATE_HZ))
-    series = types.SimpleNamespace(value=SHORT, t0=t0, sample_rate=rate, name="H1:STRAIN")
+    series = types.SimpleNamespace(
+        value=SHORT, t0=t0, sample_rate=rate, name="H1:STRAIN"
+    )
     assert np.array_equal(heterodyne(series).values, WHOLE.values)
     series.name = "L1:STRAIN"
     with pytest.raises(cwbayes.InputError, match="from L1, not H1"):

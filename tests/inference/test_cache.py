@@ -33,12 +33,21 @@ Dispatcher._cache = property(only_for_numba, lambda self, value: setattr(self, "
 def run(folder, program):
     (folder / "doubling.py").exists() or (folder / "doubling.py").write_text(KERNEL)
     environment = os.environ | {"CWBAYES_CACHE": str(folder)}
-    return subprocess.run([sys.executable, "-c", program], cwd=folder, env=environment, capture_output=True, text=True)
+    return subprocess.run(
+        [sys.executable, "-c", program],
+        cwd=folder,
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
 
 
 @pytest.mark.parametrize("renamed", RENAMES)
 def test_the_second_run_loads_what_the_first_compiled(renamed, tmp_path):
-    assert [run(tmp_path, RENAMES[renamed] + RUN).stdout for _ in range(2)] == ["0\n", "1\n"]
+    assert [run(tmp_path, RENAMES[renamed] + RUN).stdout for _ in range(2)] == [
+        "0\n",
+        "1\n",
+    ]
 
 
 def test_a_damaged_entry_is_compiled_again_and_replaced(tmp_path):
@@ -60,6 +69,8 @@ def test_the_quadratures_page_names_every_file_and_its_picture_can_be_drawn():
 
     folder = ROOT / "lib/cwbayes/inference/quadrature"
     assert [
-        path.name for path in folder.glob("*.py") if f"`{path.name}`" not in (folder / "README.md").read_text()
+        path.name
+        for path in folder.glob("*.py")
+        if f"`{path.name}`" not in (folder / "README.md").read_text()
     ] == []
     assert len(draw_nodes.draw().axes) == 4

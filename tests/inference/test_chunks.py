@@ -13,8 +13,12 @@ LOUD = cwbayes.Signal(500.0, 0.3, 0.2, 1.0)
 
 
 def with_runs(lengths):
-    times = START_GPS + 60.0 * (np.arange(sum(lengths)) + np.repeat(np.arange(len(lengths)), lengths))
-    return cwbayes.HeterodynedData(times, np.random.default_rng(0).normal(size=2 * len(times)).view(complex), "H1")
+    times = START_GPS + 60.0 * (
+        np.arange(sum(lengths)) + np.repeat(np.arange(len(lengths)), lengths)
+    )
+    return cwbayes.HeterodynedData(
+        times, np.random.default_rng(0).normal(size=2 * len(times)).view(complex), "H1"
+    )
 
 
 def test_default_chunks():
@@ -28,12 +32,18 @@ def test_chunks_cover_every_long_enough_run_once(lengths, length):
     rows = chunks.fixed_chunks(chunks.stretches(with_runs([50, *lengths])), length)
     sizes = rows[:, 1] - rows[:, 0]
     assert sizes.sum() == 50 + sum(n for n in lengths if n >= 5)
-    assert sizes.min() >= 5 and sizes.max() < length + 5 and (rows[1:, 0] >= rows[:-1, 1]).all()
+    assert (
+        sizes.min() >= 5
+        and sizes.max() < length + 5
+        and (rows[1:, 0] >= rows[:-1, 1]).all()
+    )
 
 
 def test_change_points_equal_an_exhaustive_search():
     rng = np.random.default_rng(2)
-    residuals = rng.normal(size=1200).view(complex) * np.repeat([1, 3, 1.5, 1, 0.4, 1], [90, 10, 200, 150, 50, 100])
+    residuals = rng.normal(size=1200).view(complex) * np.repeat(
+        [1, 3, 1.5, 1, 0.4, 1], [90, 10, 200, 150, 50, 100]
+    )
     power, best = np.r_[0, np.cumsum(np.abs(residuals) ** 2)], {0: (0.0, [])}
     for end in range(5, 601):
         best[end] = max(
@@ -47,13 +57,21 @@ def test_change_points_equal_an_exhaustive_search():
             for start, (score, cuts) in best.items()
             if end - start >= 5
         )
-    assert list(changepoints.adaptive_chunks(np.array([[0, 600]]), residuals)[:, 1]) == best[600][1]
+    assert (
+        list(changepoints.adaptive_chunks(np.array([[0, 600]]), residuals)[:, 1])
+        == best[600][1]
+    )
 
 
 @pytest.mark.parametrize("signal", [None, LOUD])
 def test_adaptive_chunks_find_the_steps_and_ignore_a_loud_signal(signal):
     data = cwbayes.simulate(
-        PULSAR, "H1", duration_s=86400, sigma=cwbayes.alternating_sigma(1, 4, 21600), signal=signal, seed=1
+        PULSAR,
+        "H1",
+        duration_s=86400,
+        sigma=cwbayes.alternating_sigma(1, 4, 21600),
+        signal=signal,
+        seed=1,
     )
     lengths = cwbayes.infer(data, PULSAR, chunk="auto").detectors["H1"].chunk_lengths
     assert np.cumsum(lengths) == pytest.approx([360, 720, 1080, 1440], abs=3)
@@ -62,12 +80,20 @@ def test_adaptive_chunks_find_the_steps_and_ignore_a_loud_signal(signal):
 @pytest.mark.parametrize("signal", [None, LOUD])
 def test_the_veto_removes_and_reports_outliers_and_nothing_else(signal):
     clean = cwbayes.simulate(
-        PULSAR, "H1", duration_s=86400, sigma=cwbayes.alternating_sigma(1, 10, 7200), signal=signal, seed=1
+        PULSAR,
+        "H1",
+        duration_s=86400,
+        sigma=cwbayes.alternating_sigma(1, 10, 7200),
+        signal=signal,
+        seed=1,
     )
     values = clean.values.copy()
     values[[0, 500, 501, 1000]] += 200
     dirty = cwbayes.HeterodynedData(clean.times_gps, values, "H1")
     vetoed = cwbayes.infer(dirty, PULSAR, veto=6).summary()["detectors"]["H1"]
     assert vetoed["vetoed_gps"] == list(clean.times_gps[[0, 500, 501, 1000]])
-    assert (vetoed["samples_used"], vetoed["dropped"]) == (1436, {"vetoed as outliers": 4})
+    assert (vetoed["samples_used"], vetoed["dropped"]) == (
+        1436,
+        {"vetoed as outliers": 4},
+    )
     assert cwbayes.infer(dirty, PULSAR).detectors["H1"].samples_dropped == 0

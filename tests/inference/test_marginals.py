@@ -25,7 +25,10 @@ def edges_of(centres):
 def assert_marginals_match(posterior, bins, expected_masses):
     for subset in SUBSETS:
         *centres, density = posterior.marginal(*(NAMES[i] for i in subset), bins=bins)
-        masses, expected = density * np.prod([c[1] - c[0] for c in centres]), expected_masses(subset)
+        masses, expected = (
+            density * np.prod([c[1] - c[0] for c in centres]),
+            expected_masses(subset),
+        )
         assert np.abs(masses - expected).max() < 3e-3 * expected.max(), subset
 
 
@@ -35,8 +38,12 @@ def halfnormal(h0, *_):
 
 def spin_axis(h0, cosiota, psi, phi0):
     iota = np.arccos(cosiota)
-    in_iota = np.logaddexp(*(stats.norm.logpdf(iota, mean, 0.15) for mean in (1.1, np.pi - 1.1)))
-    in_psi = np.logaddexp(*(stats.norm.logpdf(psi, mean, 0.12) for mean in (0.7, 0.7 - np.pi / 2)))
+    in_iota = np.logaddexp(
+        *(stats.norm.logpdf(iota, mean, 0.15) for mean in (1.1, np.pi - 1.1))
+    )
+    in_psi = np.logaddexp(
+        *(stats.norm.logpdf(psi, mean, 0.12) for mean in (0.7, 0.7 - np.pi / 2))
+    )
     return in_iota - np.log(np.sin(iota)) + in_psi
 
 
@@ -48,34 +55,64 @@ def spin_axis(h0, cosiota, psi, phi0):
         ({"snr": 5, "cosiota": 0.8, "psi": 0.75}, "student-t", None, None),
         ({"snr": 30, "cosiota": -0.1, "phi0": 3}, "gaussian", None, None),
         ({"snr": 1000, "cosiota": 0.2, "sigma": 1e-26}, "student-t", None, None),
-        ({"snr": 3}, "gaussian", cwbayes.Prior(h0="half-normal", h0_scale=0.4), halfnormal),
-        ({"snr": 3}, "gaussian", cwbayes.Prior(h0="log-uniform", h0_min=0.1, h0_max=9), lambda h0, *_: -np.log(h0)),
-        ({"snr": 3}, "gaussian", cwbayes.Prior(iota=(1.1, 0.15), psi=(0.7, 0.12), either_spin=True), spin_axis),
+        (
+            {"snr": 3},
+            "gaussian",
+            cwbayes.Prior(h0="half-normal", h0_scale=0.4),
+            halfnormal,
+        ),
+        (
+            {"snr": 3},
+            "gaussian",
+            cwbayes.Prior(h0="log-uniform", h0_min=0.1, h0_max=9),
+            lambda h0, *_: -np.log(h0),
+        ),
+        (
+            {"snr": 3},
+            "gaussian",
+            cwbayes.Prior(iota=(1.1, 0.15), psi=(0.7, 0.12), either_spin=True),
+            spin_axis,
+        ),
     ],
 )
 def test_marginals_match_a_dense_grid(case, likelihood, prior, ln_prior):
     data, pulsar, _ = observe(**case)
-    posterior, bins = cwbayes.infer(data, pulsar, likelihood=likelihood, chunk=CHUNK, prior=prior), 12
+    posterior, bins = (
+        cwbayes.infer(data, pulsar, likelihood=likelihood, chunk=CHUNK, prior=prior),
+        12,
+    )
     edges, inside = [], []
-    for name in NAMES:  # the grid has the marginals' bins, and one more on each side for the tails
+    for name in (
+        NAMES
+    ):  # the grid has the marginals' bins, and one more on each side for the tails
         own = edges_of(posterior.marginal(name, bins=bins)[0])
         low, high = RANGES.get(name, (posterior.prior.h0_min, np.inf))
         step = own[1] - own[0]
         below, above = own[0] - low > 1e-6 * step, high - own[-1] > 1e-6 * step
         edges.append(
-            np.r_[[max(own[0] - 2 * step, low)][: int(below)], own, [min(own[-1] + 3 * step, high)][: int(above)]]
+            np.r_[
+                [max(own[0] - 2 * step, low)][: int(below)],
+                own,
+                [min(own[-1] + 3 * step, high)][: int(above)],
+            ]
         )
         inside.append(slice(int(below), int(below) + bins))
-    grid = brute.binned_posterior(data, pulsar, likelihood, edges, CHUNK, ln_prior or (lambda *_: 0))
+    grid = brute.binned_posterior(
+        data, pulsar, likelihood, edges, CHUNK, ln_prior or (lambda *_: 0)
+    )
 
     def summed(subset):
         return grid.sum(axis=tuple(i for i in range(4) if i not in subset))
 
-    assert_marginals_match(posterior, bins, lambda subset: summed(subset)[tuple(inside[i] for i in subset)])
+    assert_marginals_match(
+        posterior, bins, lambda subset: summed(subset)[tuple(inside[i] for i in subset)]
+    )
     for i, name in enumerate(NAMES):
         for edge, expected in zip(edges[i][1:-1], np.cumsum(summed([i])), strict=False):
             signal = cwbayes.Signal(**{"h0": 1.0, name: edge})
-            assert posterior.credible_levels(signal)[name] == pytest.approx(expected, abs=5e-4)
+            assert posterior.credible_levels(signal)[name] == pytest.approx(
+                expected, abs=5e-4
+            )
 
 
 @pytest.mark.parametrize(
@@ -97,12 +134,19 @@ def test_thin_ridges_match_importance_sampling(case, likelihood):
     )  # the sampling is too noisy for more
     points, weights = brute.weighted_points(data, pulsar, likelihood, 2**20, CHUNK)
     edges = [edges_of(posterior.marginal(name, bins=bins)[0]) for name in NAMES]
-    places = [np.searchsorted(edge, values) for edge, values in zip(edges, points, strict=True)]
+    places = [
+        np.searchsorted(edge, values)
+        for edge, values in zip(edges, points, strict=True)
+    ]
     shape = (bins + 2,) * 4
-    grid = np.bincount(np.ravel_multi_index(places, shape), weights, np.prod(shape)).reshape(shape)
+    grid = np.bincount(
+        np.ravel_multi_index(places, shape), weights, np.prod(shape)
+    ).reshape(shape)
 
     def summed(subset):
-        return grid.sum(axis=tuple(i for i in range(4) if i not in subset))[(slice(1, -1),) * len(subset)]
+        return grid.sum(axis=tuple(i for i in range(4) if i not in subset))[
+            (slice(1, -1),) * len(subset)
+        ]
 
     assert_marginals_match(posterior, bins, summed)
     for name, values in zip(NAMES, points, strict=True):
@@ -110,21 +154,29 @@ def test_thin_ridges_match_importance_sampling(case, likelihood):
         quantiles = [posterior.quantile(name, level) for level in LEVELS]
         for level, quantile in zip(LEVELS[1:], quantiles[1:], strict=True):
             after, before = values > quantiles[0], values < quantile
-            between = weights[after & before if quantile > quantiles[0] else after | before].sum()
+            between = weights[
+                after & before if quantile > quantiles[0] else after | before
+            ].sum()
             assert between == pytest.approx(level - LEVELS[0], abs=5e-4), name
 
 
-@pytest.mark.parametrize("case", [{"snr": 30, "cosiota": 0.7}, {"snr": 1000, "cosiota": 1.0}], ids=str)
+@pytest.mark.parametrize(
+    "case", [{"snr": 30, "cosiota": 0.7}, {"snr": 1000, "cosiota": 1.0}], ids=str
+)
 def test_thin_ridges_are_converged_in_the_default_bins(case, monkeypatch):
     data, pulsar, _ = observe(**case)
-    posterior, finer = (cwbayes.infer(data, pulsar, likelihood="gaussian") for _ in range(2))
+    posterior, finer = (
+        cwbayes.infer(data, pulsar, likelihood="gaussian") for _ in range(2)
+    )
     pairs = [("h0", "cosiota"), ("h0", "phi0"), ("psi", "phi0")]
     usual = [posterior.marginal(*pair)[2] for pair in pairs]
     finer._grid = OrientationGrid(finer._integrand, tolerance=1e-4)
     monkeypatch.setattr("cwbayes.inference.quadrature.grid._STRIDE_KEPT", 0.4)
     monkeypatch.setattr("cwbayes.inference.quadrature.grid._STRIDE_SUMMED", 1.1)
     for pair, density in zip(pairs, usual, strict=True):
-        assert 0 < np.abs(finer.marginal(*pair)[2] - density).max() < 3e-3 * density.max()
+        assert (
+            0 < np.abs(finer.marginal(*pair)[2] - density).max() < 3e-3 * density.max()
+        )
 
 
 def test_a_bound_through_a_loud_signal_cuts_the_joint_marginals_as_it_cuts_that_of_h0():
@@ -133,7 +185,9 @@ def test_a_bound_through_a_loud_signal_cuts_the_joint_marginals_as_it_cuts_that_
         posterior = cwbayes.infer(data, pulsar, h0_max=signal.h0)
     _, cosiota, density = posterior.marginal("h0", "cosiota")
     alone = posterior.marginal("h0")[1]
-    assert density.sum(axis=1) * (cosiota[1] - cosiota[0]) == pytest.approx(alone, abs=1e-3 * alone.max())
+    assert density.sum(axis=1) * (cosiota[1] - cosiota[0]) == pytest.approx(
+        alone, abs=1e-3 * alone.max()
+    )
 
 
 def test_quantiles_and_intervals_invert_the_credible_levels():
@@ -142,7 +196,10 @@ def test_quantiles_and_intervals_invert_the_credible_levels():
     for name, level in itertools.product(RANGES, LEVELS):
         signal = cwbayes.Signal(1.0, **{name: posterior.quantile(name, level)})
         assert posterior.credible_levels(signal)[name] == pytest.approx(level, abs=1e-4)
-    low, high = (posterior.credible_levels(cwbayes.Signal(1.0, phi0=end))["phi0"] for end in posterior.interval("phi0"))
+    low, high = (
+        posterior.credible_levels(cwbayes.Signal(1.0, phi0=end))["phi0"]
+        for end in posterior.interval("phi0")
+    )
     assert (high - low) % 1 == pytest.approx(0.9, abs=1e-4)
 
 
@@ -150,18 +207,31 @@ def test_the_order_of_two_parameters_only_transposes_their_marginal():
     data, pulsar, _ = observe(4)
     posterior = cwbayes.infer(data, pulsar)
     for x, y in itertools.combinations(NAMES, 2):
-        assert np.array_equal(posterior.marginal(x, y, bins=9)[2], posterior.marginal(y, x, bins=9)[2].T)
+        assert np.array_equal(
+            posterior.marginal(x, y, bins=9)[2], posterior.marginal(y, x, bins=9)[2].T
+        )
 
 
-@pytest.mark.parametrize("case", [{"snr": 0}, {"snr": 6}, {"snr": 300, "cosiota": 0.95}], ids=str)
+@pytest.mark.parametrize(
+    "case", [{"snr": 0}, {"snr": 6}, {"snr": 300, "cosiota": 0.95}], ids=str
+)
 def test_samples_follow_the_marginals_and_their_seed(case):
     data, pulsar, _ = observe(**case)
     posterior, count = cwbayes.infer(data, pulsar), 40_000
     samples = posterior.samples(count, seed=1)
-    assert np.array_equal(posterior.samples(9, seed=1)["psi"], posterior.samples(9, seed=1)["psi"])
+    assert np.array_equal(
+        posterior.samples(9, seed=1)["psi"], posterior.samples(9, seed=1)["psi"]
+    )
     for pair in itertools.combinations(NAMES, 2):
         xs, ys, density = posterior.marginal(*pair, bins=12)
-        counts = np.histogram2d(*(samples[name] for name in pair), [edges_of(xs), edges_of(ys)])[0]
+        counts = np.histogram2d(
+            *(samples[name] for name in pair), [edges_of(xs), edges_of(ys)]
+        )[0]
         expected = count * density * (xs[1] - xs[0]) * (ys[1] - ys[0])
         full = expected > 10
-        assert stats.chi2.sf(np.sum((counts - expected)[full] ** 2 / expected[full]), full.sum()) > 1e-4, pair
+        assert (
+            stats.chi2.sf(
+                np.sum((counts - expected)[full] ** 2 / expected[full]), full.sum()
+            )
+            > 1e-4
+        ), pair

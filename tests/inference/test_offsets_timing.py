@@ -16,8 +16,22 @@ from cwbayes.model.clock import mjd_to_gps
 from drifting import noise, par_phase, star
 from support import START_GPS, ephemeris_file
 
-BT = {"BINARY": "BT", "PB": "0.4", "A1": "1.1", "ECC": "0.05", "T0": "57270", "OM": "40"}
-ELL1 = {"BINARY": "ELL1", "PB": "0.4", "A1": "1.1", "TASC": "57270", "EPS1": "1e-5", "EPS2": "2e-5"}
+BT = {
+    "BINARY": "BT",
+    "PB": "0.4",
+    "A1": "1.1",
+    "ECC": "0.05",
+    "T0": "57270",
+    "OM": "40",
+}
+ELL1 = {
+    "BINARY": "ELL1",
+    "PB": "0.4",
+    "A1": "1.1",
+    "TASC": "57270",
+    "EPS1": "1e-5",
+    "EPS2": "2e-5",
+}
 ECLIPTIC = {"RAJ": None, "DECJ": None, "ELONG": "100.0000001", "ELAT": "30.0000001"}
 OFFSETS = [
     ({"F0": "51.2", "UNITS": "TCB"}, "F0", "1e-9"),
@@ -34,7 +48,9 @@ OFFSETS = [
 ]
 
 
-@pytest.mark.parametrize(("terms", "key", "offset"), OFFSETS, ids=[key for _, key, _ in OFFSETS])
+@pytest.mark.parametrize(
+    ("terms", "key", "offset"), OFFSETS, ids=[key for _, key, _ in OFFSETS]
+)
 def test_an_offset_adds_the_phase_that_editing_the_par_file_does(terms, key, offset):
     head, colon, last = terms[key].rpartition(":")
     edited = f"{head}{colon}{Decimal(last) + Decimal(offset) * (-1 if head.startswith('-') else 1)}"
@@ -42,22 +58,37 @@ def test_an_offset_adds_the_phase_that_editing_the_par_file_does(terms, key, off
     data = noise(pulsar, hours=24 * 300, bin_s=86400 * 1.37)
     exact = par_phase(pulsar, star(**terms | {key: edited}), data)[0]
     exact -= np.rint(exact)
-    cycles, _ = phase_basis([Window(key, float(offset))], pulsar, data.detector, data.times_gps, mjd_to_gps(57200))
+    cycles, _ = phase_basis(
+        [Window(key, float(offset))],
+        pulsar,
+        data.detector,
+        data.times_gps,
+        mjd_to_gps(57200),
+    )
     assert exact.std() > 0.005
     assert cycles[0] * float(offset) == pytest.approx(exact, abs=0.01 * exact.std())
     if key != "OM":  # the warning leaves it out
-        assert phase_variances(pulsar, data.times_gps)[key] == pytest.approx(np.var(2 * np.pi * exact), rel=0.15)
+        assert phase_variances(pulsar, data.times_gps)[key] == pytest.approx(
+            np.var(2 * np.pi * exact), rel=0.15
+        )
 
 
 @pytest.fixture(scope="module")
 def frames(tmp_path_factory):
     """Eight hours of a 20 Hz signal in noise."""
-    folder, true = tmp_path_factory.mktemp("frames"), star(F0=10.1, F1=-1e-9, PEPOCH=57277)
+    folder, true = (
+        tmp_path_factory.mktemp("frames"),
+        star(F0=10.1, F1=-1e-9, PEPOCH=57277),
+    )
     source = (
         f"{{Alpha={true.ra_rad!r};Delta={true.dec_rad!r};Freq=20.2;f1dot=-2e-9;refTime={mjd_to_gps(57277):.3f};"
         "h0=1e-23;cosi=0.4;psi=0.3;phi0=2.2;}"
     )
-    command = [Path(sys.executable).with_name("lalpulsar_Makefakedata_v5"), "--IFOs=L1", f"--startTime={START_GPS}"]
+    command = [
+        Path(sys.executable).with_name("lalpulsar_Makefakedata_v5"),
+        "--IFOs=L1",
+        f"--startTime={START_GPS}",
+    ]
     command += [
         "--duration=28800",
         "--fmin=0",
@@ -66,7 +97,10 @@ def frames(tmp_path_factory):
         "--randSeed=1",
         f"--outFrameDir={folder}",
     ]
-    command += [f"--ephemEarth={ephemeris_file('earth')}", f"--ephemSun={ephemeris_file('sun')}"]
+    command += [
+        f"--ephemEarth={ephemeris_file('earth')}",
+        f"--ephemSun={ephemeris_file('sun')}",
+    ]
     subprocess.run([*command, f"--injectionSources={source}"], check=True)
     return cwbayes.read_strain(list(folder.glob("*.gwf")))
 
@@ -95,10 +129,16 @@ def test_the_warning_starts_where_a_tenth_of_the_signal_is_lost():
     # A frequency error keeps sinc(2 ΔF0 T) of a signal, which is 0.9 at ΔF0 = 0.125/T.
     cwbayes.infer(data, star(F0=f"51.2 1 {0.12 / 86400}"))
     uncertain = star(F0=f"51.2 1 {0.13 / 86400}")
-    with pytest.warns(cwbayes.CWBayesWarning, match=r"uncertainty in F0 would cost about 1\d%.*--vary F0"):
+    with pytest.warns(
+        cwbayes.CWBayesWarning,
+        match=r"uncertainty in F0 would cost about 1\d%.*--vary F0",
+    ):
         cwbayes.infer(data, uncertain)
     cwbayes.infer(data, uncertain, vary={"F0": None})
 
 
 def test_errors_that_cancel_in_a_nearly_circular_orbit_raise_no_warning():
-    cwbayes.infer(noise(star()), star(**BT | {"ECC": "1e-6", "T0": "57270 1 0.01", "OM": "40 1 9"}))
+    cwbayes.infer(
+        noise(star()),
+        star(**BT | {"ECC": "1e-6", "T0": "57270 1 0.01", "OM": "40 1 9"}),
+    )

@@ -17,24 +17,39 @@ DATA = noise(PULSAR)
 
 def test_it_reopens_whole_and_plots(tmp_path):
     sets = [DATA, noise(PULSAR, "L1", seed=1)]
-    posterior = cwbayes.infer(sets, PULSAR, likelihood="gaussian", h0_max=10, vary={"f0": 3e-6})
+    posterior = cwbayes.infer(
+        sets, PULSAR, likelihood="gaussian", h0_max=10, vary={"f0": 3e-6}
+    )
     cwbayes.write_posterior(posterior, tmp_path / "posterior.h5")
     again = cwbayes.read_posterior(tmp_path / "posterior.h5")
     assert again.summary() == posterior.summary()
     assert again.for_detector("L1").summary() == posterior.for_detector("L1").summary()
-    alone = cwbayes.infer(sets[1], PULSAR, likelihood="gaussian", h0_max=10, vary={"F0": 3e-6})
-    assert again.for_detector("L1").ln_bayes_factor == pytest.approx(alone.ln_bayes_factor)
+    alone = cwbayes.infer(
+        sets[1], PULSAR, likelihood="gaussian", h0_max=10, vary={"F0": 3e-6}
+    )
+    assert again.for_detector("L1").ln_bayes_factor == pytest.approx(
+        alone.ln_bayes_factor
+    )
     samples = again.samples(5000, seed=1)
-    assert tuple(samples) == again.parameters and np.abs(samples["delta_F0"]).max() <= 3e-6
-    assert np.mean(samples["h0"] < again.upper_limit()) == pytest.approx(0.95, abs=0.015)
+    assert (
+        tuple(samples) == again.parameters and np.abs(samples["delta_F0"]).max() <= 3e-6
+    )
+    assert np.mean(samples["h0"] < again.upper_limit()) == pytest.approx(
+        0.95, abs=0.015
+    )
     h0, f0, density = again.marginal("h0", "delta_F0")
-    assert density.sum() * (h0[1] - h0[0]) * (f0[1] - f0[0]) == pytest.approx(1, abs=0.01)
+    assert density.sum() * (h0[1] - h0[0]) * (f0[1] - f0[0]) == pytest.approx(
+        1, abs=0.01
+    )
     assert "ΔF0" in cwbayes.plot.plot_offsets(again).axes[0].get_xlabel()
 
 
 def test_a_vanishing_window_changes_nothing():
     options = {"h0_max": 10, "veto": 3, "chunk": "auto"}
-    known, varied = (cwbayes.infer(DATA, PULSAR, vary=vary, **options) for vary in (None, {"F0": 1e-15, "F1": 1e-30}))
+    known, varied = (
+        cwbayes.infer(DATA, PULSAR, vary=vary, **options)
+        for vary in (None, {"F0": 1e-15, "F1": 1e-30})
+    )
     assert varied.upper_limit() == pytest.approx(known.upper_limit(), rel=1e-3)
     assert varied.ln_bayes_factor == pytest.approx(known.ln_bayes_factor, abs=1e-3)
 
@@ -75,10 +90,16 @@ def test_without_a_glitch_in_the_data_there_is_nothing_to_vary():
 
 def test_a_par_file_without_units_has_those_of_the_heterodyne():
     def cycles(par_units, recorded):
-        data = cwbayes.HeterodynedData(DATA.times_gps, DATA.values, "H1", None, Provenance(settings=recorded))
+        data = cwbayes.HeterodynedData(
+            DATA.times_gps, DATA.values, "H1", None, Provenance(settings=recorded)
+        )
         known = cwbayes.infer(data, star(UNITS=par_units))
         used = {"H1": [(data, known.detectors["H1"])]}
-        return series_by_detector(known._problem, used, [Window("F0", 1e-6)])["H1"].cycles
+        return series_by_detector(known._problem, used, [Window("F0", 1e-6)])[
+            "H1"
+        ].cycles
 
     assert np.array_equal(cycles(None, {"units": "TCB"}), cycles("TCB", {}))
-    assert cycles("TCB", {}) - cycles("TDB", {}) == pytest.approx(2 * 18.9, abs=0.2)  # TCB - TDB in September 2015
+    assert cycles("TCB", {}) - cycles("TDB", {}) == pytest.approx(
+        2 * 18.9, abs=0.2
+    )  # TCB - TDB in September 2015

@@ -9,61 +9,119 @@ import cwbayes
 PULSAR = cwbayes.Pulsar("p", 2.0, 0.4)
 SIGNAL = cwbayes.Signal(0.7, 0.45, 0.7, 1.0)
 DATA = [cwbayes.simulate(PULSAR, "H1", duration_s=86400, signal=SIGNAL, seed=3)]
-PSI, PHI0 = brute.midpoints(-np.pi / 4, np.pi / 4, 40), brute.midpoints(0, 2 * np.pi, 48)
+PSI, PHI0 = (
+    brute.midpoints(-np.pi / 4, np.pi / 4, 40),
+    brute.midpoints(0, 2 * np.pi, 48),
+)
 
 
 @pytest.mark.parametrize(
     ("prior", "density"),
     [
-        (cwbayes.Prior(h0="log-uniform", h0_min=0.05, h0_max=3.0), stats.loguniform(0.05, 3.0).pdf),
+        (
+            cwbayes.Prior(h0="log-uniform", h0_min=0.05, h0_max=3.0),
+            stats.loguniform(0.05, 3.0).pdf,
+        ),
         (cwbayes.Prior(h0="half-normal", h0_scale=0.3), stats.halfnorm(scale=0.3).pdf),
     ],
 )
 def test_priors_on_h0_match_a_grid(prior, density):
     nodes, weights = np.polynomial.legendre.leggauss(40)
     h0 = np.linspace(prior.h0_min, 2.2, 60)
-    grid, ln_peak = brute.grid_posterior(DATA, PULSAR, "gaussian", (h0, nodes, PSI[::2], PHI0))
+    grid, ln_peak = brute.grid_posterior(
+        DATA, PULSAR, "gaussian", (h0, nodes, PSI[::2], PHI0)
+    )
     marginal = grid.mean(axis=(2, 3)) @ weights / 2 * density(h0)
     posterior = cwbayes.infer(DATA, PULSAR, likelihood="gaussian", prior=prior)
-    assert posterior.upper_limit() == pytest.approx(brute.upper_limit(h0, marginal), rel=3e-4)
-    assert posterior.ln_bayes_factor == pytest.approx(ln_peak + np.log(np.trapezoid(marginal, h0)), abs=2e-3)
+    assert posterior.upper_limit() == pytest.approx(
+        brute.upper_limit(h0, marginal), rel=3e-4
+    )
+    assert posterior.ln_bayes_factor == pytest.approx(
+        ln_peak + np.log(np.trapezoid(marginal, h0)), abs=2e-3
+    )
 
 
 @pytest.mark.parametrize("likelihood", ["gaussian", "student-t"])
 @pytest.mark.parametrize("either_spin", [False, True])
 def test_gaussian_orientation_priors_match_a_grid(either_spin, likelihood):
     # The data favour the mirror image of this ι, and this ψ wraps at the prior's edge.
-    prior = cwbayes.Prior(h0_max=3.0, iota=(2.0, 0.1), psi=(0.75 + np.pi / 2, 0.06), either_spin=either_spin)
+    prior = cwbayes.Prior(
+        h0_max=3.0,
+        iota=(2.0, 0.1),
+        psi=(0.75 + np.pi / 2, 0.06),
+        either_spin=either_spin,
+    )
     h0, iota = np.linspace(0, 2.2, 45), brute.midpoints(0.5, 2.65, 36)
-    in_iota = np.mean([stats.norm.pdf(iota, mean, 0.1) for mean in [2.0, np.pi - 2.0][: 1 + either_spin]], axis=0)
+    in_iota = np.mean(
+        [
+            stats.norm.pdf(iota, mean, 0.1)
+            for mean in [2.0, np.pi - 2.0][: 1 + either_spin]
+        ],
+        axis=0,
+    )
     in_psi = sum(stats.norm.pdf(PSI, 0.75 - turn * np.pi / 2, 0.06) for turn in (0, 1))
-    grid, ln_peak = brute.grid_posterior(DATA, PULSAR, likelihood, (h0, np.cos(iota), PSI, PHI0[::2]), 720)
-    marginal = grid.mean(axis=3) @ in_psi @ in_iota * (iota[1] - iota[0]) * (PSI[1] - PSI[0]) / 3.0
-    posterior = cwbayes.infer(DATA, PULSAR, likelihood=likelihood, chunk=720, prior=prior)
-    assert posterior.upper_limit() == pytest.approx(brute.upper_limit(h0, marginal), rel=1e-3)
-    assert posterior.ln_bayes_factor == pytest.approx(ln_peak + np.log(np.trapezoid(marginal, h0)), abs=5e-3)
+    grid, ln_peak = brute.grid_posterior(
+        DATA, PULSAR, likelihood, (h0, np.cos(iota), PSI, PHI0[::2]), 720
+    )
+    marginal = (
+        grid.mean(axis=3)
+        @ in_psi
+        @ in_iota
+        * (iota[1] - iota[0])
+        * (PSI[1] - PSI[0])
+        / 3.0
+    )
+    posterior = cwbayes.infer(
+        DATA, PULSAR, likelihood=likelihood, chunk=720, prior=prior
+    )
+    assert posterior.upper_limit() == pytest.approx(
+        brute.upper_limit(h0, marginal), rel=1e-3
+    )
+    assert posterior.ln_bayes_factor == pytest.approx(
+        ln_peak + np.log(np.trapezoid(marginal, h0)), abs=5e-3
+    )
     assert (posterior.mean("cosiota") > 0) == either_spin
 
 
 def test_two_narrow_peaks_in_iota_give_the_mean_of_their_evidences():
-    options = [{"iota": (2.9, 1e-3), "either_spin": True}, {"iota": (2.9, 1e-3)}, {"iota": (np.pi - 2.9, 1e-3)}]
+    options = [
+        {"iota": (2.9, 1e-3), "either_spin": True},
+        {"iota": (2.9, 1e-3)},
+        {"iota": (np.pi - 2.9, 1e-3)},
+    ]
     noise = cwbayes.simulate(PULSAR, "H1", duration_s=43200, seed=1)
-    both, *each = (cwbayes.infer(noise, PULSAR, prior=cwbayes.Prior(h0_max=3.0, **one)) for one in options)
+    both, *each = (
+        cwbayes.infer(noise, PULSAR, prior=cwbayes.Prior(h0_max=3.0, **one))
+        for one in options
+    )
     expected = np.log(np.mean([np.exp(one.ln_bayes_factor) for one in each]))
     assert both.ln_bayes_factor == pytest.approx(expected, abs=1e-4)
 
 
 def test_a_bound_far_below_a_loud_signal_is_integrated_and_warned_of():
-    loud = [cwbayes.simulate(PULSAR, "H1", duration_s=86400, signal=cwbayes.Signal(3.0, 0.2, 0.1, 1.0), seed=3)]
+    loud = [
+        cwbayes.simulate(
+            PULSAR,
+            "H1",
+            duration_s=86400,
+            signal=cwbayes.Signal(3.0, 0.2, 0.1, 1.0),
+            seed=3,
+        )
+    ]
     with pytest.warns(cwbayes.CWBayesWarning, match="presses against"):
         posterior = cwbayes.infer(loud, PULSAR, likelihood="gaussian", h0_max=0.5)
     nodes, weights = np.polynomial.legendre.leggauss(40)
     h0 = np.linspace(0.25, 0.5, 61)
     grid, ln_peak = brute.grid_posterior(
-        loud, PULSAR, "gaussian", (h0, nodes, PSI[::2], brute.midpoints(0, 2 * np.pi, 96))
+        loud,
+        PULSAR,
+        "gaussian",
+        (h0, nodes, PSI[::2], brute.midpoints(0, 2 * np.pi, 96)),
     )
     marginal = grid.mean(axis=(2, 3)) @ weights / 2
-    assert posterior.ln_bayes_factor == pytest.approx(ln_peak + np.log(simpson(marginal, x=h0) / 0.5), abs=5e-3)
+    assert posterior.ln_bayes_factor == pytest.approx(
+        ln_peak + np.log(simpson(marginal, x=h0) / 0.5), abs=5e-3
+    )
 
 
 @pytest.mark.parametrize(

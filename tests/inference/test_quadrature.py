@@ -20,19 +20,29 @@ CHUNK = 360  # few chunks keep the brute force quick
 
 def whole_prior(h0_max, counts=(48, 48, 16, 40)):
     nodes, weights = np.polynomial.legendre.leggauss(counts[1])
-    angles = brute.midpoints(-np.pi / 4, np.pi / 4, counts[2]), brute.midpoints(0, 2 * np.pi, counts[3])
-    return (np.linspace(0, h0_max, counts[0]), nodes, *angles), weights[:, None, None] / 2 / (counts[2] * counts[3])
+    angles = (
+        brute.midpoints(-np.pi / 4, np.pi / 4, counts[2]),
+        brute.midpoints(0, 2 * np.pi, counts[3]),
+    )
+    return (np.linspace(0, h0_max, counts[0]), nodes, *angles), weights[
+        :, None, None
+    ] / 2 / (counts[2] * counts[3])
 
 
 @pytest.mark.parametrize("likelihood", LIKELIHOODS)
 def test_the_brute_force_equals_the_papers_plain_sums(likelihood):
     data, pulsar, _ = observe(5, hours=3)
     data += observe(5, hours=2, detector="L1", sigma=2, seed=1)[0]
-    axes = np.array([0, 0.5, 2]), np.array([-1, 0.2]), np.array([-0.5, 0.3]), np.array([0.4, 4])
-    ln_l = plain.ln_likelihood_grid(data, pulsar, axes, likelihood)
-    assert brute.ln_likelihood_ratio(data, pulsar, likelihood, *np.ix_(*axes)) == pytest.approx(
-        ln_l - ln_l[0], abs=1e-8
+    axes = (
+        np.array([0, 0.5, 2]),
+        np.array([-1, 0.2]),
+        np.array([-0.5, 0.3]),
+        np.array([0.4, 4]),
     )
+    ln_l = plain.ln_likelihood_grid(data, pulsar, axes, likelihood)
+    assert brute.ln_likelihood_ratio(
+        data, pulsar, likelihood, *np.ix_(*axes)
+    ) == pytest.approx(ln_l - ln_l[0], abs=1e-8)
 
 
 def test_student_t_is_the_gaussian_integrated_over_sigma():
@@ -44,7 +54,9 @@ def test_student_t_is_the_gaussian_integrated_over_sigma():
 
         return np.log(integrate.quad(density, 0.05, 100, points=[1, 3], epsabs=0)[0])
 
-    ln_t = [plain.ln_student_t(values, np.full(6, model), [(0, 6)]) for model in (0, 1 + 2j)]
+    ln_t = [
+        plain.ln_student_t(values, np.full(6, model), [(0, 6)]) for model in (0, 1 + 2j)
+    ]
     assert marginal(1 + 2j) - marginal(0) == pytest.approx(ln_t[1] - ln_t[0])
 
 
@@ -71,16 +83,26 @@ def test_gaussian_likelihood_is_a_normalised_density_when_sigma_varies():
 def test_faint_signals_match_a_grid_over_the_whole_prior(case, likelihood):
     data, pulsar, _ = observe(**case)
     h0_max = 3.2 * case.get("sigma", 1)
-    posterior = cwbayes.infer(data, pulsar, likelihood=likelihood, chunk=CHUNK, h0_max=h0_max)
+    posterior = cwbayes.infer(
+        data, pulsar, likelihood=likelihood, chunk=CHUNK, h0_max=h0_max
+    )
     axes, weights = whole_prior(min(h0_max, 1.3 * posterior.upper_limit(0.99999)))
     grid, ln_peak = brute.grid_posterior(data, pulsar, likelihood, axes, CHUNK)
     density = (grid * weights).sum(axis=(1, 2, 3))
     assert density[-1] < 1e-4 * density.max()
-    assert posterior.upper_limit() == pytest.approx(brute.upper_limit(axes[0], density), rel=2e-4, abs=0)
+    assert posterior.upper_limit() == pytest.approx(
+        brute.upper_limit(axes[0], density), rel=2e-4, abs=0
+    )
     evidence = np.trapezoid(density, axes[0]) / h0_max
-    assert posterior.ln_bayes_factor == pytest.approx(ln_peak + np.log(evidence), abs=1e-3)
+    assert posterior.ln_bayes_factor == pytest.approx(
+        ln_peak + np.log(evidence), abs=1e-3
+    )
     mean_cosiota = (
-        np.trapezoid((grid * weights * axes[1][:, None, None]).sum(axis=(1, 2, 3)), axes[0]) / h0_max / evidence
+        np.trapezoid(
+            (grid * weights * axes[1][:, None, None]).sum(axis=(1, 2, 3)), axes[0]
+        )
+        / h0_max
+        / evidence
     )
     assert posterior.mean("cosiota") == pytest.approx(mean_cosiota, abs=1e-3)
 
@@ -104,7 +126,9 @@ def test_loud_signals_match_brute_force_about_the_truth(case, likelihood):
     posterior = cwbayes.infer(data, pulsar, likelihood=likelihood, chunk=CHUNK)
     low, high = brute.loud_upper_limit(data, pulsar, likelihood, signal, CHUNK)
     assert posterior.upper_limit() == pytest.approx(high, rel=1e-3, abs=0)
-    assert posterior.interval("h0") == pytest.approx((low, high), abs=0.03 * (high - low))
+    assert posterior.interval("h0") == pytest.approx(
+        (low, high), abs=0.03 * (high - low)
+    )
 
 
 def test_heavy_tails_of_few_samples_are_not_cut_off():
@@ -112,27 +136,40 @@ def test_heavy_tails_of_few_samples_are_not_cut_off():
     sparse = [data[0].select(slice(0, None, 240))]  # one chunk of six samples
     posterior = cwbayes.infer(sparse, pulsar)
     axes, weights = whole_prior(80, (200, 48, 16, 24))
-    density = (brute.grid_posterior(sparse, pulsar, "student-t", axes)[0] * weights).sum(axis=(1, 2, 3))
-    assert posterior.upper_limit() == pytest.approx(brute.upper_limit(axes[0], density), rel=1e-3)
+    density = (
+        brute.grid_posterior(sparse, pulsar, "student-t", axes)[0] * weights
+    ).sum(axis=(1, 2, 3))
+    assert posterior.upper_limit() == pytest.approx(
+        brute.upper_limit(axes[0], density), rel=1e-3
+    )
 
 
 @pytest.mark.parametrize("snr", [0, 8, 200])
 def test_the_series_agrees_with_the_full_sum_and_the_error_estimate_holds(snr):
     data, pulsar, _ = observe(snr, hours=48)
     posterior = cwbayes.infer(data, pulsar)
-    strict = build_integrand(list(posterior._problem.sums.values()), True, posterior.prior, 0.0)
-    assert (posterior._integrand.surface.form, strict.surface.form) == (SERIES, FULL_SUM)
+    strict = build_integrand(
+        list(posterior._problem.sums.values()), True, posterior.prior, 0.0
+    )
+    assert (posterior._integrand.surface.form, strict.surface.form) == (
+        SERIES,
+        FULL_SUM,
+    )
     error = abs(posterior.upper_limit() / integrate_h0(strict, 1e-7).quantile(0.95) - 1)
     assert error < 3 * posterior.upper_limit_error() + 1e-6 < 1e-3
 
 
 @pytest.mark.parametrize("likelihood", LIKELIHOODS)
-def test_slices_and_the_orientation_grid_agree_where_one_takes_over_from_the_other(likelihood):
+def test_slices_and_the_orientation_grid_agree_where_one_takes_over_from_the_other(
+    likelihood,
+):
     data, pulsar, _ = observe(20, hours=0.5)
     posterior = cwbayes.infer(data, pulsar, likelihood=likelihood, h0_max=1e4)
     assert is_thin(posterior._integrand)
     slices = integrate_h0(posterior._integrand, 1e-5)
-    assert posterior.upper_limit() == pytest.approx(slices.quantile(0.95), rel=3 * posterior.upper_limit_error())
+    assert posterior.upper_limit() == pytest.approx(
+        slices.quantile(0.95), rel=3 * posterior.upper_limit_error()
+    )
     assert posterior.upper_limit_error() < 1e-3
     assert posterior.ln_bayes_factor == pytest.approx(slices.ln_evidence, abs=1e-4)
 
@@ -158,8 +195,15 @@ def test_special_functions():
 
 
 @settings(max_examples=25)
-@given(st.integers(0, 10**6), st.floats(0.5, 3), st.floats(0, 6), st.sampled_from(LIKELIHOODS))
-def test_an_hour_or_two_of_data_converges_though_it_barely_separates_the_polarisations(seed, hours, snr, likelihood):
+@given(
+    st.integers(0, 10**6),
+    st.floats(0.5, 3),
+    st.floats(0, 6),
+    st.sampled_from(LIKELIHOODS),
+)
+def test_an_hour_or_two_of_data_converges_though_it_barely_separates_the_polarisations(
+    seed, hours, snr, likelihood
+):
     data, pulsar, _ = observe(snr, hours=hours, dec=np.sin(seed), seed=seed)
     posterior = cwbayes.infer(data, pulsar, likelihood=likelihood)
     strict = integrate_h0(posterior._integrand, 1e-6).quantile(0.95)

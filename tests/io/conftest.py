@@ -11,7 +11,9 @@ def save(tmp_path):
     folder.mkdir()
 
     def write(name, content):
-        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        (folder / name).write_bytes(
+            content.encode() if isinstance(content, str) else content
+        )
         return folder / name
 
     return write
@@ -25,7 +27,9 @@ def par(save):
 @pytest.fixture
 def data():
     """Forty simulated samples from H1."""
-    return cwbayes.simulate(cwbayes.parse_par(PAR), "H1", duration_s=2400, sigma=1e-24, seed=1)
+    return cwbayes.simulate(
+        cwbayes.parse_par(PAR), "H1", duration_s=2400, sigma=1e-24, seed=1
+    )
 
 
 @pytest.fixture
@@ -37,6 +41,8 @@ def refused(cli):
         message = result.err.splitlines()[-1] if result.err else ""
         assert (result.status, result.out) == (2, ""), result
         assert message.startswith("cwbayes: error: ") and "Traceback" not in result.err
-        assert [phrase for phrase in map(str, phrases) if phrase not in message] == [], message
+        assert [
+            phrase for phrase in map(str, phrases) if phrase not in message
+        ] == [], message
 
     return check

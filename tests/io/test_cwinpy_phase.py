@@ -4,7 +4,15 @@ import h5py
 import numpy as np
 import pytest
 
-from cwbayes import CWBayesWarning, InputError, infer, parse_par, read_heterodyned, read_par, write_heterodyned
+from cwbayes import (
+    CWBayesWarning,
+    InputError,
+    infer,
+    parse_par,
+    read_heterodyned,
+    read_par,
+    write_heterodyned,
+)
 from support import PAR, START_GPS
 
 ORBIT = "BINARY BT\nPB 1.2\nA1 2.1\nT0 57200\nECC 0.1\nOM 30\n"
@@ -16,13 +24,24 @@ FLAGS = ("ssb", "bsb", "glitch", "fitwaves")
 def cwinpy_file(path, terms="", included=(), arguments=None, **attributes):
     """``arguments`` add to those that match the attributes; a list stands for merged parts, and None for no record."""
     with h5py.File(path, "w") as file:
-        file["HeterodynedData"] = np.random.default_rng(0).standard_normal(120).view(complex)
+        file["HeterodynedData"] = (
+            np.random.default_rng(0).standard_normal(120).view(complex)
+        )
         file["HeterodynedDataTimeSegments"] = [[START_GPS, START_GPS + 59 * 60]]
         attributes |= {f"include_{flag}": flag in included for flag in FLAGS}
-        file["HeterodynedData"].attrs.update(detector="H1", freqfactor=2.0, dx=60.0, par=PAR + terms, **attributes)
+        file["HeterodynedData"].attrs.update(
+            detector="H1", freqfactor=2.0, dx=60.0, par=PAR + terms, **attributes
+        )
         if arguments is not None:
-            usual = {f"include{flag}": flag in included for flag in FLAGS} | {"usetempo2": False, "crop": np.int64(6)}
-            record = [usual | one for one in arguments] if isinstance(arguments, list) else usual | arguments
+            usual = {f"include{flag}": flag in included for flag in FLAGS} | {
+                "usetempo2": False,
+                "crop": np.int64(6),
+            }
+            record = (
+                [usual | one for one in arguments]
+                if isinstance(arguments, list)
+                else usual | arguments
+            )
             file["HeterodynedDataHeterodyneArguments"] = [str(record)]
     return path
 
@@ -51,7 +70,11 @@ def test_a_skipped_term_is_refused(tmp_path, terms, included, arguments, message
         (ORBIT + GLITCH + WAVES, (), {"usetempo2": True}),
         (ORBIT, (), [{"usetempo2": True}] * 2),
         (ORBIT + GLITCH + WAVES, FLAGS, {}),
-        (ORBIT, ("ssb", "bsb"), {"includessb": False}),  # the arguments of a first stage
+        (
+            ORBIT,
+            ("ssb", "bsb"),
+            {"includessb": False},
+        ),  # the arguments of a first stage
         ("GLEP_1 58000\nGLF0_1 1e-6\n", ("ssb",), {}),  # after the data
         ("GLEP_1 57000\nGLPH_1 0.3\n", ("ssb",), {}),  # a constant phase
     ],
@@ -62,7 +85,10 @@ def test_whole_phases_are_used(tmp_path, terms, included, arguments):
 
 
 def test_the_solution_given_to_infer_counts_too_even_after_a_copy(tmp_path):
-    write_heterodyned(read_heterodyned(cwinpy_file(tmp_path / "b.h5", "", ("ssb",), {})), tmp_path / "copy.txt")
+    write_heterodyned(
+        read_heterodyned(cwinpy_file(tmp_path / "b.h5", "", ("ssb",), {})),
+        tmp_path / "copy.txt",
+    )
     with pytest.raises(InputError, match=r"copy\.txt.*orbit"):
         infer(read_heterodyned(tmp_path / "copy.txt"), parse_par(PAR + ORBIT))
 
@@ -76,13 +102,20 @@ def test_a_skipped_orbit_is_refused_though_we_could_not_model_it_either(tmp_path
 
 def test_filtered_strain_without_a_record_is_a_warning(tmp_path):
     with pytest.warns(CWBayesWarning, match="does not record that it barycentred"):
-        read_heterodyned(cwinpy_file(tmp_path / "b.h5", filter_history=np.ones((3, 2, 2))))
+        read_heterodyned(
+            cwinpy_file(tmp_path / "b.h5", filter_history=np.ones((3, 2, 2)))
+        )
 
 
 def test_lalsuites_coarse_stage_gives_no_limit(tmp_path):
     rows = "".join(f"{START_GPS + k} {k + 1}e-24 1e-24\n" for k in range(9))
-    (tmp_path / "b.txt").write_text("%% lalpulsar_heterodyne --heterodyne-flag 0 --ifo H1\n" + rows)
-    with pytest.warns(CWBayesWarning, match="coarse"), pytest.raises(InputError, match="never barycentred"):
+    (tmp_path / "b.txt").write_text(
+        "%% lalpulsar_heterodyne --heterodyne-flag 0 --ifo H1\n" + rows
+    )
+    with (
+        pytest.warns(CWBayesWarning, match="coarse"),
+        pytest.raises(InputError, match="never barycentred"),
+    ):
         infer(read_heterodyned(tmp_path / "b.txt"), parse_par(PAR))
 
 
@@ -90,5 +123,9 @@ def test_files_that_cwinpy_wrote(shared):
     with pytest.raises(InputError, match="never barycentred"):
         read_heterodyned(shared / "cases/cwinpy_not_barycentred.hdf5")
     data = read_heterodyned(shared / "cases/cwinpy_barycentred.hdf5")
-    assert infer(data, read_par(shared / "cases/cwinpy.par")).upper_limit() / 1e-24 == pytest.approx(2.4, abs=0.05)
-    assert [read_heterodyned(path).harmonic for path in shared.glob("data/o1/*.hdf5")] == [2] * 4
+    assert infer(
+        data, read_par(shared / "cases/cwinpy.par")
+    ).upper_limit() / 1e-24 == pytest.approx(2.4, abs=0.05)
+    assert [
+        read_heterodyned(path).harmonic for path in shared.glob("data/o1/*.hdf5")
+    ] == [2] * 4

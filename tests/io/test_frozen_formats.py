@@ -19,26 +19,53 @@ def test_heterodyned(name):
     data = cwbayes.read_heterodyned(DATA / name)
     assert (data.times_gps == START_GPS + 900 + 1800 * np.arange(20)).all()
     assert data.values[0] == 5.815986354632928e-25 - 2.4247476728268153e-24j
-    assert data.values.sum() == pytest.approx(-4.6498295285314195e-23 + 2.889686130832988e-23j, rel=1e-12, abs=0)
+    assert data.values.sum() == pytest.approx(
+        -4.6498295285314195e-23 + 2.889686130832988e-23j, rel=1e-12, abs=0
+    )
     assert (data.sigmas == 1e-23).all() if name.endswith(".h5") else data.sigmas is None
     made = data.provenance
-    assert (data.detector.name, made.pulsar_name, made.simulated) == ("H1", "J0101+0202", True)
-    assert (made.settings["bin_s"], made.pulsar.injection, made.pulsar.timing.spin_epoch_mjd) == (1800, INJECTED, 57200)
+    assert (data.detector.name, made.pulsar_name, made.simulated) == (
+        "H1",
+        "J0101+0202",
+        True,
+    )
+    assert (
+        made.settings["bin_s"],
+        made.pulsar.injection,
+        made.pulsar.timing.spin_epoch_mjd,
+    ) == (1800, INJECTED, 57200)
 
 
 def test_posterior():
     posterior = cwbayes.read_posterior(DATA / "posterior_v1.h5.gz")
-    stored = posterior.upper_limit(), posterior.for_detector("L1").upper_limit(), posterior.ln_bayes_factor
-    assert stored == pytest.approx((3.0914077e-23, 3.6227391e-23, -4.0497749), rel=1e-6, abs=0)
-    assert posterior.mean("cosiota") == pytest.approx(0.026, abs=0.01)  # computed afresh from the sums
+    stored = (
+        posterior.upper_limit(),
+        posterior.for_detector("L1").upper_limit(),
+        posterior.ln_bayes_factor,
+    )
+    assert stored == pytest.approx(
+        (3.0914077e-23, 3.6227391e-23, -4.0497749), rel=1e-6, abs=0
+    )
+    assert posterior.mean("cosiota") == pytest.approx(
+        0.026, abs=0.01
+    )  # computed afresh from the sums
     assert (posterior.prior.h0_max, posterior.pulsar.injection) == (1e-21, INJECTED)
-    assert [one["samples_used"] for one in posterior.summary()["detectors"].values()] == [20, 20]
+    assert [
+        one["samples_used"] for one in posterior.summary()["detectors"].values()
+    ] == [20, 20]
 
 
 def test_strain():
     (strain,) = cwbayes.read_strain(DATA / "strain_v1.hdf5")
-    np.testing.assert_array_equal(strain.samples, np.where(np.arange(32) // 8 == 1, np.nan, np.arange(32) * 1e-21))
-    assert (strain.start_gps, strain.rate_hz, strain.detector, strain.simulated) == (START_GPS, 8, "H1", True)
+    np.testing.assert_array_equal(
+        strain.samples, np.where(np.arange(32) // 8 == 1, np.nan, np.arange(32) * 1e-21)
+    )
+    assert (strain.start_gps, strain.rate_hz, strain.detector, strain.simulated) == (
+        START_GPS,
+        8,
+        "H1",
+        True,
+    )
     assert strain.good.tolist() == [True, False, True, True]
 
 

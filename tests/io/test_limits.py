@@ -33,45 +33,128 @@ def bomb(piece):
 def hollow_hdf5(path, name, size, dtype, **attributes):
     """A dataset that is declared and never written."""
     with h5py.File(path, "w") as file:
-        file.create_dataset(name, (size,), dtype, chunks=(1024,)).attrs.update(attributes)
+        file.create_dataset(name, (size,), dtype, chunks=(1024,)).attrs.update(
+            attributes
+        )
     return path
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce the cap on memory")
+@pytest.mark.skipif(
+    sys.platform != "linux", reason="other systems do not enforce the cap on memory"
+)
 def test_bombs_are_refused_under_a_cap_on_memory_and_time(save, par):
     out = par.parent / "out"
     roles = {
         "par": lambda path: ["infer", "--par", path, "--data", "H1=unread"],
         "data": lambda path: ["infer", "--par", par, "--data", f"H1={path}"],
-        "segments": lambda path: ["simulate", "--par", par, "--detector", "H1", "--out", out, "--segments", path],
-        "strain": lambda path: ["heterodyne", "--par", par, "--detector", "H1", "--out", out, "--strain", path],
+        "segments": lambda path: [
+            "simulate",
+            "--par",
+            par,
+            "--detector",
+            "H1",
+            "--out",
+            out,
+            "--segments",
+            path,
+        ],
+        "strain": lambda path: [
+            "heterodyne",
+            "--par",
+            par,
+            "--detector",
+            "H1",
+            "--out",
+            out,
+            "--strain",
+            path,
+        ],
     }
     sparse = save("sparse", "")
     os.truncate(sparse, source.MAX_FILE_BYTES + 1)
-    endless = [save(f"bomb{i}", bomb(piece)) for i, piece in enumerate([b"1", b"\n", b"\r", b"# comment\n"])]
+    endless = [
+        save(f"bomb{i}", bomb(piece))
+        for i, piece in enumerate([b"1", b"\n", b"\r", b"# comment\n"])
+    ]
     commands = [role(path) for role in roles.values() for path in (sparse, *endless)]
     hollow_strain = {"dtype": float, "Xstart": START_GPS, "Xspacing": 2**-14}
-    nested_lists = [save(f"{n}.ffl", f"{n + 1}.ffl {START_GPS} 1 0 0\n" * 9) for n in range(20)]
+    nested_lists = [
+        save(f"{n}.ffl", f"{n + 1}.ffl {START_GPS} 1 0 0\n" * 9) for n in range(20)
+    ]
     text_strain = "# This file has 16384 samples per second\n# starting GPS 1126051200 duration {}\n"
     commands += [
-        roles["segments"](save("json", gzip.compress(b'{"segments": [') + bomb(b"[1126051200, 1126051300],"))),
+        roles["segments"](
+            save(
+                "json",
+                gzip.compress(b'{"segments": [') + bomb(b"[1126051200, 1126051300],"),
+            )
+        ),
         roles["segments"](save("nested", "[" * 10**6)),
         roles["segments"](save("xml", gzip.compress(b"<LIGO_LW>") + bomb(b"<Table>"))),
         roles["segments"](save("elements", "<LIGO_LW>" + "<Table>" * 10**6)),
         roles["strain"](save("long text", text_strain.format(10**9))),
-        roles["strain"](save("endless text", gzip.compress(text_strain.format(1).encode()) + bomb(b"nan\n"))),
-        roles["strain"](hollow_hdf5(save("e.h5", ""), "H1:STRAIN", 10**9, float, x0=START_GPS, dx=2**-14)),
+        roles["strain"](
+            save(
+                "endless text",
+                gzip.compress(text_strain.format(1).encode()) + bomb(b"nan\n"),
+            )
+        ),
+        roles["strain"](
+            hollow_hdf5(
+                save("e.h5", ""), "H1:STRAIN", 10**9, float, x0=START_GPS, dx=2**-14
+            )
+        ),
         roles["strain"](nested_lists[0]),
-        roles["data"](save("rows", bomb(b"1126051230.0000000 1.0000000000000000e-24 1.0000000000000000e-24\n"))),
-        roles["data"](save("binary", bomb(np.array([START_GPS, 1e-24, 1e-24]).tobytes()))),
+        roles["data"](
+            save(
+                "rows",
+                bomb(
+                    b"1126051230.0000000 1.0000000000000000e-24 1.0000000000000000e-24\n"
+                ),
+            )
+        ),
+        roles["data"](
+            save("binary", bomb(np.array([START_GPS, 1e-24, 1e-24]).tobytes()))
+        ),
         roles["data"](save("hdf5", gzip.compress(b"\x89HDF\r\n\x1a\n") + bomb(b"\0"))),
-        roles["data"](hollow_hdf5(save("a.h5", ""), "HeterodynedData", 10**8, complex, dt=1)),
-        roles["data"](hollow_hdf5(save("b.h5", ""), "HeterodynedData", 10**14, complex, dt=1)),
-        roles["strain"](hollow_hdf5(save("c.h5", ""), "strain/Strain", 10**9, **hollow_strain)),
-        roles["strain"](hollow_hdf5(save("d.h5", ""), "strain/Strain", 10**14, **hollow_strain)),
-        roles["par"](save("waves", PAR + "".join(f"WAVE{n} 1 1\n" for n in range(5000)))),
-        ["simulate", "--par", par, "--detector", "H1", "--out", out, "--duration", "1e15"],
-        ["simulate", "--par", par, "--detector", "H1", "--out", out, "--duration", "1e9", "--strain"],
+        roles["data"](
+            hollow_hdf5(save("a.h5", ""), "HeterodynedData", 10**8, complex, dt=1)
+        ),
+        roles["data"](
+            hollow_hdf5(save("b.h5", ""), "HeterodynedData", 10**14, complex, dt=1)
+        ),
+        roles["strain"](
+            hollow_hdf5(save("c.h5", ""), "strain/Strain", 10**9, **hollow_strain)
+        ),
+        roles["strain"](
+            hollow_hdf5(save("d.h5", ""), "strain/Strain", 10**14, **hollow_strain)
+        ),
+        roles["par"](
+            save("waves", PAR + "".join(f"WAVE{n} 1 1\n" for n in range(5000)))
+        ),
+        [
+            "simulate",
+            "--par",
+            par,
+            "--detector",
+            "H1",
+            "--out",
+            out,
+            "--duration",
+            "1e15",
+        ],
+        [
+            "simulate",
+            "--par",
+            par,
+            "--detector",
+            "H1",
+            "--out",
+            out,
+            "--duration",
+            "1e9",
+            "--strain",
+        ],
     ]
     run = subprocess.run(
         [sys.executable, "-c", CAPPED],

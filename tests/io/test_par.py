@@ -24,7 +24,9 @@ def read(**changes):
 
 
 def phase(pulsar, **options):
-    return PhaseModel(pulsar, "H1", **options).rotation_cycles(START_GPS + 1e6 * np.arange(4))
+    return PhaseModel(pulsar, "H1", **options).rotation_cycles(
+        START_GPS + 1e6 * np.arange(4)
+    )
 
 
 def test_a_clean_file():
@@ -32,7 +34,11 @@ def test_a_clean_file():
     assert CLEAN.ra_rad == pytest.approx(15 * (3600 + 60 + 30.1234) * ARCSEC, abs=1e-15)
     assert CLEAN.dec_rad == pytest.approx((7200 + 120 + 20.567) * ARCSEC, abs=1e-15)
     assert CLEAN.timing.spin == (Fraction("51.23456789012345"), Fraction("-1.5e-12"))
-    assert (CLEAN.timing.spin_epoch_mjd, CLEAN.timing.units, CLEAN.timing.ephemeris) == (57200, "TDB", "DE421")
+    assert (
+        CLEAN.timing.spin_epoch_mjd,
+        CLEAN.timing.units,
+        CLEAN.timing.ephemeris,
+    ) == (57200, "TDB", "DE421")
     assert CLEAN.injection is None
 
 
@@ -48,8 +54,16 @@ def test_forms_of_a_number(written):
 
 
 def test_every_digit_is_kept():
-    timing = read(F0="29.664758274572282983", PEPOCH="57185.127356711792086", F3="0 0", F4="1e-40").timing
-    assert timing.spin == (Fraction("29.664758274572282983"), Fraction("-1.5e-12"), 0, 0, Fraction("1e-40"))
+    timing = read(
+        F0="29.664758274572282983", PEPOCH="57185.127356711792086", F3="0 0", F4="1e-40"
+    ).timing
+    assert timing.spin == (
+        Fraction("29.664758274572282983"),
+        Fraction("-1.5e-12"),
+        0,
+        0,
+        Fraction("1e-40"),
+    )
     assert timing.spin_epoch_mjd == Fraction("57185.127356711792086")
 
 
@@ -70,17 +84,29 @@ def test_separators(separator):
 
 @pytest.mark.parametrize("minus", "-−–")
 def test_the_sign_of_a_declination_under_a_degree(minus):
-    assert read(DECJ=f"{minus}00:12:14.9").dec_rad == pytest.approx(-734.9 * ARCSEC, abs=1e-15)
+    assert read(DECJ=f"{minus}00:12:14.9").dec_rad == pytest.approx(
+        -734.9 * ARCSEC, abs=1e-15
+    )
 
 
-@pytest.mark.parametrize(("written", "degrees"), [("+13:29", 13 + 29 / 60), ("-13", -13), ("+13 1.0e+00", 13)])
+@pytest.mark.parametrize(
+    ("written", "degrees"),
+    [("+13:29", 13 + 29 / 60), ("-13", -13), ("+13 1.0e+00", 13)],
+)
 def test_a_coarse_position_is_read_with_a_warning(written, degrees):
     with pytest.warns(CWBayesWarning, match="x.par, line 3.*too coarse"):
         assert math.degrees(read(DECJ=written).dec_rad) == pytest.approx(degrees)
 
 
 @pytest.mark.parametrize(
-    ("key", "alias"), [("RAJ", "RA"), ("DECJ", "DEC"), ("PSRJ", "PSR"), ("PSRJ", "PSRB"), ("PSRJ", "NAME")]
+    ("key", "alias"),
+    [
+        ("RAJ", "RA"),
+        ("DECJ", "DEC"),
+        ("PSRJ", "PSR"),
+        ("PSRJ", "PSRB"),
+        ("PSRJ", "NAME"),
+    ],
 )
 def test_aliases(key, alias):
     assert parse_par(PAR.replace(key, alias)) == CLEAN
@@ -92,9 +118,15 @@ def test_names():
     assert (read(PSRJ="Crab pulsar").name, read(PSRJ=None).name) == ("Crab pulsar", "x")
 
 
-@pytest.mark.parametrize("keys", [("ELONG", "ELAT", "PMELONG", "PMELAT"), ("LAMBDA", "BETA", "PMLAMBDA", "PMBETA")])
+@pytest.mark.parametrize(
+    "keys",
+    [("ELONG", "ELAT", "PMELONG", "PMELAT"), ("LAMBDA", "BETA", "PMLAMBDA", "PMBETA")],
+)
 def test_ecliptic_position_and_proper_motion_against_astropy(keys):
-    pulsar = read(**NO_POSITION, **dict(zip(keys, ("256.668695241", "30.700360494", 50, -30), strict=True)))
+    pulsar = read(
+        **NO_POSITION,
+        **dict(zip(keys, ("256.668695241", "30.700360494", 50, -30), strict=True)),
+    )
     rate = units.mas / units.yr
     expected = SkyCoord(
         256.668695241 * units.deg,
@@ -104,19 +136,30 @@ def test_ecliptic_position_and_proper_motion_against_astropy(keys):
         frame=BarycentricMeanEcliptic(),
     ).icrs
     # Astropy includes the frame bias of 0.02 arcseconds, which timing programs leave out.
-    assert (pulsar.ra_rad, pulsar.dec_rad) == pytest.approx((expected.ra.rad, expected.dec.rad), abs=0.03 * ARCSEC)
+    assert (pulsar.ra_rad, pulsar.dec_rad) == pytest.approx(
+        (expected.ra.rad, expected.dec.rad), abs=0.03 * ARCSEC
+    )
     motion = (expected.pm_ra_cosdec.value, expected.pm_dec.value)
     assert pulsar.timing.proper_motion_mas_per_yr == pytest.approx(motion, abs=1e-4)
 
 
-@pytest.mark.parametrize(("name", "arcsec"), [(None, 84381.406), ("IERS2003", 84381.4059), ("iau1976", 84381.448)])
+@pytest.mark.parametrize(
+    ("name", "arcsec"),
+    [(None, 84381.406), ("IERS2003", 84381.4059), ("iau1976", 84381.448)],
+)
 def test_the_named_obliquity(name, arcsec):
     solstice = read(**NO_POSITION, ELONG="90.000000", ELAT="0.000000", ECL=name)
     assert solstice.dec_rad / ARCSEC == pytest.approx(arcsec, abs=1e-6)
 
 
 @pytest.mark.parametrize(
-    ("written", "rate"), [("420.5", "4.205e-13"), ("4.205e-13", "4.205e-13"), ("0.00001", "1e-20"), ("0", "0")]
+    ("written", "rate"),
+    [
+        ("420.5", "4.205e-13"),
+        ("4.205e-13", "4.205e-13"),
+        ("0.00001", "1e-20"),
+        ("0", "0"),
+    ],
 )
 def test_period_for_frequency(written, rate):
     spin = read(F0=None, F1=None, P0="0.04", P1=written).timing.spin
@@ -145,10 +188,25 @@ def test_without_a_time_scale_only_the_phase_asks_for_one(save, cli, refused):
     par, times = save("x.par", par_with(UNITS=None)), save("t.txt", f"{START_GPS}\n")
     command = ["phase", "--par", par, "--detector", "H1", "--times", times]
     refused(command, par, "--units")
-    printed = {scale: float(cli(*command, "--units", scale).out.split(",")[-1]) for scale in ("TDB", "TCB")}
-    assert printed == pytest.approx({scale: phase(read(UNITS=scale))[0] for scale in printed}, abs=1e-9)
+    printed = {
+        scale: float(cli(*command, "--units", scale).out.split(",")[-1])
+        for scale in ("TDB", "TCB")
+    }
+    assert printed == pytest.approx(
+        {scale: phase(read(UNITS=scale))[0] for scale in printed}, abs=1e-9
+    )
     assert abs(printed["TDB"] - printed["TCB"]) > 1e-3
-    made = cli("simulate", "--par", par, "--detector", "H1", "--duration", 3600, "--out", par.parent).out.strip()
+    made = cli(
+        "simulate",
+        "--par",
+        par,
+        "--detector",
+        "H1",
+        "--duration",
+        3600,
+        "--out",
+        par.parent,
+    ).out.strip()
     result = cli("infer", "--par", par, "--data", f"H1={made}")
     assert (result.status, result.err) == (0, "")
 
@@ -166,12 +224,28 @@ def test_radio_and_catalogue_keys_are_ignored_quietly():
 def test_psrqpys_derived_position_does_not_replace_the_fitted_one():
     derived = SkyCoord(CLEAN.ra_rad, CLEAN.dec_rad, unit="rad")
     ecliptic = derived.barycentricmeanecliptic
-    degrees = {"RAJD": derived.ra, "DECJD": derived.dec, "ELONG": ecliptic.lon, "ELAT": ecliptic.lat}
-    keys = {key: f"{angle.deg:.15f}" for key, angle in degrees.items()} | {"JNAME": CLEAN.name, "PMRA": "12.500 2"}
+    degrees = {
+        "RAJD": derived.ra,
+        "DECJD": derived.dec,
+        "ELONG": ecliptic.lon,
+        "ELAT": ecliptic.lat,
+    }
+    keys = {key: f"{angle.deg:.15f}" for key, angle in degrees.items()} | {
+        "JNAME": CLEAN.name,
+        "PMRA": "12.500 2",
+    }
     pulsar = read(**keys)
-    assert (pulsar.ra_rad, pulsar.dec_rad, pulsar.timing.uncertainties) == (CLEAN.ra_rad, CLEAN.dec_rad, {"PMRA": 2})
+    assert (pulsar.ra_rad, pulsar.dec_rad, pulsar.timing.uncertainties) == (
+        CLEAN.ra_rad,
+        CLEAN.dec_rad,
+        {"PMRA": 2},
+    )
     fitted = read(**keys | {"ELONG": f"{keys['ELONG']} 1e-9"})
-    assert fitted.dec_rad == read(**NO_POSITION, ELONG=keys["ELONG"], ELAT=keys["ELAT"]).dec_rad != CLEAN.dec_rad
+    assert (
+        fitted.dec_rad
+        == read(**NO_POSITION, ELONG=keys["ELONG"], ELAT=keys["ELAT"]).dec_rad
+        != CLEAN.dec_rad
+    )
 
 
 def test_an_unknown_key_is_a_warning():
@@ -186,26 +260,36 @@ def test_an_ephemeris_that_is_not_available():
     assert read(EPHEM="de421.1950.2050") == CLEAN
 
 
-@pytest.mark.parametrize(("named", "used"), [("DE438", "DE436"), ("de441.bsp", "DE440"), ("DE414", "DE421")])
+@pytest.mark.parametrize(
+    ("named", "used"), [("DE438", "DE436"), ("de441.bsp", "DE440"), ("DE414", "DE421")]
+)
 def test_the_nearest_ephemeris_stands_in(named, used):
-    with pytest.warns(CWBayesWarning, match=rf"x\.par, line 8: .*nearest, {used}, is used"):
+    with pytest.warns(
+        CWBayesWarning, match=rf"x\.par, line 8: .*nearest, {used}, is used"
+    ):
         assert PhaseModel(read(EPHEM=named, F0=700), "H1").ephemeris == used
     assert PhaseModel(read(EPHEM=f"{used}s"), "H1").ephemeris == used
 
 
 def test_no_ephemeris_stands_in_at_the_cost_of_the_signal():
-    with pytest.raises(InputError, match=r"DE202.*could cost \d+% of the signal.*--ephem DE200"):
+    with pytest.raises(
+        InputError, match=r"DE202.*could cost \d+% of the signal.*--ephem DE200"
+    ):
         PhaseModel(read(EPHEM="DE202"), "H1")
     with pytest.warns(CWBayesWarning, match="DE200, is used"):
         PhaseModel(read(EPHEM="DE202", F0=10), "H1")
 
 
-@pytest.mark.parametrize(("pair", "named"), [(("DE405", "DE440"), "DE438"), (("DE200", "DE430"), "DE202")])
+@pytest.mark.parametrize(
+    ("pair", "named"), [(("DE405", "DE440"), "DE438"), (("DE200", "DE430"), "DE202")]
+)
 def test_the_error_assumed_for_a_substitute_is_that_between_two_tables(pair, named):
     times = np.linspace(7e8, 7e8 + 10 * 365.25 * 86400, 700)
     worst_s = 0
     for start_s in np.arange(0, 6e8, 5e7):
-        apart_s = position_s("earth", pair[0], times + start_s) - position_s("earth", pair[1], times + start_s)
+        apart_s = position_s("earth", pair[0], times + start_s) - position_s(
+            "earth", pair[1], times + start_s
+        )
         worst_s = max(worst_s, np.linalg.eigvalsh(np.cov(apart_s.T))[-1] ** 0.5)
     assert 0.9 < worst_s / SUBSTITUTES[named].error_s < 1
 
@@ -230,7 +314,10 @@ def test_a_repeat_of_the_same_value_is_harmless():
     [
         (PAR + "F0 51.3\n", "line 9: F0 differs from its value on line 4"),
         (PAR + "RA 01:01:31.1\n", "line 9: RAJ differs"),
-        (PAR + "ELONG 15.000\nELAT -4.000\n", "line 9: ELONG and ELAT lie .* arcseconds from RAJ"),
+        (
+            PAR + "ELONG 15.000\nELAT -4.000\n",
+            "line 9: ELONG and ELAT lie .* arcseconds from RAJ",
+        ),
         (PAR + "P0 0.0196000\n", "line 9: P0 is not the inverse of F0"),
         (PAR + "P1 9.00e-16\n", "line 9: P1 contradicts F1"),
         (PAR + "F2", "line 9: F2 has no value"),
@@ -259,8 +346,12 @@ def test_ambiguous_and_broken_files(text, message):
 def test_real_files_are_read_without_a_warning(shared):
     pulsars = {path.name: read_par(path) for path in shared.glob("data/*/*.par")}
     assert len(pulsars) > 15
-    assert [name for name, pulsar in pulsars.items() if pulsar.timing.unsupported_terms] == []
-    assert pulsars["J0534+2200.par"].timing.spin[9] == Fraction("-5.05709670527862479e-66")
+    assert [
+        name for name, pulsar in pulsars.items() if pulsar.timing.unsupported_terms
+    ] == []
+    assert pulsars["J0534+2200.par"].timing.spin[9] == Fraction(
+        "-5.05709670527862479e-66"
+    )
 
 
 @pytest.mark.parametrize("pattern", ["ell1_*", "ddh_*", "glitch_*", "ephem_*"])

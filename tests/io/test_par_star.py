@@ -6,7 +6,15 @@ from dataclasses import replace
 
 import pytest
 
-from cwbayes import CWBayesWarning, InputError, Pulsar, Signal, parse_par, read_par, spin_down_limit
+from cwbayes import (
+    CWBayesWarning,
+    InputError,
+    Pulsar,
+    Signal,
+    parse_par,
+    read_par,
+    spin_down_limit,
+)
 from cwbayes.inference.summary import describe_star
 from cwbayes.io.records import pulsar_from, pulsar_record
 from cwbayes.model.pulsar import FirstHarmonic
@@ -41,7 +49,10 @@ def test_uncertainties(keys, sigmas):
 
 def test_the_two_harmonics_of_an_injection():
     both = read(C21=3e-26, PHI21=2.3, C22=5e-26, PHI22=0.3, COSIOTA=-0.9, PSI=0.4)
-    assert (both.injection, both.first_harmonic) == (Signal(1e-25, -0.9, 0.4, 0.3 + math.pi), FirstHarmonic(3e-26, 2.3))
+    assert (both.injection, both.first_harmonic) == (
+        Signal(1e-25, -0.9, 0.4, 0.3 + math.pi),
+        FirstHarmonic(3e-26, 2.3),
+    )
     assert pulsar_from(json.loads(json.dumps(pulsar_record(both)))) == both
     assert read(C21=3e-26, COSIOTA=0.5).injection == Signal(0, 0.5)
     assert read(C22=-5e-26).injection == read(H0=1e-25).injection
@@ -73,15 +84,25 @@ def test_the_catalogues_order_of_distances(keys, kpc, source):
     assert source in read(**keys).distance_source
 
 
-@pytest.mark.parametrize("keys", [{"PX": "0.5 0.4"}, {"PX": -1}, {"DIST_AMN": 2}, {"DIST_AMX": 2}])
+@pytest.mark.parametrize(
+    "keys", [{"PX": "0.5 0.4"}, {"PX": -1}, {"DIST_AMN": 2}, {"DIST_AMX": 2}]
+)
 def test_no_distance(keys):
     assert (read(**keys).distance_kpc, read(**keys).distance_source) == (None, None)
 
 
 def test_a_users_distance_does_not_claim_the_par_files_source():
     pulsar = read(DIST=2)
-    for moved in (replace(pulsar, distance_kpc=3), pulsar.at_distance(2), Pulsar("x", 0, 0, distance_kpc=1)):
-        assert moved.distance_source == pulsar_from(pulsar_record(moved)).distance_source == "given by the user"
+    for moved in (
+        replace(pulsar, distance_kpc=3),
+        pulsar.at_distance(2),
+        Pulsar("x", 0, 0, distance_kpc=1),
+    ):
+        assert (
+            moved.distance_source
+            == pulsar_from(pulsar_record(moved)).distance_source
+            == "given by the user"
+        )
 
 
 def test_a_pulsar_stored_by_the_first_release_keeps_its_distance():
@@ -94,18 +115,28 @@ def test_a_pulsar_stored_by_the_first_release_keeps_its_distance():
 
 def test_the_star_against_cwinpys_documentation():
     star = describe_star(Pulsar("x", 0, 0, 44.05, -3.41e-15, 1.10), 1.59e-26)
-    assert [star["ellipticity_95"], star["q22_95"], star["spin_down_limit"]] == near([2.13e-6, 1.64e32, 6.45e-27], 5e-3)
-    assert (star["intrinsic_f1"], star["spin_down_source"][:14]) == (-3.41e-15, "F1 as observed")
+    assert [star["ellipticity_95"], star["q22_95"], star["spin_down_limit"]] == near(
+        [2.13e-6, 1.64e32, 6.45e-27], 5e-3
+    )
+    assert (star["intrinsic_f1"], star["spin_down_source"][:14]) == (
+        -3.41e-15,
+        "F1 as observed",
+    )
 
 
 def test_the_shklovskii_effect():
     pulsar = read(F0=200, F1=-2e-15, PMRA=30, PMDEC=-40, DIST=1)
-    apparent = -200 * 2.43e-21 * 50**2  # the usual rule: Ṗ/P = 2.43e-21 μ² d per second, in mas/yr and kpc
+    apparent = (
+        -200 * 2.43e-21 * 50**2
+    )  # the usual rule: Ṗ/P = 2.43e-21 μ² d per second, in mas/yr and kpc
     assert describe_star(pulsar, 1e-26)["intrinsic_f1"] == near(-2e-15 - apparent, 1e-3)
     ratio = spin_down_limit(pulsar, 0.5) / spin_down_limit(read(F0=200, F1=-2e-15), 0.5)
     assert ratio**2 == near(1 - apparent / 2 / -2e-15, 1e-3)
     far = describe_star(pulsar.at_distance(2), 1e-26)
-    assert far["spin_down_limit"] is None and "no intrinsic spin-down is left" in far["spin_down_source"]
+    assert (
+        far["spin_down_limit"] is None
+        and "no intrinsic spin-down is left" in far["spin_down_source"]
+    )
     with pytest.raises(InputError, match=r"no spin-down limit.*Shklovskii"):
         spin_down_limit(pulsar, 2)
 
@@ -113,10 +144,14 @@ def test_the_shklovskii_effect():
 def test_a_given_intrinsic_spin_down_is_not_corrected_again():
     star = describe_star(read(F0=200, F1=2e-15, PMRA=50, DIST=1, P1_I=1e-20), 1e-26)
     assert star["intrinsic_f1"] == near(-4e-16) and "P1_I" in star["spin_down_source"]
-    assert star["spin_down_limit"] == near(spin_down_limit(read(F0=200, F1=-4e-16, DIST=1)))
+    assert star["spin_down_limit"] == near(
+        spin_down_limit(read(F0=200, F1=-4e-16, DIST=1))
+    )
 
 
 def test_real_records(shared):
-    assert spin_down_limit(read_par(shared / "data/par/J1909-3744.NB.par")) == near(7.0e-28, 1e-2)
+    assert spin_down_limit(read_par(shared / "data/par/J1909-3744.NB.par")) == near(
+        7.0e-28, 1e-2
+    )
     assert read_par(shared / "cases/psrcat_parallax.par").distance_kpc == 0.4
     assert read_par(shared / "cases/psrcat_distance_bounds.par").distance_kpc == 0.9

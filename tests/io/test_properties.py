@@ -16,17 +16,53 @@ from cwbayes.io.strain.gwosc import encode_gwosc
 from cwbayes.io.strain.lal_cache import read_cache
 from support import INJECTION, PAR, START_GPS, par_with
 
-pytestmark = pytest.mark.filterwarnings("ignore::cwbayes.CWBayesWarning", "error::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::cwbayes.CWBayesWarning", "error::RuntimeWarning"
+)
 
 KEYS = """RAJ DECJ ELONG ELAT ECL PMRA PMELAT PX F0 F1 F2 P0 P1 P2 PEPOCH POSEPOCH UNITS EPHVER START DIST H0 IOTA PHI0
     BINARY PB FB0 FB2 PBDOT A1 ECC T0 TASC EPS1 KIN KOM SINI H3 H4 MTOT GLEP_1 GLF0_1 WAVE1 WAVE_OM SIFUNC IFUNC1
     OM OMDOT XPBDOT STIG GLF0D2_1 GLTD2_1 PMRV DSHK C21 C22 PHI22 P1_I DIST_DM DIST_AMN DIST_AMX"""
-TOKENS = ["0", "-0", "1", "-1", "1e-999", "1e-320", "1e99", "1e999", "nan", "inf", "57000", "T2", "KIN", "*", "", "x"]
+TOKENS = [
+    "0",
+    "-0",
+    "1",
+    "-1",
+    "1e-999",
+    "1e-320",
+    "1e99",
+    "1e999",
+    "nan",
+    "inf",
+    "57000",
+    "T2",
+    "KIN",
+    "*",
+    "",
+    "x",
+]
 TOKENS += ["2.5 4 abc+20", "1e-999 9", "1.5(3)", "1 1 1e999"]
-SCRAPS = [*"\n\r\t ,;|\"'#%.-eD\0é−", "\r\n", "nan", "1e999", "1126051230", "1e-24", "time", "%% record ", "a.gwf"]
+SCRAPS = [
+    *"\n\r\t ,;|\"'#%.-eD\0é−",
+    "\r\n",
+    "nan",
+    "1e999",
+    "1126051230",
+    "1e-24",
+    "time",
+    "%% record ",
+    "a.gwf",
+]
 SCRAPS += [*"[]{}<>&:"]
-ORBITS = ["", "BINARY T2|PB 1|A1 1|TASC 57000|KIN 80|KOM 9", "BINARY DDH|PB 1|A1 1|T0 57000|H3 1e-6|H4 1e-7"]
-ORBITS += ["BINARY ELL1|PB 1|A1 1|T0 57000|EPS1 1e-5|OMDOT 1", "BINARY DD|PB 1|A1 1|TASC 57000|XPBDOT 1|PMRV 1"]
+ORBITS = [
+    "",
+    "BINARY T2|PB 1|A1 1|TASC 57000|KIN 80|KOM 9",
+    "BINARY DDH|PB 1|A1 1|T0 57000|H3 1e-6|H4 1e-7",
+]
+ORBITS += [
+    "BINARY ELL1|PB 1|A1 1|T0 57000|EPS1 1e-5|OMDOT 1",
+    "BINARY DD|PB 1|A1 1|TASC 57000|XPBDOT 1|PMRV 1",
+]
 strains = st.floats(1e-30, 1e-15) | st.floats(-1e-15, -1e-30)
 
 
@@ -34,14 +70,21 @@ strains = st.floats(1e-30, 1e-15) | st.floats(-1e-15, -1e-30)
 def damaged(draw, text):
     """The text with a few stretches replaced, and perhaps in UTF-16 or cut short."""
     for _ in range(draw(st.integers(1, 4))):
-        at, scraps = draw(st.integers(0, len(text))), draw(st.lists(st.sampled_from(SCRAPS), max_size=3))
+        at, scraps = (
+            draw(st.integers(0, len(text))),
+            draw(st.lists(st.sampled_from(SCRAPS), max_size=3)),
+        )
         text = text[:at] + "".join(scraps) + text[at + draw(st.integers(0, 12)) :]
     content = text.encode(draw(st.sampled_from(["utf-8", "utf-16"])))
     return content[: len(content) - draw(st.integers(0, 9))]
 
 
 def check_pulsar(pulsar):
-    assert pulsar.name and 0 <= pulsar.ra_rad <= 2 * math.pi and abs(pulsar.dec_rad) <= math.pi / 2
+    assert (
+        pulsar.name
+        and 0 <= pulsar.ra_rad <= 2 * math.pi
+        and abs(pulsar.dec_rad) <= math.pi / 2
+    )
     assert 1e-5 <= pulsar.f0_hz <= 1e4 and abs(pulsar.f1_hz_per_s) <= 1e-4
     assert np.isfinite(pulsar.timing.proper_motion_mas_per_yr).all()
 
@@ -49,7 +92,9 @@ def check_pulsar(pulsar):
 @settings(max_examples=600)
 @given(
     st.sampled_from(ORBITS),
-    st.dictionaries(st.sampled_from(KEYS.split()), st.sampled_from([*TOKENS, None]), max_size=3),
+    st.dictionaries(
+        st.sampled_from(KEYS.split()), st.sampled_from([*TOKENS, None]), max_size=3
+    ),
 )
 def test_par_files_with_odd_values(orbit, changes):
     orbit = dict(line.split() for line in orbit.split("|") if line)
@@ -64,11 +109,20 @@ def test_damaged_par_files(save, content):
 
 
 @settings(max_examples=200)
-@given(damaged("time,re,im\n1126051230,1.5e-24,-2e-24\n1126051290,3e-25,1e-24\n1126051350,2e-24,1e-24\n") | st.binary())
+@given(
+    damaged(
+        "time,re,im\n1126051230,1.5e-24,-2e-24\n1126051290,3e-25,1e-24\n1126051350,2e-24,1e-24\n"
+    )
+    | st.binary()
+)
 def test_damaged_tables(save, content):
     with contextlib.suppress(cwbayes.InputError):
         data = cwbayes.read_heterodyned(save("x", content), "H1")
-        assert data.times_gps[0] > 1e8 and (np.diff(data.times_gps) > 0).all() and np.isfinite(data.values).all()
+        assert (
+            data.times_gps[0] > 1e8
+            and (np.diff(data.times_gps) > 0).all()
+            and np.isfinite(data.values).all()
+        )
 
 
 SEGMENT_LISTS = [
@@ -88,7 +142,11 @@ def test_damaged_segment_lists(save, content):
         assert len(edges) and np.isfinite(edges).all() and (np.diff(edges) >= 0).all()
 
 
-@given(damaged("H H1_X 1126051200 32 file://localhost/a%00.gwf\nH H1_X 1126051232 32 b.gwf\nc.gwf 1126051264 32 0 0\n"))
+@given(
+    damaged(
+        "H H1_X 1126051200 32 file://localhost/a%00.gwf\nH H1_X 1126051232 32 b.gwf\nc.gwf 1126051264 32 0 0\n"
+    )
+)
 def test_damaged_caches(save, content):
     with contextlib.suppress(cwbayes.InputError):
         lines = [line for _, line in read_cache(save("x", content))]
@@ -96,34 +154,88 @@ def test_damaged_caches(save, content):
 
 
 @settings(max_examples=150)
-@given(damaged("# This file has 4 samples per second\n# starting GPS 1126051200 duration 3\n" + "-1.25e-19\n" * 12))
+@given(
+    damaged(
+        "# This file has 4 samples per second\n# starting GPS 1126051200 duration 3\n"
+        + "-1.25e-19\n" * 12
+    )
+)
 def test_damaged_text_strain(save, content):
     with contextlib.suppress(cwbayes.InputError):
         files = cwbayes.read_strain(save("x", content))
         (strain,) = files
-        assert strain.start_gps > 1e8 and abs(strain.duration_s - files.duration_s) < 1 / strain.rate_hz
+        assert (
+            strain.start_gps > 1e8
+            and abs(strain.duration_s - files.duration_s) < 1 / strain.rate_hz
+        )
 
 
-ATTRIBUTES = st.sampled_from([0, -1, 0.25, 1e-300, 1e300, math.nan, START_GPS, "s", "Hz", "L1:X", [1, 2], b"\x80\x02"])
+ATTRIBUTES = st.sampled_from(
+    [
+        0,
+        -1,
+        0.25,
+        1e-300,
+        1e300,
+        math.nan,
+        START_GPS,
+        "s",
+        "Hz",
+        "L1:X",
+        [1, 2],
+        b"\x80\x02",
+    ]
+)
 
 
-@given(st.dictionaries(st.sampled_from(["x0", "dx", "xunit", "name", "channel"]), ATTRIBUTES, max_size=2))
+@given(
+    st.dictionaries(
+        st.sampled_from(["x0", "dx", "xunit", "name", "channel"]),
+        ATTRIBUTES,
+        max_size=2,
+    )
+)
 def test_gwpy_files_with_odd_attributes(save, changes):
     with h5py.File(path := save("x", ""), "w") as file:
-        file.create_dataset("H1:X", data=np.ones(8)).attrs.update({"x0": START_GPS, "dx": 0.25} | changes)
+        file.create_dataset("H1:X", data=np.ones(8)).attrs.update(
+            {"x0": START_GPS, "dx": 0.25} | changes
+        )
     with contextlib.suppress(cwbayes.InputError):
         (strain,) = cwbayes.read_strain(path)
-        assert strain.start_gps > 1e8 and strain.rate_hz == 4 and strain.samples.tolist() == [1] * 8
+        assert (
+            strain.start_gps > 1e8
+            and strain.rate_hz == 4
+            and strain.samples.tolist() == [1] * 8
+        )
 
 
-@given(st.integers(1, 3000), st.sampled_from(["<f8", ">f8", "f4", "i2"]), st.booleans(), st.booleans(), st.data())
-def test_chunks_read_as_the_library_reads_them(save, chunk, dtype, shuffle, checksum, draws):
-    samples = (1000 * np.random.default_rng(chunk).standard_normal(min(40 * chunk, 3001))).astype(dtype)
-    first, last = sorted(draws.draw(st.sets(st.integers(0, len(samples)), min_size=2, max_size=2)))
+@given(
+    st.integers(1, 3000),
+    st.sampled_from(["<f8", ">f8", "f4", "i2"]),
+    st.booleans(),
+    st.booleans(),
+    st.data(),
+)
+def test_chunks_read_as_the_library_reads_them(
+    save, chunk, dtype, shuffle, checksum, draws
+):
+    samples = (
+        1000 * np.random.default_rng(chunk).standard_normal(min(40 * chunk, 3001))
+    ).astype(dtype)
+    first, last = sorted(
+        draws.draw(st.sets(st.integers(0, len(samples)), min_size=2, max_size=2))
+    )
     with h5py.File(save("x", ""), "w") as file:
-        options = {"chunks": (chunk,), "compression": "gzip", "shuffle": shuffle, "fletcher32": checksum}
+        options = {
+            "chunks": (chunk,),
+            "compression": "gzip",
+            "shuffle": shuffle,
+            "fletcher32": checksum,
+        }
         series = file.create_dataset("x", data=samples, **options)
-        assert read_by_chunks(series, first, last).tolist() == series[first:last].tolist()
+        assert (
+            read_by_chunks(series, first, last).tolist() == series[first:last].tolist()
+        )
 
 
 @given(st.data())
@@ -133,12 +245,19 @@ def test_our_text_with_a_damaged_header(save, data, draws):
     header, mark, rows = path.read_text().partition("\n%% GPS time")
     content = draws.draw(damaged(header)) + (mark + rows).encode()
     with contextlib.suppress(cwbayes.InputError):
-        assert (cwbayes.read_heterodyned(save("b.txt", content), "H1").values == data.values).all()
+        assert (
+            cwbayes.read_heterodyned(save("b.txt", content), "H1").values == data.values
+        ).all()
 
 
 @settings(max_examples=30)
 @given(
-    st.dictionaries(st.floats(6e8, 1.4e9), st.tuples(strains, strains, st.floats(1e-30, 1)), min_size=1, max_size=8),
+    st.dictionaries(
+        st.floats(6e8, 1.4e9),
+        st.tuples(strains, strains, st.floats(1e-30, 1)),
+        min_size=1,
+        max_size=8,
+    ),
     st.sampled_from(["b.h5", "b.txt", "b.txt.gz"]),
     st.text(max_size=20),
 )
@@ -147,20 +266,39 @@ def test_heterodyned_data_round_trip(save, data, rows, file, name):
     real, imaginary, sigmas = np.transpose([rows[time] for time in times])
     site, path = cwbayes.Detector("X9", 0.1, 0.2, 0.3, 0.4), save(file, "")
     provenance = replace(data.provenance, pulsar_name=name, source=str(path))
-    cwbayes.write_heterodyned(cwbayes.HeterodynedData(times, real + 1j * imaginary, site, sigmas, provenance), path)
+    cwbayes.write_heterodyned(
+        cwbayes.HeterodynedData(times, real + 1j * imaginary, site, sigmas, provenance),
+        path,
+    )
     again = cwbayes.read_heterodyned(path)
-    assert again.times_gps.tolist() == times and (again.values == real + 1j * imaginary).all()
+    assert (
+        again.times_gps.tolist() == times
+        and (again.values == real + 1j * imaginary).all()
+    )
     assert (again.detector, again.provenance) == (site, provenance)
     assert (again.sigmas == sigmas).all() if file == "b.h5" else again.sigmas is None
 
 
 @settings(max_examples=15)
-@given(st.lists(st.booleans(), min_size=1, max_size=6), st.sampled_from([1, 3, 4096]), st.sampled_from(["f4", "f8"]))
+@given(
+    st.lists(st.booleans(), min_size=1, max_size=6),
+    st.sampled_from([1, 3, 4096]),
+    st.sampled_from(["f4", "f8"]),
+)
 def test_strain_round_trips(save, good, rate, dtype):
-    samples = np.where(np.repeat(good, rate), np.arange(len(good) * rate) * 1e-21, np.nan).astype(dtype)
-    (again,) = cwbayes.read_strain(save("s", encode_gwosc(cwbayes.Strain(samples, START_GPS, rate, "V1"))))
+    samples = np.where(
+        np.repeat(good, rate), np.arange(len(good) * rate) * 1e-21, np.nan
+    ).astype(dtype)
+    (again,) = cwbayes.read_strain(
+        save("s", encode_gwosc(cwbayes.Strain(samples, START_GPS, rate, "V1")))
+    )
     np.testing.assert_array_equal(again.samples, samples)
-    assert (again.good.tolist(), again.start_gps, again.rate_hz, again.detector) == (good, START_GPS, rate, "V1")
+    assert (again.good.tolist(), again.start_gps, again.rate_hz, again.detector) == (
+        good,
+        START_GPS,
+        rate,
+        "V1",
+    )
 
 
 @settings(max_examples=4)
@@ -172,7 +310,10 @@ def test_strain_round_trips(save, good, rate, dtype):
 def test_posteriors_round_trip(save, seed, likelihood, prior):
     pulsar, path = cwbayes.parse_par(PAR + INJECTION), save("p.h5", "")
     options = {"duration_s": 86400, "bin_s": 1440}
-    sets = [cwbayes.simulate(pulsar, name, seed=seed + i, **options) for i, name in enumerate(("H1", "L1"))]
+    sets = [
+        cwbayes.simulate(pulsar, name, seed=seed + i, **options)
+        for i, name in enumerate(("H1", "L1"))
+    ]
     posterior = cwbayes.infer(sets, pulsar, likelihood=likelihood, prior=prior)
     cwbayes.write_posterior(posterior, path)
     again = cwbayes.read_posterior(path)

@@ -23,7 +23,10 @@ READERS = {
 
 def table(data, times=None):
     times = data.times_gps if times is None else times
-    return "".join(f"{time} {value.real} {value.imag}\n" for time, value in zip(times, data.values, strict=True))
+    return "".join(
+        f"{time} {value.real} {value.imag}\n"
+        for time, value in zip(times, data.values, strict=True)
+    )
 
 
 @pytest.fixture
@@ -34,7 +37,10 @@ def files(save, par, data):
         "data": save("data.txt", table(data)),
         "data as HDF5": par.with_name("data.h5"),
         "segments": save("segments.txt", f"{START_GPS} {START_GPS + 100} 100\n"),
-        "strain": save("strain.hdf5", encode_gwosc(cwbayes.Strain(np.ones(256), START_GPS, 256, "H1"))),
+        "strain": save(
+            "strain.hdf5",
+            encode_gwosc(cwbayes.Strain(np.ones(256), START_GPS, 256, "H1")),
+        ),
     }
 
 
@@ -42,7 +48,11 @@ def command(files, role, path):
     given = files | {role: path}
     if role in ("par", "data"):
         return ["infer", "--par", given["par"], "--data", f"H1={given['data']}"]
-    options = [word for key in ("par", "strain", "segments") for word in (f"--{key}", given[key])]
+    options = [
+        word
+        for key in ("par", "strain", "segments")
+        for word in (f"--{key}", given[key])
+    ]
     return ["heterodyne", "--detector", "H1", "--out", files["par"].parent, *options]
 
 
@@ -78,7 +88,9 @@ def test_a_flipped_bit_in_our_samples(files, save, data, refused):
 @pytest.mark.parametrize("role", READERS)
 def test_swapped_files(files, refused, role):
     for path in (path for kind, path in files.items() if not kind.startswith(role)):
-        with pytest.raises(cwbayes.InputError, match=rf"{path.name}.*\. (Check|Give|Run|Correct)"):
+        with pytest.raises(
+            cwbayes.InputError, match=rf"{path.name}.*\. (Check|Give|Run|Correct)"
+        ):
             READERS[role](path)
         if role in files:
             refused(command(files, role, path), path)
@@ -100,8 +112,19 @@ def test_times_that_are_not_gps(files, save, data, refused, first, step, line, p
 
 def test_the_same_data_twice(files, refused):
     first = command(files, "data", files["data"])
-    refused([*first, f"H1={files['data as HDF5']}"], files["data"], "data.h5", "twice", "Give each once")
-    refused([*first, f"L1={files['data']}"], files["data"], "the same samples", "Give each once")
+    refused(
+        [*first, f"H1={files['data as HDF5']}"],
+        files["data"],
+        "data.h5",
+        "twice",
+        "Give each once",
+    )
+    refused(
+        [*first, f"L1={files['data']}"],
+        files["data"],
+        "the same samples",
+        "Give each once",
+    )
 
 
 @pytest.mark.parametrize("row", ["{} nan nan\n", "{} 0 0\n"])
@@ -118,7 +141,12 @@ def test_too_few_samples_for_a_chunk(files, save, data, refused):
 def test_detectors(files, refused):
     infer = ["infer", "--par", files["par"], "--data"]
     refused([*infer, f"H9={files['data']}"], "Unknown detector 'H9'", "H1, H2, L1")
-    refused([*infer, f"L1={files['data as HDF5']}"], "data.h5", "from 'H1', not L1", "swapped")
+    refused(
+        [*infer, f"L1={files['data as HDF5']}"],
+        "data.h5",
+        "from 'H1', not L1",
+        "swapped",
+    )
     with pytest.raises(cwbayes.InputError, match=r"data\.txt: .*Give the detector"):
         cwbayes.read_heterodyned(files["data"])
 
@@ -128,7 +156,13 @@ def test_detectors(files, refused):
 def test_data_made_for_another_pulsar(files, save, data, refused, name, change):
     path, other = files["par"].with_name(name), save("other.par", par_with(**change))
     cwbayes.write_heterodyned(data, path)
-    refused(["infer", "--par", other, "--data", f"H1={path}"], path, other, "made for", "Give the par file")
+    refused(
+        ["infer", "--par", other, "--data", f"H1={path}"],
+        path,
+        other,
+        "made for",
+        "Give the par file",
+    )
 
 
 CRAB = {"PSRJ": "J0534+2200", "RAJ": "05:34:31.973", "DECJ": "+22:00:52.06"}
@@ -138,7 +172,11 @@ M28A = {"PSRJ": "J1824-2452A", "RAJ": "18:24:32.008", "DECJ": "-24:52:10.83"}
 @pytest.mark.parametrize(
     ("keys", "same", "other"),
     [
-        (CRAB, ["J0534+2200", "0534+2200", "PSR_B0531+21", "0531+21"], ["J0835-4510", "J0534-2200", "J0531+21"]),
+        (
+            CRAB,
+            ["J0534+2200", "0534+2200", "PSR_B0531+21", "0531+21"],
+            ["J0835-4510", "J0534-2200", "J0531+21"],
+        ),
         (CRAB | {"NAME": "Crab"}, ["crab"], ["Vela"]),
         (M28A, ["B1821-24A", "B1821-24"], ["J1824-2452B"]),
     ],
@@ -149,7 +187,12 @@ def test_a_header_that_gives_only_a_name(data, keys, same, other):
     def accepted(name):
         provenance = replace(data.provenance, pulsar=None, pulsar_name=name)
         try:
-            check_same_pulsar(cwbayes.HeterodynedData(data.times_gps, data.values, "H1", None, provenance), pulsar)
+            check_same_pulsar(
+                cwbayes.HeterodynedData(
+                    data.times_gps, data.values, "H1", None, provenance
+                ),
+                pulsar,
+            )
         except cwbayes.InputError:
             return False
         return True
@@ -158,9 +201,15 @@ def test_a_header_that_gives_only_a_name(data, keys, same, other):
 
 
 def test_an_unwritable_output_folder(files, refused):
-    out = files["par"] / "results"  # under a file, since permissions do not stop the superuser
+    out = (
+        files["par"] / "results"
+    )  # under a file, since permissions do not stop the superuser
     simulate = ["simulate", "--par", files["par"], "--detector", "H1"]
-    for arguments in (command(files, "par", files["par"]), command(files, "strain", files["strain"]), simulate):
+    for arguments in (
+        command(files, "par", files["par"]),
+        command(files, "strain", files["strain"]),
+        simulate,
+    ):
         refused([*arguments, "--out", out], out, "cannot write", "another place")
 
 
@@ -170,24 +219,49 @@ def test_warning_when_the_posterior_presses_against_h0_max(files, cli):
     assert (pressed.status, free.status, free.err) == (0, 0, "")
     assert "presses against" in pressed.err and "Raise --h0-max" in pressed.err
     assert json.loads(pressed.out)["h0_95"] == pytest.approx(0.95e-26, rel=0.01, abs=0)
-    assert [json.loads(one.out)["limited_by_prior"] for one in (pressed, free)] == [True, False]
+    assert [json.loads(one.out)["limited_by_prior"] for one in (pressed, free)] == [
+        True,
+        False,
+    ]
 
 
-@pytest.mark.parametrize("change", [{"F0": 51.23457}, {"F1": -2e-12}, {"PEPOCH": 57000}, {"EPHEM": "DE200"}], ids=str)
+@pytest.mark.parametrize(
+    "change",
+    [{"F0": 51.23457}, {"F1": -2e-12}, {"PEPOCH": 57000}, {"EPHEM": "DE200"}],
+    ids=str,
+)
 def test_warning_when_data_were_made_with_another_solution(files, save, cli, change):
-    result = cli(*command(files | {"par": save("other.par", par_with(**change))}, "data", files["data as HDF5"]))
-    assert result.status == 0 and f"made with another {next(iter(change))} than" in result.err
+    result = cli(
+        *command(
+            files | {"par": save("other.par", par_with(**change))},
+            "data",
+            files["data as HDF5"],
+        )
+    )
+    assert (
+        result.status == 0
+        and f"made with another {next(iter(change))} than" in result.err
+    )
 
 
 def test_warning_for_a_distance_in_parsecs(files, cli):
-    assert "parsecs" in cli(*command(files, "par", files["par"]), "--distance", 2000).err
+    assert (
+        "parsecs" in cli(*command(files, "par", files["par"]), "--distance", 2000).err
+    )
 
 
 def test_every_bad_par_file_is_named_at_once(files, save, cli):
-    bad = [save("a.par", par_with(F0="x")), save("b.par", par_with(PSRJ="B", EPHEM="DE999")), save("c.par", PAR)]
+    bad = [
+        save("a.par", par_with(F0="x")),
+        save("b.par", par_with(PSRJ="B", EPHEM="DE999")),
+        save("c.par", PAR),
+    ]
     result = cli(*command(files, "strain", files["strain"]), "--par", *bad)
     assert result.status == 2
-    assert all(str(path) in line for path, line in zip(bad, result.err.splitlines(), strict=True))
+    assert all(
+        str(path) in line
+        for path, line in zip(bad, result.err.splitlines(), strict=True)
+    )
 
 
 def test_slips_in_python(files, data):
@@ -202,17 +276,33 @@ def test_slips_in_python(files, data):
         (lambda: cwbayes.PhaseModel("x.par", "H1"), "A str is not a pulsar"),
         (lambda: cwbayes.simulate("x.par", "H1"), "A str is not a pulsar"),
         (lambda: cwbayes.heterodyne_strain([], "x.par", "H1"), "A str is not a pulsar"),
-        (lambda: cwbayes.heterodyne_strain({"H1": None}, pulsar, "H1"), "A dict is not strain"),
-        (lambda: cwbayes.heterodyne_strain(cwbayes.Strain(np.ones(512), 0, 512), pulsar, "H1"), "GPS seconds"),
-        (lambda: cwbayes.Strain(np.ones(512), START_GPS * units.s, 512 * units.Hz), "plain numbers"),
+        (
+            lambda: cwbayes.heterodyne_strain({"H1": None}, pulsar, "H1"),
+            "A dict is not strain",
+        ),
+        (
+            lambda: cwbayes.heterodyne_strain(
+                cwbayes.Strain(np.ones(512), 0, 512), pulsar, "H1"
+            ),
+            "GPS seconds",
+        ),
+        (
+            lambda: cwbayes.Strain(np.ones(512), START_GPS * units.s, 512 * units.Hz),
+            "plain numbers",
+        ),
     ):
         with pytest.raises(cwbayes.InputError, match=message):
             call()
 
 
 def test_warning_when_real_data_lie_outside_the_timing_solution(files, save, cli):
-    old, covering = save("old.par", PAR + "START 55000\nFINISH 56000\n"), save("new.par", PAR + "FINISH 58000\n")
+    old, covering = (
+        save("old.par", PAR + "START 55000\nFINISH 56000\n"),
+        save("new.par", PAR + "FINISH 58000\n"),
+    )
     result = cli(*command(files, "par", old))
     assert result.status == 0 and f"outside START to FINISH of {old}" in result.err
     assert cli(*command(files, "par", covering)).err == ""
-    assert cli(*command(files | {"par": old}, "data", files["data as HDF5"])).err == ""  # simulated
+    assert (
+        cli(*command(files | {"par": old}, "data", files["data as HDF5"])).err == ""
+    )  # simulated

@@ -12,28 +12,56 @@ PAIRS = [[C, D], [A, B]]
 DOCTYPE = '<!DOCTYPE LIGO_LW SYSTEM "ligolw_dtd.txt">'
 
 
-def ligolw(segments=f"0,{A},0,{B},0,\n0,{C},0,{D},0", flags='0,"H1","READY"', doctype=DOCTYPE, prefix=""):
+def ligolw(
+    segments=f"0,{A},0,{B},0,\n0,{C},0,{D},0",
+    flags='0,"H1","READY"',
+    doctype=DOCTYPE,
+    prefix="",
+):
     def table(name, columns, rows):
-        columns = "".join(f'<Column Name="{prefix}{column}"/>' for column in columns.split())
+        columns = "".join(
+            f'<Column Name="{prefix}{column}"/>' for column in columns.split()
+        )
         return f'<Table Name="{prefix}{name}:table">{columns}<Stream Delimiter=",">\n{rows}\n</Stream></Table>'
 
-    times = "segment_definer:segment_def_id start_time start_time_ns end_time end_time_ns"
-    tables = table("segment_definer", "segment_def_id ifos name", flags), table("segment", times, segments)
+    times = (
+        "segment_definer:segment_def_id start_time start_time_ns end_time end_time_ns"
+    )
+    tables = (
+        table("segment_definer", "segment_def_id ifos name", flags),
+        table("segment", times, segments),
+    )
     known = table("segment_summary", times, f"0,{A},0,{D},0")
-    return f"<?xml version='1.0'?>\n{doctype}\n<LIGO_LW>{known}{''.join(tables)}</LIGO_LW>"
+    return (
+        f"<?xml version='1.0'?>\n{doctype}\n<LIGO_LW>{known}{''.join(tables)}</LIGO_LW>"
+    )
 
 
 FORMS = {
-    "GWOSC's JSON": json.dumps({"id": "H1_DATA", "start": A - 9, "end": D + 9, "segments": PAIRS}),
-    "GWOSC's second API": json.dumps({"next": None, "results": [{"start": a, "stop": b} for a, b in PAIRS]}),
-    "DQSEGDB": json.dumps({"known": [[A, D]], "active": PAIRS, "metadata": None}, indent=1),
-    "DQSEGDB's report": json.dumps({"results": [{"name": "X", "active": PAIRS}], "query_information": {}}),
+    "GWOSC's JSON": json.dumps(
+        {"id": "H1_DATA", "start": A - 9, "end": D + 9, "segments": PAIRS}
+    ),
+    "GWOSC's second API": json.dumps(
+        {"next": None, "results": [{"start": a, "stop": b} for a, b in PAIRS]}
+    ),
+    "DQSEGDB": json.dumps(
+        {"known": [[A, D]], "active": PAIRS, "metadata": None}, indent=1
+    ),
+    "DQSEGDB's report": json.dumps(
+        {"results": [{"name": "X", "active": PAIRS}], "query_information": {}}
+    ),
     "a list of one flag": json.dumps([{"known": [[A, D]], "active": PAIRS}]),
     "pairs on one long line": json.dumps(PAIRS * 5000),
     "numbers in quotes": json.dumps([[str(a), str(b)] for a, b in PAIRS]),
     "LIGO_LW": ligolw(),
-    "old LIGO_LW": ligolw(f'"d:0",{A},,{B},,\n"d:0",{C},,{D},,', '"d:0","H1","A, \\"B\\""', prefix="group:"),
-    "two versions of a flag": ligolw(f"0,{A},0,{B},0,1,{C},0,{D},0", '0,"H1","X",1,"H1","X",2,"H1","unused"'),
+    "old LIGO_LW": ligolw(
+        f'"d:0",{A},,{B},,\n"d:0",{C},,{D},,',
+        '"d:0","H1","A, \\"B\\""',
+        prefix="group:",
+    ),
+    "two versions of a flag": ligolw(
+        f"0,{A},0,{B},0,1,{C},0,{D},0", '0,"H1","X",1,"H1","X",2,"H1","unused"'
+    ),
     "a title in brackets": f"[H1]\n{A} {B}\n{C} {D}\n",
     "two columns": f"{A} {B}\n{C} {D}\n",
     "GWOSC": f"{A} {B} 100\n{C} {D} 200\n",
@@ -48,7 +76,10 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_form(save, form, encoding):
-    assert read_segments(save("segments", FORMS[form].encode(encoding))).tolist() == [[A, B], [C, D]]
+    assert read_segments(save("segments", FORMS[form].encode(encoding))).tolist() == [
+        [A, B],
+        [C, D],
+    ]
 
 
 @pytest.mark.parametrize(
@@ -64,10 +95,25 @@ def test_form(save, form, encoding):
         (f"start,end\nunknown,{B}\n{C},{D}\n", "line 2: .* is not a row of numbers"),
         (f"{A} {B}\n{C} 11260", "line 2: .*truncated"),
         ("57277.1 57277.9\n", "line 1: .*MJD"),
-        (json.dumps({"active": PAIRS, "metadata": {"active_indicates_ifo_badness": True}}) + "\n", "is a veto"),
-        (json.dumps({"next": "page 2", "results": PAIRS}) + "\n", "one page of a longer list"),
+        (
+            json.dumps(
+                {"active": PAIRS, "metadata": {"active_indicates_ifo_badness": True}}
+            )
+            + "\n",
+            "is a veto",
+        ),
+        (
+            json.dumps({"next": "page 2", "results": PAIRS}) + "\n",
+            "one page of a longer list",
+        ),
         (json.dumps([{"active": PAIRS}, {"active": []}]) + "\n", "several flags"),
-        (json.dumps([{"active": PAIRS, "metadata": {"active_indicates_ifo_badness": True}}]) + "\n", "a veto:"),
+        (
+            json.dumps(
+                [{"active": PAIRS, "metadata": {"active_indicates_ifo_badness": True}}]
+            )
+            + "\n",
+            "a veto:",
+        ),
         (json.dumps({"segments": []}) + "\n", "no segments"),
         (json.dumps({"known": PAIRS}) + "\n", "one list of"),
         (json.dumps([[A, B], [C, None]]) + "\n", "segment 2: .* is not two GPS times"),
@@ -76,7 +122,10 @@ def test_form(save, form, encoding):
         (ligolw()[:-20], r"line \d+: the XML is truncated"),
         (ligolw(f"0,{A},0,{B}"), "segment table is damaged"),
         (ligolw(""), "no segments"),
-        (ligolw(f"0,{A},0,{B},0,1,{C},0,{D},0", '0,"H1","X",1,"L1","X"'), "several flags.*H1:X, L1:X.*gwpy"),
+        (
+            ligolw(f"0,{A},0,{B},0,1,{C},0,{D},0", '0,"H1","X",1,"L1","X"'),
+            "several flags.*H1:X, L1:X.*gwpy",
+        ),
         (ligolw().replace('"segment:', '"veto_definer:'), "a veto definer"),
         ("<html>\n<p>Not found</p></html>", "XML, without"),
         ("# nothing was observed\n", "no rows of numbers"),
@@ -89,17 +138,24 @@ def test_ambiguous_and_broken_lists(save, text, message):
 
 
 def test_nanoseconds(save):
-    assert read_segments(save("s", ligolw(f"0,{A},250000000,{B},500000000"))).tolist() == [[A + 0.25, B + 0.5]]
+    assert read_segments(
+        save("s", ligolw(f"0,{A},250000000,{B},500000000"))
+    ).tolist() == [[A + 0.25, B + 0.5]]
 
 
 def test_entities_and_dtds_are_never_resolved(save):
-    dtd, number = save("local.dtd", f'<!ENTITY start "{A}">'), save("number.txt", str(A))
+    dtd, number = (
+        save("local.dtd", f'<!ENTITY start "{A}">'),
+        save("number.txt", str(A)),
+    )
     for doctype in (
         f'<!DOCTYPE LIGO_LW SYSTEM "{dtd.as_uri()}">',
         f'<!DOCTYPE LIGO_LW [<!ENTITY start "{A}">]>',
         f'<!DOCTYPE LIGO_LW [<!ENTITY start SYSTEM "{number.as_uri()}">]>',
     ):
-        with pytest.raises(InputError, match=r"s\.xml, line \d+: XML entities are never resolved"):
+        with pytest.raises(
+            InputError, match=r"s\.xml, line \d+: XML entities are never resolved"
+        ):
             read_segments(save("s.xml", ligolw(f"0,&start;,0,{B},0", doctype=doctype)))
 
 
@@ -110,4 +166,7 @@ def test_other_programs_lists(shared, name):
 
 
 def test_a_real_list(shared):
-    assert np.diff(read_segments(shared / "data/segments/S4H1segments.txt")).sum() == 1356922  # as its header says
+    assert (
+        np.diff(read_segments(shared / "data/segments/S4H1segments.txt")).sum()
+        == 1356922
+    )  # as its header says

@@ -16,7 +16,13 @@ from support import START_GPS
 
 RATE = 256
 NOISE = 1e-21 * np.random.default_rng(0).standard_normal(8 * RATE)
-GWPY = {"x0": float(START_GPS), "dx": 1 / RATE, "xunit": "s", "name": "L1:Strain", "unit": ""}
+GWPY = {
+    "x0": float(START_GPS),
+    "dx": 1 / RATE,
+    "xunit": "s",
+    "name": "L1:Strain",
+    "unit": "",
+}
 HEADER = f"""\
 # Gravitational wave strain for GW150914_R1 for L1 (see http://losc.ligo.org)
 # This file has {RATE} samples per second
@@ -30,7 +36,9 @@ def hdf5(save):
     def write(names, attributes=GWPY, **options):
         with h5py.File(path := save("strain.h5", ""), "w") as file:
             for index, name in enumerate(names):
-                series = file.create_dataset(name, data=(index + 1) * NOISE, compression="gzip", **options)
+                series = file.create_dataset(
+                    name, data=(index + 1) * NOISE, compression="gzip", **options
+                )
                 series.attrs.update(attributes)
         return path
 
@@ -39,7 +47,11 @@ def hdf5(save):
 
 def check(files, samples=NOISE, detector="L1"):
     (strain,) = files
-    assert (strain.start_gps, strain.rate_hz, strain.detector) == (START_GPS, RATE, detector)
+    assert (strain.start_gps, strain.rate_hz, strain.detector) == (
+        START_GPS,
+        RATE,
+        detector,
+    )
     np.testing.assert_array_equal(strain.samples, samples)
 
 
@@ -49,7 +61,10 @@ def test_gwpy(hdf5, name):
 
 
 def test_pycbc(hdf5):
-    check(read_strain(hdf5(["data"], {"start_time": START_GPS, "delta_t": 1 / RATE})), detector=None)
+    check(
+        read_strain(hdf5(["data"], {"start_time": START_GPS, "delta_t": 1 / RATE})),
+        detector=None,
+    )
 
 
 def test_several_series_in_one_file(hdf5):
@@ -62,7 +77,11 @@ def test_several_series_in_one_file(hdf5):
 
 @pytest.mark.parametrize(
     ("attributes", "message"),
-    [(GWPY | {"xunit": "Hz"}, "a frequency series"), (GWPY | {"xunit": "ms"}, "GPS seconds"), ({}, "neither.*convert")],
+    [
+        (GWPY | {"xunit": "Hz"}, "a frequency series"),
+        (GWPY | {"xunit": "ms"}, "GPS seconds"),
+        ({}, "neither.*convert"),
+    ],
 )
 def test_hdf5_that_is_not_a_time_series(hdf5, attributes, message):
     with pytest.raises(InputError, match=message):
@@ -71,13 +90,26 @@ def test_hdf5_that_is_not_a_time_series(hdf5, attributes, message):
 
 def test_a_file_that_gwpy_wrote(shared):
     (strain,) = read_strain(shared / "cases/strain_gwpy.hdf5")
-    assert (strain.start_gps, strain.rate_hz, strain.detector, strain.duration_s) == (1167559920, 4096, "H1", 32)
+    assert (strain.start_gps, strain.rate_hz, strain.detector, strain.duration_s) == (
+        1167559920,
+        4096,
+        "H1",
+        32,
+    )
 
 
 def test_gwosc_text(save):
     check(read_strain(save("a.txt", HEADER + ROWS)))
-    save("a.txt.gz", gzip.compress((HEADER + "nan\n" * RATE + ROWS.split("\n", RATE)[-1]).encode("utf-16")))
-    check(read_strain(save("list", "a.txt.gz\n")), np.where(np.arange(len(NOISE)) < RATE, np.nan, NOISE))
+    save(
+        "a.txt.gz",
+        gzip.compress(
+            (HEADER + "nan\n" * RATE + ROWS.split("\n", RATE)[-1]).encode("utf-16")
+        ),
+    )
+    check(
+        read_strain(save("list", "a.txt.gz\n")),
+        np.where(np.arange(len(NOISE)) < RATE, np.nan, NOISE),
+    )
 
 
 def test_formats_without_a_mask_refuse_a_quality_flag(hdf5, save):
@@ -99,7 +131,10 @@ def as_numpy(samples):
         (2 * (HEADER + ROWS), "line 2055: past the limit of 2048 samples"),
         (HEADER.partition("# starting")[0] + ROWS, "lacks the line '# starting GPS"),
         (ROWS, "a table of numbers.*TimeSeries"),
-        ("".join(f"{START_GPS + n / RATE} {x}\n" for n, x in enumerate(NOISE)), "a table of numbers.*TimeSeries"),
+        (
+            "".join(f"{START_GPS + n / RATE} {x}\n" for n, x in enumerate(NOISE)),
+            "a table of numbers.*TimeSeries",
+        ),
         (as_numpy(NOISE), "a NumPy array.*TimeSeries"),
         (b"RIFF\0\0\0\0WAVE", "a WAV sound file.*TimeSeries"),
         (struct.pack("<dii", 2, START_GPS, 0), "SFTs"),
@@ -117,7 +152,9 @@ def test_a_checksum_inside_the_compression_as_in_gwoscs_files(shared, save):
         series = file["strain/Strain"]
         assert (read_by_chunks(series, 5, len(series)) == series[5:]).all()
         raw = zlib.decompress(series.id.read_direct_chunk((0,))[1])
-        series.id.write_direct_chunk((0,), zlib.compress(raw[8:16] + raw[:8] + raw[16:]))  # two samples swapped
+        series.id.write_direct_chunk(
+            (0,), zlib.compress(raw[8:16] + raw[:8] + raw[16:])
+        )  # two samples swapped
     with pytest.raises(InputError, match="damaged"):
         list(read_strain(path))
 
@@ -136,7 +173,14 @@ def test_a_damaged_chunk_is_refused(hdf5, save, checksum):
 
 def test_chunks_that_were_never_written_have_the_fill_value(save):
     with h5py.File(path := save("a.h5", ""), "w") as file:
-        series = file.create_dataset("x", NOISE.shape, float, chunks=(RATE,), compression="gzip", fillvalue=np.nan)
+        series = file.create_dataset(
+            "x",
+            NOISE.shape,
+            float,
+            chunks=(RATE,),
+            compression="gzip",
+            fillvalue=np.nan,
+        )
         series[RATE:] = NOISE[RATE:]
         series.attrs.update(GWPY)
     check(read_strain(path), np.where(np.arange(len(NOISE)) < RATE, np.nan, NOISE))
@@ -150,24 +194,39 @@ def test_frame_vectors_are_those_that_gwframe_reads(save, dtype):
     with gwframe.FrameWriter(path) as writer:
         for index, samples in enumerate(NOISE.astype(dtype).reshape(4, -1)):
             channels = {"L1:AUX": -samples, "L1:STRAIN": samples}
-            writer.write(channels, start=START_GPS + 2 * index, sample_rate=RATE, name="L1")
+            writer.write(
+                channels, start=START_GPS + 2 * index, sample_rate=RATE, name="L1"
+            )
     vectors = find_vectors(path, "L1:STRAIN")
-    assert list(vectors) == [(START_GPS + second, START_GPS + second + 2) for second in range(0, 8, 2)]
+    assert list(vectors) == [
+        (START_GPS + second, START_GPS + second + 2) for second in range(0, 8, 2)
+    ]
     for index, vector in enumerate(vectors.values()):
-        assert read_vector(path, vector).tolist() == gwframe.read(path, "L1:STRAIN", index).array.tolist()
+        assert (
+            read_vector(path, vector).tolist()
+            == gwframe.read(path, "L1:STRAIN", index).array.tolist()
+        )
 
 
 def test_other_frames_are_left_to_gwframe(save):
     import gwframe
 
     path = save("a.gwf", "")
-    gwframe.write(path, {"L1:STRAIN": NOISE}, START_GPS, RATE, compression=gwframe.types.Compression.RAW)
+    gwframe.write(
+        path,
+        {"L1:STRAIN": NOISE},
+        START_GPS,
+        RATE,
+        compression=gwframe.types.Compression.RAW,
+    )
     assert not any(find_vectors(path, "L1:STRAIN").values())
     check(read_strain(path))
 
 
 def test_a_real_frames_vector(shared):
-    (frame,), (twin,) = (shared.glob(f"data/strain/*.{kind}") for kind in ("gwf", "hdf5"))
+    (frame,), (twin,) = (
+        shared.glob(f"data/strain/*.{kind}") for kind in ("gwf", "hdf5")
+    )
     (vector,) = find_vectors(frame, "H1:LOSC-STRAIN").values()
     with h5py.File(twin) as file:
         assert (read_vector(frame, vector) == file["strain/Strain"][:]).all()

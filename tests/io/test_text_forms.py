@@ -21,11 +21,20 @@ def samples(path):
 
 def spin_and_position(path):
     pulsar = cwbayes.read_par(path)
-    return pulsar.f0_hz, pulsar.f1_hz_per_s, round(pulsar.dec_rad, 9), pulsar.timing.ephemeris
+    return (
+        pulsar.f0_hz,
+        pulsar.f1_hz_per_s,
+        round(pulsar.dec_rad, 9),
+        pulsar.timing.ephemeris,
+    )
 
 
 FORMATS = {
-    "par": (PAR, spin_and_position, (51.23456789012345, -1.5e-12, 0.035588073, "DE421")),
+    "par": (
+        PAR,
+        spin_and_position,
+        (51.23456789012345, -1.5e-12, 0.035588073, "DE421"),
+    ),
     "heterodyned": (
         "1126051230 1.5e-24 -2.5e-24\n1126051290 -3.5e-25 1e-24\n",
         samples,
@@ -36,7 +45,11 @@ FORMATS = {
         lambda path: cwbayes.read_segments(path).tolist(),
         [[1126051200, 1126051300], [1126051400, 1126051600]],
     ),
-    "times": ("1126051200.5\n1126051100\n", lambda path: read_times(path).tolist(), [1126051200.5, 1126051100]),
+    "times": (
+        "1126051200.5\n1126051100\n",
+        lambda path: read_times(path).tolist(),
+        [1126051200.5, 1126051100],
+    ),
     "cache": (
         "H H1_X 1126051200 32 file://localhost/data/a.gwf\nH H1_X 1126051232 32 /data/b.gwf\n",
         lambda path: [file.as_posix() for file, _ in read_cache(path)],
@@ -64,7 +77,9 @@ FORMS = {
     "tabs": lambda text: text.replace(" ", "\t"),
     "aligned tabs": lambda text: text.replace(" ", "\t\t"),
     "semicolons": lambda text: text.replace(" ", ";"),
-    "quoted": lambda text: "".join('"' + line.replace(" ", '","') + '"\n' for line in text.splitlines()),
+    "quoted": lambda text: "".join(
+        '"' + line.replace(" ", '","') + '"\n' for line in text.splitlines()
+    ),
     "gzip": lambda text: gzip.compress(text.encode("utf-16")),
     "bzip2": lambda text: bz2.compress(text.encode(), 1),
     "xz": lambda text: lzma.compress(text.encode(), preset=0),
@@ -78,7 +93,10 @@ def test_form(save, kind, form):
     assert read(save("no extension", FORMS[form](text))) == expected
 
 
-@pytest.mark.parametrize("title", ["Exported on 14 September 2015", "2015 run", "Hanford, O1, by hand, draft, 2"])
+@pytest.mark.parametrize(
+    "title",
+    ["Exported on 14 September 2015", "2015 run", "Hanford, O1, by hand, draft, 2"],
+)
 @pytest.mark.parametrize("separator", " ,")
 @pytest.mark.parametrize("kind", FORMATS)
 def test_title_row(save, kind, separator, title):
@@ -93,7 +111,9 @@ def test_title_row(save, kind, separator, title):
 
 @pytest.mark.parametrize("form", ["UTF-16", "CRLF", "CR", "CRCRLF", "UTF-8 mark"])
 @pytest.mark.parametrize("block_bytes", [9, 10, 11, 31])
-def test_characters_and_line_ends_that_straddle_blocks(save, monkeypatch, form, block_bytes):
+def test_characters_and_line_ends_that_straddle_blocks(
+    save, monkeypatch, form, block_bytes
+):
     monkeypatch.setattr(source, "_BLOCK_BYTES", block_bytes)
     text, read, expected = FORMATS["segments"]
     assert read(save("good", FORMS[form](f"# été\n{text}"))) == expected

@@ -12,18 +12,28 @@ def test_antenna_patterns_match_lalsuite(name):
     rng = np.random.default_rng(1)
     site = lal.cached_detector_by_prefix[name]
     for dec in [-np.pi / 2, 0.0, np.pi / 2, *rng.uniform(-1.5, 1.5, 20)]:
-        ra, psi, time = rng.uniform(0, 2 * np.pi), rng.uniform(-np.pi, np.pi), rng.uniform(6.4e8, 1.8e9)
-        expected = lal.ComputeDetAMResponse(site.response, ra, dec, psi, lal.GreenwichMeanSiderealTime(time))
-        assert cwbayes.antenna_pattern(name, cwbayes.Pulsar("p", ra, dec), time, psi) == pytest.approx(
-            expected, abs=1e-5
+        ra, psi, time = (
+            rng.uniform(0, 2 * np.pi),
+            rng.uniform(-np.pi, np.pi),
+            rng.uniform(6.4e8, 1.8e9),
         )
-    assert cwbayes.get_detector(name).position_m == pytest.approx(site.location, abs=0.1)
+        expected = lal.ComputeDetAMResponse(
+            site.response, ra, dec, psi, lal.GreenwichMeanSiderealTime(time)
+        )
+        assert cwbayes.antenna_pattern(
+            name, cwbayes.Pulsar("p", ra, dec), time, psi
+        ) == pytest.approx(expected, abs=1e-5)
+    assert cwbayes.get_detector(name).position_m == pytest.approx(
+        site.location, abs=0.1
+    )
 
 
 def test_custom_detector_at_the_pole_has_the_textbook_pattern():
     detector = cwbayes.Detector("X1", np.pi / 2, 0.0, 0.0, -np.pi / 2)
     times = 1e9 + np.arange(240) * 86164.0905 / 240
-    f_plus, f_cross = cwbayes.antenna_pattern(detector, cwbayes.Pulsar("p", 1.0, 0.4), times)
+    f_plus, f_cross = cwbayes.antenna_pattern(
+        detector, cwbayes.Pulsar("p", 1.0, 0.4), times
+    )
     assert np.mean(f_plus**2) == pytest.approx((1 + np.sin(0.4) ** 2) ** 2 / 8)
     assert np.mean(f_cross**2) == pytest.approx(np.sin(0.4) ** 2 / 2)
 

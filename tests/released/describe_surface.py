@@ -23,7 +23,11 @@ ROOT = Path(__file__).resolve().parents[2]
 
 def _signature(function):
     return [
-        [one.name, one.kind.name, None if one.default is one.empty else repr(one.default)]
+        [
+            one.name,
+            one.kind.name,
+            None if one.default is one.empty else repr(one.default),
+        ]
         for one in inspect.signature(function).parameters.values()
     ]
 
@@ -31,17 +35,36 @@ def _signature(function):
 def describe(name, thing):
     """A name's signature, or None if it has none, and likewise for a class's public members."""
     if inspect.ismodule(thing):
-        own = {key: value for key, value in vars(thing).items() if getattr(value, "__module__", "") == thing.__name__}
-        parts = [describe(f"{name}.{key}", value) for key, value in own.items() if not key.startswith("_")]
-        return {name: None} | {key: value for part in parts for key, value in part.items()}
+        own = {
+            key: value
+            for key, value in vars(thing).items()
+            if getattr(value, "__module__", "") == thing.__name__
+        }
+        parts = [
+            describe(f"{name}.{key}", value)
+            for key, value in own.items()
+            if not key.startswith("_")
+        ]
+        return {name: None} | {
+            key: value for part in parts for key, value in part.items()
+        }
     if not inspect.isclass(thing):
         return {name: _signature(thing) if inspect.isfunction(thing) else None}
     if issubclass(thing, Exception):
         return {name: None}
-    members = {key: value for key, value in vars(thing).items() if not key.startswith("_")}
+    members = {
+        key: value for key, value in vars(thing).items() if not key.startswith("_")
+    }
     if dataclasses.is_dataclass(thing):
-        members |= dict.fromkeys(field.name for field in dataclasses.fields(thing) if not field.name.startswith("_"))
-    described = {f"{name}.{key}": _signature(one) if inspect.isfunction(one) else None for key, one in members.items()}
+        members |= dict.fromkeys(
+            field.name
+            for field in dataclasses.fields(thing)
+            if not field.name.startswith("_")
+        )
+    described = {
+        f"{name}.{key}": _signature(one) if inspect.isfunction(one) else None
+        for key, one in members.items()
+    }
     return {name: _signature(thing)} | described
 
 
@@ -52,22 +75,34 @@ def resolve(dotted):
     except ModuleNotFoundError:
         parent, _, name = dotted.rpartition(".")
         owner = resolve(parent)
-        return None if name in getattr(owner, "__dataclass_fields__", ()) else getattr(owner, name)
+        return (
+            None
+            if name in getattr(owner, "__dataclass_fields__", ())
+            else getattr(owner, name)
+        )
 
 
 def _notebook_imports():
     for path in sorted(ROOT.glob("notebooks/*/*.ipynb")):
         for cell in json.loads(path.read_text("utf-8"))["cells"]:
-            lines = [line for line in cell["source"] if cell["cell_type"] == "code" and line.startswith("from cwbayes")]
+            lines = [
+                line
+                for line in cell["source"]
+                if cell["cell_type"] == "code" and line.startswith("from cwbayes")
+            ]
             for node in ast.parse("\n".join(lines)).body:
                 yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
 def python_names():
-    names = [f"cwbayes.{name}" for name in cwbayes.__all__] + [f"cwbayes.plot.{name}" for name in cwbayes.plot.__all__]
+    names = [f"cwbayes.{name}" for name in cwbayes.__all__] + [
+        f"cwbayes.plot.{name}" for name in cwbayes.plot.__all__
+    ]
     names += [f"cwbayes.course.{name}" for name in cwbayes.course.__all__]
     return {
-        key: value for name in [*names, *_notebook_imports()] for key, value in describe(name, resolve(name)).items()
+        key: value
+        for name in [*names, *_notebook_imports()]
+        for key, value in describe(name, resolve(name)).items()
     }
 
 
@@ -82,7 +117,11 @@ def _commands(parser, prefix=""):
 
 def flags():
     return {
-        f"{command} {flag}": {"nargs": action.nargs, "required": action.required, "choices": list(action.choices or [])}
+        f"{command} {flag}": {
+            "nargs": action.nargs,
+            "required": action.required,
+            "choices": list(action.choices or []),
+        }
         for command, parser in _commands(build_parser())
         for action in parser._actions
         for flag in action.option_strings or [action.dest]
@@ -112,7 +151,13 @@ def posteriors():
 
 
 def json_keys():
-    return sorted({path for posterior in posteriors().values() for path in _paths(posterior.summary())})
+    return sorted(
+        {
+            path
+            for posterior in posteriors().values()
+            for path in _paths(posterior.summary())
+        }
+    )
 
 
 def members():
@@ -126,7 +171,9 @@ def members():
         for name in dir(thing):
             if not name.startswith("_"):
                 member = getattr(type(thing), name, None)
-                described[f"{label}.{name}"] = _signature(member) if inspect.isfunction(member) else None
+                described[f"{label}.{name}"] = (
+                    _signature(member) if inspect.isfunction(member) else None
+                )
     return described
 
 
@@ -142,18 +189,30 @@ def _schema_keys(schema, prefix):
 def config_keys():
     keys = []
     for name in ("config", "search"):
-        path = next(path for folder in ("lib", "workflow") for path in (ROOT / folder).rglob(f"{name}.schema.yaml"))
+        path = next(
+            path
+            for folder in ("lib", "workflow")
+            for path in (ROOT / folder).rglob(f"{name}.schema.yaml")
+        )
         keys += _schema_keys(yaml.safe_load(path.read_text("utf-8")), f"{name}: ")
     return sorted(keys)
 
 
 if __name__ == "__main__":
-    parts = {"python": python_names(), "flags": flags(), "json": json_keys(), "config": config_keys()}
+    parts = {
+        "python": python_names(),
+        "flags": flags(),
+        "json": json_keys(),
+        "config": config_keys(),
+    }
     parts["members"] = members()
     sections = []
     for title, part in parts.items():  # one entry to a line
         if isinstance(part, dict):
-            lines = ",\n".join(f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in part.items())
+            lines = ",\n".join(
+                f"  {json.dumps(key)}: {json.dumps(value)}"
+                for key, value in part.items()
+            )
             sections.append(f'"{title}": {{\n{lines}\n}}')
         else:
             sections.append(f'"{title}": {json.dumps(part, indent=2)}')

@@ -23,15 +23,28 @@ def accepts_every_old_call(old, new):
     old_names, by_name = {one[0] for one in old}, {one[0]: one for one in new}
     return (
         positional(new)[: len(positional(old))] == positional(old)
-        and all(name in by_name and default in (None, by_name[name][2]) for name, _, default in old)
-        and all(default or kind.startswith("VAR") for name, kind, default in new if name not in old_names)
+        and all(
+            name in by_name and default in (None, by_name[name][2])
+            for name, _, default in old
+        )
+        and all(
+            default or kind.startswith("VAR")
+            for name, kind, default in new
+            if name not in old_names
+        )
     )
 
 
 def test_the_comparison_notices_a_break():
     old = now.describe("f", lambda a, b=1: 0)["f"]
     assert accepts_every_old_call(old, now.describe("f", lambda a, b=1, c=2: 0)["f"])
-    for broken in (lambda b, a=1: 0, lambda a, b=2: 0, lambda a: 0, lambda a, b=1, *, c: 0, lambda a, *, b=1: 0):
+    for broken in (
+        lambda b, a=1: 0,
+        lambda a, b=2: 0,
+        lambda a: 0,
+        lambda a, b=1, *, c: 0,
+        lambda a, *, b=1: 0,
+    ):
         assert not accepts_every_old_call(old, now.describe("f", broken)["f"])
 
 
@@ -53,10 +66,19 @@ def test_members_of_each_kind_of_posterior(released):
 def test_flags(released):
     flags = now.flags()
     for flag, old in released["flags"].items():
-        assert flags[flag]["nargs"] == old["nargs"] and flags[flag]["required"] <= old["required"], flag
-        assert not flags[flag]["choices"] or set(old["choices"]) <= set(flags[flag]["choices"]), flag
+        assert (
+            flags[flag]["nargs"] == old["nargs"]
+            and flags[flag]["required"] <= old["required"]
+        ), flag
+        assert not flags[flag]["choices"] or set(old["choices"]) <= set(
+            flags[flag]["choices"]
+        ), flag
     commands = {flag.rpartition(" ")[0] for flag in released["flags"]}
-    added = [flag for flag in flags if flag.rpartition(" ")[0] in commands and flag not in released["flags"]]
+    added = [
+        flag
+        for flag in flags
+        if flag.rpartition(" ")[0] in commands and flag not in released["flags"]
+    ]
     assert not [flag for flag in added if flags[flag]["required"]]
 
 

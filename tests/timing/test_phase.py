@@ -18,17 +18,30 @@ def test_every_real_par_file_matches_the_reference(shared, cli):
     reference = json.loads((shared / "reference/phase.json").read_text())
     assert reference.keys() == {path.name for path in (shared / "data/par").iterdir()}
     for name, expected in reference.items():
-        files = "--par", shared / "data/par" / name, "--times", shared / "reference/phase_times.txt"
-        header, *rows = cli("phase", *files, "--detector", "H1", "--ephem", "DE421").out.splitlines()
+        files = (
+            "--par",
+            shared / "data/par" / name,
+            "--times",
+            shared / "reference/phase_times.txt",
+        )
+        header, *rows = cli(
+            "phase", *files, "--detector", "H1", "--ephem", "DE421"
+        ).out.splitlines()
         assert header == "gps,roemer_s,shapiro_s,einstein_s,rotation_cycles"
-        turns = np.exp(2j * np.pi * (np.loadtxt(rows, delimiter=",")[:, 4] - expected["rotation_cycles"]))
+        turns = np.exp(
+            2j
+            * np.pi
+            * (np.loadtxt(rows, delimiter=",")[:, 4] - expected["rotation_cycles"])
+        )
         error_cycles = np.abs(np.angle(turns / turns.mean())).max() / (2 * np.pi)
         assert error_cycles < max(2e-6 * expected["f0_hz"], 1e-4), name
 
 
 @pytest.fixture(scope="module")
 def ephemeris():
-    return lalpulsar.InitBarycenter(str(ephemeris_file("earth")), str(ephemeris_file("sun")))
+    return lalpulsar.InitBarycenter(
+        str(ephemeris_file("earth")), str(ephemeris_file("sun"))
+    )
 
 
 @pytest.mark.parametrize("detector", ["H1", "V1", "K1"])
@@ -37,13 +50,24 @@ def test_each_delay_matches_lalsuite(ephemeris, detector):
     times = np.round(np.linspace(7e8, 1.4e9, 12))
     ours = cwbayes.PhaseModel(pulsar, detector).delays(times)
     for i, time in enumerate(times):
-        earth, emission, given = lalpulsar.EarthState(), lalpulsar.EmissionTime(), lalpulsar.BarycenterInput()
+        earth, emission, given = (
+            lalpulsar.EarthState(),
+            lalpulsar.EmissionTime(),
+            lalpulsar.BarycenterInput(),
+        )
         lalpulsar.BarycenterEarth(earth, time, ephemeris)
-        given.tgps, given.alpha, given.delta, given.dInv = lal.LIGOTimeGPS(time), pulsar.ra_rad, pulsar.dec_rad, 0
+        given.tgps, given.alpha, given.delta, given.dInv = (
+            lal.LIGOTimeGPS(time),
+            pulsar.ra_rad,
+            pulsar.dec_rad,
+            0,
+        )
         given.site = lal.cached_detector_by_prefix[detector]
         given.site.location = given.site.location / lal.C_SI
         lalpulsar.Barycenter(emission, given, earth)
-        assert ours.roemer_s[i] == pytest.approx(emission.roemer + emission.erot, abs=3e-6)
+        assert ours.roemer_s[i] == pytest.approx(
+            emission.roemer + emission.erot, abs=3e-6
+        )
         assert ours.einstein_s[i] == pytest.approx(
             earth.einstein, abs=5e-6
         )  # which is geocentric, from a shorter series
@@ -56,17 +80,29 @@ def test_the_parallax_term_needs_the_square_that_the_paper_omits():
     distance_s = 499.004783836 / math.radians(parallax_mas / 3.6e6)
     exact_s = distance_s - np.linalg.norm(distance_s * towards - position_s)
     assert abs(exact_s - np.vdot(position_s, towards)) > 5e-3
-    assert roemer_delay_s(position_s, towards, parallax_mas) == pytest.approx(exact_s, abs=1e-6)
+    assert roemer_delay_s(position_s, towards, parallax_mas) == pytest.approx(
+        exact_s, abs=1e-6
+    )
 
 
 def test_the_taylor_series_keeps_its_fraction_over_forty_years():
-    spin = [Fraction("716.35556432198765432"), Fraction("-1.2345e-14"), Fraction("3e-26"), Fraction("1e-36")]
+    spin = [
+        Fraction("716.35556432198765432"),
+        Fraction("-1.2345e-14"),
+        Fraction("3e-26"),
+        Fraction("1e-36"),
+    ]
     reference, offsets = Fraction("1262304000.184"), np.array([0.0, 0.123456, 5e5])
     exact = [
-        sum(f * (reference + Fraction(x)) ** (n + 1) / math.factorial(n + 1) for n, f in enumerate(spin))
+        sum(
+            f * (reference + Fraction(x)) ** (n + 1) / math.factorial(n + 1)
+            for n, f in enumerate(spin)
+        )
         for x in offsets
     ]
-    assert spin_cycles(spin, reference, offsets) % 1 == pytest.approx([float(cycles % 1) for cycles in exact], abs=2e-7)
+    assert spin_cycles(spin, reference, offsets) % 1 == pytest.approx(
+        [float(cycles % 1) for cycles in exact], abs=2e-7
+    )
 
 
 def test_the_interpolated_track_follows_a_tight_binary():
@@ -80,4 +116,6 @@ def test_the_interpolated_track_follows_a_tight_binary():
 @pytest.mark.parametrize("time", [6e8, 2e9, np.nan])
 def test_a_time_outside_the_ephemeris_is_refused(time):
     with pytest.raises(cwbayes.InputError, match="outside the DE421 ephemeris"):
-        cwbayes.PhaseModel(cwbayes.parse_par(PAR), "H1").rotation_cycles([START_GPS, time])
+        cwbayes.PhaseModel(cwbayes.parse_par(PAR), "H1").rotation_cycles(
+            [START_GPS, time]
+        )

@@ -24,10 +24,27 @@ def commands(tmp_path, cli):
     (par := tmp_path / "p.par").write_text(PAR)
     common = "--par", par, "--detector", "H1", "--out", tmp_path
     data = cli("simulate", *common).out.strip()
-    strain = cli("simulate", *common, "--strain", "--rate", 256, "--duration", 3000).out.strip()
+    strain = cli(
+        "simulate", *common, "--strain", "--rate", 256, "--duration", 3000
+    ).out.strip()
     return {
-        "infer": ["infer", "--par", par, "--data", f"H1={data}", "--out", tmp_path / "results"],
-        "heterodyne": ["heterodyne", *common[:4], "--strain", strain, "--out", tmp_path / "results"],
+        "infer": [
+            "infer",
+            "--par",
+            par,
+            "--data",
+            f"H1={data}",
+            "--out",
+            tmp_path / "results",
+        ],
+        "heterodyne": [
+            "heterodyne",
+            *common[:4],
+            "--strain",
+            strain,
+            "--out",
+            tmp_path / "results",
+        ],
     }
 
 
@@ -36,8 +53,13 @@ def contents(folder):
 
 
 @pytest.mark.parametrize("name", ["infer", "heterodyne"])
-def test_a_kill_or_a_full_disk_destroys_nothing_and_a_rerun_gives_the_same(commands, cli, tmp_path, name):
-    results, other = tmp_path / "results", ["--chunk", "10"] if name == "infer" else ["--bin", "10"]
+def test_a_kill_or_a_full_disk_destroys_nothing_and_a_rerun_gives_the_same(
+    commands, cli, tmp_path, name
+):
+    results, other = (
+        tmp_path / "results",
+        ["--chunk", "10"] if name == "infer" else ["--bin", "10"],
+    )
     assert cli(*commands[name]).status == 0
     earlier = contents(results)
 
@@ -48,13 +70,23 @@ def test_a_kill_or_a_full_disk_destroys_nothing_and_a_rerun_gives_the_same(comma
     assert "cannot write here" in full.stderr and "Traceback" not in full.stderr
     assert contents(results) == earlier
 
-    run([*CWBAYES, *commands[name], *other], -signal.SIGKILL, env=environment(tmp_path / "startup", KILL_BEFORE_RENAME))
-    assert {key: value for key, value in contents(results).items() if not key.startswith(".")} == earlier
+    run(
+        [*CWBAYES, *commands[name], *other],
+        -signal.SIGKILL,
+        env=environment(tmp_path / "startup", KILL_BEFORE_RENAME),
+    )
+    assert {
+        key: value
+        for key, value in contents(results).items()
+        if not key.startswith(".")
+    } == earlier
     assert cli(*commands[name]).status == 0
     assert contents(results) == earlier
 
 
-def test_a_binarys_phase_is_the_same_in_2037_without_a_network_or_a_cache(tmp_path, cli):
+def test_a_binarys_phase_is_the_same_in_2037_without_a_network_or_a_cache(
+    tmp_path, cli
+):
     orbit = {
         "BINARY": "DDK",
         "PB": 3,
@@ -72,17 +104,27 @@ def test_a_binarys_phase_is_the_same_in_2037_without_a_network_or_a_cache(tmp_pa
     command = ["phase", "--par", par, "--detector", "K1", "--times", times]
     no_cache = "from cwbayes import _machine; _machine.cache_folder = lambda: None\n"
     result = run(
-        [*CWBAYES, *command], env=environment(tmp_path / "startup", NO_NETWORK + IN_2037 + no_cache, HOME=tmp_path)
+        [*CWBAYES, *command],
+        env=environment(
+            tmp_path / "startup", NO_NETWORK + IN_2037 + no_cache, HOME=tmp_path
+        ),
     )
     assert (result.stdout, result.stderr) == (cli(*command).out, "")
 
 
 def test_the_network_guard_can_fail(tmp_path):
     connect = "import socket; socket.socket().connect(('127.0.0.1', 9))"
-    assert "network use" in run([CWBAYES[0], "-c", connect], 99, env=environment(tmp_path, NO_NETWORK)).stderr
+    assert (
+        "network use"
+        in run(
+            [CWBAYES[0], "-c", connect], 99, env=environment(tmp_path, NO_NETWORK)
+        ).stderr
+    )
 
 
-def test_the_cache_falls_back_from_folders_that_are_unwritable_or_open_to_others(tmp_path, monkeypatch):
+def test_the_cache_falls_back_from_folders_that_are_unwritable_or_open_to_others(
+    tmp_path, monkeypatch
+):
     find = _machine.cache_folder.__wrapped__
     (blocked := tmp_path / "file").touch()
     (shared := tmp_path / "shared" / f"cwbayes-{os.getuid()}").mkdir(parents=True)

@@ -9,7 +9,11 @@ import fetch_o1
 from cwbayes import InputError
 
 CONTENT = b"F0 29.66\n"
-FILES = {"J0534+2200.par": fetch_o1.Remote(hashlib.sha256(CONTENT).hexdigest(), ("links", "files"))}
+FILES = {
+    "J0534+2200.par": fetch_o1.Remote(
+        hashlib.sha256(CONTENT).hexdigest(), ("links", "files")
+    )
+}
 
 
 @pytest.fixture
@@ -18,15 +22,21 @@ def server(tmp_path, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     (folder := tmp_path / "site" / "files").mkdir(parents=True)
     (tmp_path / "site/links").mkdir()
-    (tmp_path / "site/links/J0534+2200.par").write_text("../files/J0534+2200.par")  # as GitHub serves a symbolic link
-    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path / "site")
+    (tmp_path / "site/links/J0534+2200.par").write_text(
+        "../files/J0534+2200.par"
+    )  # as GitHub serves a symbolic link
+    handler = functools.partial(
+        http.server.SimpleHTTPRequestHandler, directory=tmp_path / "site"
+    )
     with http.server.HTTPServer(("127.0.0.1", 0), handler) as httpd:
         threading.Thread(target=httpd.serve_forever, args=(0.01,), daemon=True).start()
         yield f"http://127.0.0.1:{httpd.server_port}", folder / "J0534+2200.par"
         httpd.shutdown()
 
 
-def test_a_damaged_copy_is_replaced_and_a_good_one_is_not_fetched_again(server, tmp_path):
+def test_a_damaged_copy_is_replaced_and_a_good_one_is_not_fetched_again(
+    server, tmp_path
+):
     url, served = server
     served.write_bytes(CONTENT)
     (tmp_path / served.name).write_bytes(CONTENT[:3])
@@ -36,7 +46,9 @@ def test_a_damaged_copy_is_replaced_and_a_good_one_is_not_fetched_again(server, 
     assert (tmp_path / served.name).read_bytes() == CONTENT
 
 
-@pytest.mark.parametrize(("content", "cause"), [(b"F0 30\n", "checksum is wrong"), (None, "404")])
+@pytest.mark.parametrize(
+    ("content", "cause"), [(b"F0 30\n", "checksum is wrong"), (None, "404")]
+)
 def test_a_bad_download_is_refused_and_not_kept(server, tmp_path, content, cause):
     url, served = server
     if content:
@@ -49,5 +61,7 @@ def test_a_bad_download_is_refused_and_not_kept(server, tmp_path, content, cause
 def test_the_checksums_are_those_of_the_real_files(shared, tmp_path):
     fetch_o1.copy_local(tmp_path, shared / "data/o1")
     (tmp_path / "PULSAR08.par").write_text("changed")
-    with pytest.raises(InputError, match=r"PULSAR08\.par: its SHA-256 checksum is wrong"):
+    with pytest.raises(
+        InputError, match=r"PULSAR08\.par: its SHA-256 checksum is wrong"
+    ):
         fetch_o1.copy_local(tmp_path / "copy", tmp_path)

@@ -28,9 +28,16 @@ def lab(tmp_path):
     """The server's address. Its PATH does not hold the environment, and its home is empty."""
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
-    variables = environment(HOME=tmp_path, PATH=os.defpath, SHELL="/bin/bash", BROWSER="true")
+    variables = environment(
+        HOME=tmp_path, PATH=os.defpath, SHELL="/bin/bash", BROWSER="true"
+    )
     variables |= {"JUPYTER_TOKEN": "secret", "JUPYTER_PORT": str(port)}
-    options = {"cwd": ROOT, "env": variables, "stdin": subprocess.DEVNULL, "start_new_session": True}
+    options = {
+        "cwd": ROOT,
+        "env": variables,
+        "stdin": subprocess.DEVNULL,
+        "start_new_session": True,
+    }
     with subprocess.Popen(make_command("lab"), **options) as server:
         try:
             while not is_listening(port):
@@ -44,13 +51,18 @@ def lab(tmp_path):
 def test_it_opens_on_the_course_with_cwbayes_on_the_terminals_path(lab):
     session = requests.Session()
     session.trust_env, session.params = False, {"token": "secret"}
-    first_page = re.search(r"/lab/tree/([^?]+)", session.get(f"http://{lab}/", timeout=60).url)[1]
+    first_page = re.search(
+        r"/lab/tree/([^?]+)", session.get(f"http://{lab}/", timeout=60).url
+    )[1]
     assert first_page == "notebooks/tutorials/index.ipynb"
     assert session.get(f"http://{lab}/api/contents/{first_page}", timeout=60).ok
 
     name = session.post(f"http://{lab}/api/terminals", timeout=60).json()["name"]
     address = f"ws://{lab}/terminals/websocket/{name}?token=secret"
-    terminal, screen = websocket.create_connection(address, timeout=60, http_no_proxy=["127.0.0.1"]), ""
+    terminal, screen = (
+        websocket.create_connection(address, timeout=60, http_no_proxy=["127.0.0.1"]),
+        "",
+    )
     terminal.send(json.dumps(["stdin", "type -P cwbayes; echo finished $((6 * 7))\r"]))
     while "finished 42" not in screen:
         screen += str(json.loads(terminal.recv())[1])

@@ -17,7 +17,10 @@ from searching import run_here
 from support import ROOT, START_GPS, par_with
 
 HOSTILE = "@../<i>$(x)`y`"
-PARS = {"a": par_with(PSRJ="A", H0=3e-23, COSIOTA=0.3, DIST=1.5), "b": par_with(PSRJ=HOSTILE, F0=33.3)}
+PARS = {
+    "a": par_with(PSRJ="A", H0=3e-23, COSIOTA=0.3, DIST=1.5),
+    "b": par_with(PSRJ=HOSTILE, F0=33.3),
+}
 CONFIG = """\
 name: small
 pulsars: [par/*.par]
@@ -44,17 +47,26 @@ class Search:
         for (stem, text), pulsar in zip(PARS.items(), self.pulsars, strict=True):
             (self.inputs / f"par/{stem}.par").write_text(text)
             data = cwbayes.simulate(
-                pulsar, "L1", duration_s=86400, sigma=3e-24, signal=pulsar.injection, seed=ord(stem)
+                pulsar,
+                "L1",
+                duration_s=86400,
+                sigma=3e-24,
+                signal=pulsar.injection,
+                seed=ord(stem),
             )
             cwbayes.write_heterodyned(data, self.inputs / f"{stem}_L1.h5")
-        pieces = cwbayes.simulate_strain(self.pulsars, "H1", duration_s=9000, rate_hz=RATE_HZ, asd=2e-23, seed=1)
+        pieces = cwbayes.simulate_strain(
+            self.pulsars, "H1", duration_s=9000, rate_hz=RATE_HZ, asd=2e-23, seed=1
+        )
         self.samples = np.concatenate([piece.samples for piece in pieces])
         for index in range(len(CUTS) - 2):
             self.write_strain(index)
 
     def write_strain(self, index):
         samples = self.samples[CUTS[index] * RATE_HZ : CUTS[index + 1] * RATE_HZ]
-        strain = cwbayes.Strain(samples, START_GPS + CUTS[index], RATE_HZ, "H1", simulated=True)
+        strain = cwbayes.Strain(
+            samples, START_GPS + CUTS[index], RATE_HZ, "H1", simulated=True
+        )
         (self.inputs / f"strain/{index}.hdf5").write_bytes(encode_gwosc(strain))
 
     def run(self, most=None):
@@ -66,7 +78,9 @@ class Search:
     def check_against_one_pass(self):
         strain = cwbayes.read_strain(sorted(self.inputs.glob("strain/*.hdf5")))
         segments = cwbayes.read_segments(self.inputs / "segments.txt")
-        (whole,) = cwbayes.heterodyne_strain(strain, self.pulsars[0], "H1", segments=segments)
+        (whole,) = cwbayes.heterodyne_strain(
+            strain, self.pulsars[0], "H1", segments=segments
+        )
         merged = cwbayes.read_heterodyned(self.out / "pulsars/A/heterodyned_H1.h5")
         assert np.array_equal(merged.times_gps, whole.times_gps)
         assert np.abs(merged.values - whole.values).max() < 1e-6 * whole.sigmas.mean()
@@ -79,18 +93,30 @@ def search(tmp_path_factory):
     return Search(tmp_path_factory.mktemp("search"))
 
 
-def test_an_interrupted_search_resumes_offline_and_finds_the_injection(search, tmp_path):
+def test_an_interrupted_search_resumes_offline_and_finds_the_injection(
+    search, tmp_path
+):
     jobs = search.run(most=5)
-    files = [file for job in jobs if job.rule == "heterodyne" for file in job.shard.files]
+    files = [
+        file for job in jobs if job.rule == "heterodyne" for file in job.shard.files
+    ]
     assert len(files) == len(set(files)) == 6  # each is read once, for all pulsars
-    result = run([*CWBAYES, "search", search.config, "--out", search.out.parent], env=environment(tmp_path, NO_NETWORK))
-    assert "heterodyne" not in result.stderr.splitlines()[0] and "Candidate: A," in result.stdout
+    result = run(
+        [*CWBAYES, "search", search.config, "--out", search.out.parent],
+        env=environment(tmp_path, NO_NETWORK),
+    )
+    assert (
+        "heterodyne" not in result.stderr.splitlines()[0]
+        and "Candidate: A," in result.stdout
+    )
     table = search.table()
     assert list(table["candidate"]) == [False, True] and table["frequency"].unit == "Hz"
     assert table["h0_95"][1] == pytest.approx(3e-23, rel=0.05, abs=0)
     assert list(table["ellipticity_95"].mask) == [True, False]
     time_over_psd = table["seconds_used_H1"][0] / 2e-23**2 + 86400 / (4 * 60 * 3e-24**2)
-    assert table["expected_h0_95"][0] == pytest.approx(10.8 / np.sqrt(time_over_psd), rel=0.08, abs=0)
+    assert table["expected_h0_95"][0] == pytest.approx(
+        10.8 / np.sqrt(time_over_psd), rel=0.08, abs=0
+    )
     assert list(table["seconds_used_L1"]) == [86400, 86400]
 
 
@@ -118,13 +144,19 @@ def test_more_strain_needs_only_its_own_shard_and_seam(search):
     search.check_against_one_pass()
 
 
-def test_another_pulsar_needs_only_its_own_work_and_bad_inputs_are_reported(search, cli):
+def test_another_pulsar_needs_only_its_own_work_and_bad_inputs_are_reported(
+    search, cli
+):
     before = search.table()
     (search.inputs / "par/c.par").write_text(par_with(PSRJ="C", F0=20.2))
     (search.inputs / "par/d.par").write_text(par_with(PSRJ="D", F0="fast"))
     (search.inputs / "par/e.par").write_text(par_with(PSRJ="E", F0=400))
-    (search.inputs / "strain/cut.hdf5").write_bytes((search.inputs / "strain/0.hdf5").read_bytes()[:5000])
-    assert {len(getattr(job, "rows", None) or job.pulsars) for job in search.run()[:-1]} == {2}
+    (search.inputs / "strain/cut.hdf5").write_bytes(
+        (search.inputs / "strain/0.hdf5").read_bytes()[:5000]
+    )
+    assert {
+        len(getattr(job, "rows", None) or job.pulsars) for job in search.run()[:-1]
+    } == {2}
     assert list(search.table()["h0_95"][1:]) == list(before["h0_95"])
     result = cli("search", search.config, "--out", search.out.parent)
     assert result.status == 0 and "Limits for 3 pulsars" in result.out
@@ -133,7 +165,9 @@ def test_another_pulsar_needs_only_its_own_work_and_bad_inputs_are_reported(sear
         (search.out / "index.html").read_text(),
         json.dumps(search.table().meta),
     ):
-        assert all(cause in report for cause in ("d.par, line 4", "cut.hdf5", "Nyquist"))
+        assert all(
+            cause in report for cause in ("d.par, line 4", "cut.hdf5", "Nyquist")
+        )
 
 
 def test_a_frame_that_fails_only_when_read_is_reported_and_the_rest_is_used(search):
@@ -171,11 +205,21 @@ def test_a_limit_set_by_the_prior_is_marked_everywhere(search):
         ("h0_max: 1e-21", "c21_max: 1e-21", "no data at the rotation frequency"),
         ("shard_s: 2000", "harmonic: 1", "Give [1, 2]"),
         ("segments: segments.txt", "data_1f: x.h5", "Set heterodyne.harmonic"),
-        ("segments: segments.txt", "gwosc: {run: O1}", "give one of strain, gwosc and heterodyned"),
-        ("1e-21}", "1e-21}\nper_pulsar: {A: {vary: F0, sky_shifts: 9}}", "cannot be combined"),
+        (
+            "segments: segments.txt",
+            "gwosc: {run: O1}",
+            "give one of strain, gwosc and heterodyned",
+        ),
+        (
+            "1e-21}",
+            "1e-21}\nper_pulsar: {A: {vary: F0, sky_shifts: 9}}",
+            "cannot be combined",
+        ),
     ],
 )
-def test_a_bad_config_is_refused_before_any_work(search, cli, tmp_path, old, new, message):
+def test_a_bad_config_is_refused_before_any_work(
+    search, cli, tmp_path, old, new, message
+):
     (config := search.inputs / "bad.yaml").write_text(CONFIG.replace(old, new))
     result = cli("search", config, "--out", tmp_path)
     assert result.status == 2 and message in result.err
@@ -183,29 +227,55 @@ def test_a_bad_config_is_refused_before_any_work(search, cli, tmp_path, old, new
 
 
 def test_the_main_snakefile_plans_a_search_too(search, tmp_path):
-    command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "-n", "--config", f"search={search.config}"]
+    command = [
+        sys.executable,
+        "-m",
+        "snakemake",
+        "-s",
+        ROOT / "Snakefile",
+        "-n",
+        "--config",
+        f"search={search.config}",
+    ]
     listing = run(command, cwd=tmp_path, env=environment())
     listing = listing.stdout + listing.stderr
     assert all(
-        f"{rule}: results/search/small/work/" in listing for rule in ("heterodyne", "seam", "infer", "summarise")
+        f"{rule}: results/search/small/work/" in listing
+        for rule in ("heterodyne", "seam", "infer", "summarise")
     )
 
 
 def test_the_profiles_are_where_the_docs_say_and_ask_for_no_getenv():
-    texts = [(ROOT / f"workflow/profiles/{name}/config.yaml").read_text() for name in ("slurm", "htcondor")]
+    texts = [
+        (ROOT / f"workflow/profiles/{name}/config.yaml").read_text()
+        for name in ("slurm", "htcondor")
+    ]
     assert all("executor:" in text and "getenv" not in text for text in texts)
 
 
 def test_the_example_has_a_dozen_pulsars_and_an_injection_in_a_binary(tmp_path):
     example = read_search(write_example(tmp_path))
-    (injected,) = [target.pulsar for target in example.targets if target.pulsar.injection]
-    assert len(example.targets) == 12 and injected.timing.pint_terms and not example.problems
+    (injected,) = [
+        target.pulsar for target in example.targets if target.pulsar.injection
+    ]
+    assert (
+        len(example.targets) == 12
+        and injected.timing.pint_terms
+        and not example.problems
+    )
     data = [
-        cwbayes.heterodyne_strain(cwbayes.read_strain(one.files), injected, one.detector, segments=one.segments)[0]
+        cwbayes.heterodyne_strain(
+            cwbayes.read_strain(one.files),
+            injected,
+            one.detector,
+            segments=one.segments,
+        )[0]
         for one in example.strain
     ]
     for pulsar in (injected, cwbayes.read_par(ROOT / "examples/example.par")):
         assert pulsar.injection.h0 < spin_down_limit(pulsar)
-    assert all(one.provenance.strain_seconds["outside the segments"] > 0 for one in data)
+    assert all(
+        one.provenance.strain_seconds["outside the segments"] > 0 for one in data
+    )
     posterior = cwbayes.infer(data, injected, h0_max=1e-22)
     assert posterior.ln_bayes_factor > 20 and posterior.ln_coherence_odds > 0

@@ -39,14 +39,24 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("options")
     for seed, (name, text) in enumerate(PARS.items()):
         (folder / f"{name}.par").write_text(text)
-        pulsar, noise = cwbayes.parse_par(text), {"duration_s": 2 * 86400, "sigma": 1e-24}
-        data = cwbayes.simulate(pulsar, "H1", signal=pulsar.injection, seed=seed, **noise)
+        pulsar, noise = (
+            cwbayes.parse_par(text),
+            {"duration_s": 2 * 86400, "sigma": 1e-24},
+        )
+        data = cwbayes.simulate(
+            pulsar, "H1", signal=pulsar.injection, seed=seed, **noise
+        )
         if name == "OFF":
             drift = np.exp(2j * np.pi * 2 * 1e-5 * (data.times_gps - data.times_gps[0]))
-            data = cwbayes.HeterodynedData(data.times_gps, data.values * drift, "H1", None, data.provenance)
+            data = cwbayes.HeterodynedData(
+                data.times_gps, data.values * drift, "H1", None, data.provenance
+            )
         cwbayes.write_heterodyned(data, folder / f"{name}.h5")
         if name == "TWO":
-            cwbayes.write_heterodyned(cwbayes.simulate(pulsar, "H1", harmonic=1, seed=9, **noise), folder / "TWO_1f.h5")
+            cwbayes.write_heterodyned(
+                cwbayes.simulate(pulsar, "H1", harmonic=1, seed=9, **noise),
+                folder / "TWO_1f.h5",
+            )
     (folder / "search.yaml").write_text(CONFIG)
     run_here(folder / "search.yaml", folder / "out")
     assert not read_table(folder / "out").meta["problems"]
@@ -63,45 +73,88 @@ def page(folder, name):
 
 
 def direct(folder, name, **options):
-    data, pulsar = cwbayes.read_heterodyned(folder / f"{name}.h5"), cwbayes.read_par(folder / f"{name}.par")
+    data, pulsar = (
+        cwbayes.read_heterodyned(folder / f"{name}.h5"),
+        cwbayes.read_par(folder / f"{name}.par"),
+    )
     return cwbayes.infer(data, pulsar, h0_max=1e-22, **options).summary()
 
 
 def test_candidates_get_a_p_value_that_allows_for_the_pulsars_searched(folder):
     loud = row(folder, "LOUD")
-    assert loud["candidate"] and loud["p_value"] == 1 / 20 and loud["p_value_search"] == pytest.approx(1 - 0.95**5)
+    assert (
+        loud["candidate"]
+        and loud["p_value"] == 1 / 20
+        and loud["p_value_search"] == pytest.approx(1 - 0.95**5)
+    )
     assert "0.23 allowing for the 5 pulsars" in (folder / "out/index.html").read_text()
-    assert "This is a candidate" in page(folder, "LOUD") and "background.png" in page(folder, "LOUD")
-    assert row(folder, "QUIET")["p_value"] is np.ma.masked and "This is not a candidate" in page(folder, "QUIET")
-    stored = cwbayes.read_posterior(folder / "out/pulsars/SHIFTED/posterior.h5").summary()
-    assert stored["background"] == direct(folder, "SHIFTED", sky_shifts=9, seed=4)["background"]
+    assert "This is a candidate" in page(folder, "LOUD") and "background.png" in page(
+        folder, "LOUD"
+    )
+    assert row(folder, "QUIET")[
+        "p_value"
+    ] is np.ma.masked and "This is not a candidate" in page(folder, "QUIET")
+    stored = cwbayes.read_posterior(
+        folder / "out/pulsars/SHIFTED/posterior.h5"
+    ).summary()
+    assert (
+        stored["background"]
+        == direct(folder, "SHIFTED", sky_shifts=9, seed=4)["background"]
+    )
 
 
 def test_the_table_and_pages_say_which_distance_spin_down_and_prior(folder):
     quiet = row(folder, "QUIET")
     shklovskii = 40 * (30 * 4.848137e-9 / 3.15576e7) ** 2 * 3.0856776e19 / 299792458
     assert quiet["intrinsic_f1"] == pytest.approx(-1e-14 + shklovskii, rel=1e-5, abs=0)
-    assert quiet["q22_95"] == pytest.approx(quiet["ellipticity_95"] * 1e38 * math.sqrt(15 / 8 / math.pi))
-    assert "DIST" in quiet["distance_source"] and "user" in row(folder, "LOUD")["distance_source"]
+    assert quiet["q22_95"] == pytest.approx(
+        quiet["ellipticity_95"] * 1e38 * math.sqrt(15 / 8 / math.pi)
+    )
+    assert (
+        "DIST" in quiet["distance_source"]
+        and "user" in row(folder, "LOUD")["distance_source"]
+    )
     assert quiet["snr"] < row(folder, "LOUD")["snr"] == direct(folder, "LOUD")["snr"]
-    for text in (quiet["spin_down_source"], page(folder, "QUIET"), (folder / "out/index.html").read_text()):
+    for text in (
+        quiet["spin_down_source"],
+        page(folder, "QUIET"),
+        (folder / "out/index.html").read_text(),
+    ):
         assert "Shklovskii" in text
     assert "h0: uniform from 0 to 1e-22" in page(folder, "QUIET")
 
 
 def test_two_harmonics_and_an_uncertain_phase_reach_the_inference(folder):
-    expected = direct(folder, "TWO", data_1f=cwbayes.read_heterodyned(folder / "TWO_1f.h5"), c21_max=1e-22)
-    assert [row(folder, "TWO")[key] for key in ("c21_95", "c22_95")] == [expected["c21_95"], expected["c22_95"]]
-    assert row(folder, "QUIET")["c21_95"] is np.ma.masked and "harmonics.png" in page(folder, "TWO")
+    expected = direct(
+        folder,
+        "TWO",
+        data_1f=cwbayes.read_heterodyned(folder / "TWO_1f.h5"),
+        c21_max=1e-22,
+    )
+    assert [row(folder, "TWO")[key] for key in ("c21_95", "c22_95")] == [
+        expected["c21_95"],
+        expected["c22_95"],
+    ]
+    assert row(folder, "QUIET")["c21_95"] is np.ma.masked and "harmonics.png" in page(
+        folder, "TWO"
+    )
     result = json.loads((folder / "out/pulsars/OFF/result.json").read_text())
-    assert result["summary"]["parameters"]["delta_F0"]["q50"] == pytest.approx(1e-5, rel=0.05)
-    assert "offsets.png" in page(folder, "OFF") and any("no p-value" in note for note in result["warnings"])
+    assert result["summary"]["parameters"]["delta_F0"]["q50"] == pytest.approx(
+        1e-5, rel=0.05
+    )
+    assert "offsets.png" in page(folder, "OFF") and any(
+        "no p-value" in note for note in result["warnings"]
+    )
 
 
-def test_strain_gives_both_harmonics_with_one_pulsars_own_timing_and_each_warning_once(tmp_path, cli):
+def test_strain_gives_both_harmonics_with_one_pulsars_own_timing_and_each_warning_once(
+    tmp_path, cli
+):
     samples = np.random.default_rng(1).normal(0, 1e-22, 3000 * 256)
     for index, part in enumerate(np.split(samples, 2)):
-        strain = cwbayes.Strain(part, START_GPS + 1500 * index, 256, "H1", simulated=True)
+        strain = cwbayes.Strain(
+            part, START_GPS + 1500 * index, 256, "H1", simulated=True
+        )
         (tmp_path / f"{index}.hdf5").write_bytes(encode_gwosc(strain))
     (tmp_path / "a.par").write_text(par_with(PSRJ="A", UNITS=None, WHATEVER=1))
     (config := tmp_path / "s.yaml").write_text(
@@ -113,10 +166,17 @@ def test_strain_gives_both_harmonics_with_one_pulsars_own_timing_and_each_warnin
         printed = cli("search", config, "--out", tmp_path, *words).err
         assert printed.count("share noise") == printed.count("WHATEVER") == 1
     with pytest.warns(cwbayes.CWBayesWarning):
-        pulsar, options = cwbayes.read_par(tmp_path / "a.par"), {"units": "TCB", "ephemeris": "DE405", "knee_hz": 0.03}
+        pulsar, options = (
+            cwbayes.read_par(tmp_path / "a.par"),
+            {"units": "TCB", "ephemeris": "DE405", "knee_hz": 0.03},
+        )
         strain = cwbayes.read_strain(sorted(tmp_path.glob("*.hdf5")))
-        both = cwbayes.heterodyne_strain(strain, pulsar, "H1", harmonic=(1, 2), **options)
-    for whole, name in zip(both, ("heterodyned_H1_1f.h5", "heterodyned_H1.h5"), strict=True):
+        both = cwbayes.heterodyne_strain(
+            strain, pulsar, "H1", harmonic=(1, 2), **options
+        )
+    for whole, name in zip(
+        both, ("heterodyned_H1_1f.h5", "heterodyned_H1.h5"), strict=True
+    ):
         merged = cwbayes.read_heterodyned(tmp_path / "s/pulsars/A" / name)
         assert merged.harmonic == whole.harmonic
         assert np.abs(merged.values - whole.values).max() < 1e-6 * whole.sigmas.mean()
@@ -128,6 +188,12 @@ def test_the_data_plots_numbers_are_right_across_gaps():
     pulsar, sigma = cwbayes.parse_par(PARS["QUIET"]), 1e-24
     data = cwbayes.simulate(pulsar, "H1", duration_s=20 * 86400, sigma=sigma, seed=0)
     data = data.select(np.arange(len(data)) % 5000 < 3000)
-    assert np.sqrt(np.mean(spectrum_of(data)[1] ** 2)) == pytest.approx(2 * sigma * math.sqrt(60), rel=0.02, abs=0)
+    assert np.sqrt(np.mean(spectrum_of(data)[1] ** 2)) == pytest.approx(
+        2 * sigma * math.sqrt(60), rel=0.02, abs=0
+    )
     rms = series_of(data, cwbayes.infer(data, pulsar).detectors["H1"]).chunk_rms[::3]
-    assert rms == pytest.approx(np.sqrt(np.mean(np.abs(data.values.reshape(-1, 30)) ** 2, axis=1)), rel=1e-9, abs=0)
+    assert rms == pytest.approx(
+        np.sqrt(np.mean(np.abs(data.values.reshape(-1, 30)) ** 2, axis=1)),
+        rel=1e-9,
+        abs=0,
+    )

@@ -16,15 +16,29 @@ from lock import EXTRAS
 from processes import environment, run
 from support import ROOT
 
-INTEL_MAC = {"sys_platform": "darwin", "platform_machine": "x86_64", "platform_system": "Darwin"}
+INTEL_MAC = {
+    "sys_platform": "darwin",
+    "platform_machine": "x86_64",
+    "platform_system": "Darwin",
+}
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 
 def pins(name, platform=None):
-    lines = [line for lock in {"make", name} for line in (ROOT / setup_env.lock_file(lock)).read_text().splitlines()]
+    lines = [
+        line
+        for lock in {"make", name}
+        for line in (ROOT / setup_env.lock_file(lock)).read_text().splitlines()
+    ]
     pinned = [Requirement(line) for line in lines if line != "-r ../requirements.lock"]
-    assert all(re.fullmatch(r"==[\w.]+", str(pin.specifier)) and not pin.url for pin in pinned)
-    return {pin.name: str(pin.specifier)[2:] for pin in pinned if not pin.marker or pin.marker.evaluate(platform)}
+    assert all(
+        re.fullmatch(r"==[\w.]+", str(pin.specifier)) and not pin.url for pin in pinned
+    )
+    return {
+        pin.name: str(pin.specifier)[2:]
+        for pin in pinned
+        if not pin.marker or pin.marker.evaluate(platform)
+    }
 
 
 def requirements(extras):
@@ -40,36 +54,66 @@ def test_the_lock_files_satisfy_pyproject_and_agree_with_each_other(platform):
         locked = pins(name, platform)
         for one in [*map(Requirement, PROJECT["dependencies"]), *requirements(extras)]:
             if not one.marker or one.marker.evaluate(platform):
-                assert one.specifier.contains(locked[canonicalize_name(one.name)]), f"{one}: run `make lock`"
-        assert all(versions.setdefault(package, version) == version for package, version in locked.items())
+                assert one.specifier.contains(locked[canonicalize_name(one.name)]), (
+                    f"{one}: run `make lock`"
+                )
+        assert all(
+            versions.setdefault(package, version) == version
+            for package, version in locked.items()
+        )
 
 
 def test_the_figures_need_no_tools_for_anything_else():
-    assert not pins("make").keys() & {"lalsuite", "gwframe", "jupyterlab", "pytest", "mypy", "sphinx", "nbgrader"}
+    assert not pins("make").keys() & {
+        "lalsuite",
+        "gwframe",
+        "jupyterlab",
+        "pytest",
+        "mypy",
+        "sphinx",
+        "nbgrader",
+    }
 
 
 def test_the_released_extras_still_bring_what_they_did():
-    released = {"gwf": "gwframe", "search": "snakemake", "workflow": "jupyterlab", "test": "lalsuite"}
-    released |= {name: f"snakemake-executor-plugin-{name}" for name in ("slurm", "htcondor")}
-    assert all(package in {one.name for one in requirements([extra])} for extra, package in released.items())
+    released = {
+        "gwf": "gwframe",
+        "search": "snakemake",
+        "workflow": "jupyterlab",
+        "test": "lalsuite",
+    }
+    released |= {
+        name: f"snakemake-executor-plugin-{name}" for name in ("slurm", "htcondor")
+    }
+    assert all(
+        package in {one.name for one in requirements([extra])}
+        for extra, package in released.items()
+    )
 
 
 @pytest.mark.parametrize("version", [(3, 10, 9), (3, 14, 0)])
-def test_a_python_that_the_locks_do_not_cover_is_refused_before_anything_is_made(tmp_path, version):
+def test_a_python_that_the_locks_do_not_cover_is_refused_before_anything_is_made(
+    tmp_path, version
+):
     script = ROOT / "workflow/scripts/setup_env.py"
-    program = (
-        f"import runpy, sys, venv; sys.version_info = {version}; runpy.run_path({str(script)!r}, None, '__main__')"
-    )
+    program = f"import runpy, sys, venv; sys.version_info = {version}; runpy.run_path({str(script)!r}, None, '__main__')"
     message = run([sys.executable, "-c", program], status=1, cwd=tmp_path).stderr
-    assert f"Python 3.{version[1]}" in message and "make PYTHON=python3.13" in message and not any(tmp_path.iterdir())
+    assert (
+        f"Python 3.{version[1]}" in message
+        and "make PYTHON=python3.13" in message
+        and not any(tmp_path.iterdir())
+    )
 
 
 @pytest.fixture
 def lock_for(tmp_path, monkeypatch):
     """A checkout with an index whose only wheel is for Windows, so that nothing is ever installed."""
-    with zipfile.ZipFile(tmp_path / "windows_only-1.0-py3-none-win_amd64.whl", "w") as wheel:
+    with zipfile.ZipFile(
+        tmp_path / "windows_only-1.0-py3-none-win_amd64.whl", "w"
+    ) as wheel:
         wheel.writestr(
-            "windows_only-1.0.dist-info/METADATA", "Metadata-Version: 2.1\nName: windows-only\nVersion: 1.0\n"
+            "windows_only-1.0.dist-info/METADATA",
+            "Metadata-Version: 2.1\nName: windows-only\nVersion: 1.0\n",
         )
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(setup_env, "PYTHON", Path(sys.executable))
@@ -77,14 +121,19 @@ def lock_for(tmp_path, monkeypatch):
         folder.mkdir(parents=True)
 
     def write(name, pin):
-        setup_env.lock_file(name).write_text(f"--no-index\n--find-links {tmp_path.as_uri()}\n{pin}\n")
+        setup_env.lock_file(name).write_text(
+            f"--no-index\n--find-links {tmp_path.as_uri()}\n{pin}\n"
+        )
         return name
 
     return write
 
 
 def test_a_failed_set_up_names_the_package(lock_for):
-    with pytest.raises(setup_env.NoWheelError, match=r"windows-only==1\.0, in locks/site\.lock, has no wheel"):
+    with pytest.raises(
+        setup_env.NoWheelError,
+        match=r"windows-only==1\.0, in locks/site\.lock, has no wheel",
+    ):
         setup_env._set_up(lock_for("site", "windows-only==1.0"))
     assert not any(setup_env.STAMPS.iterdir())
 
@@ -92,20 +141,40 @@ def test_a_failed_set_up_names_the_package(lock_for):
 def test_an_optional_package_is_left_out_only_for_want_of_a_wheel(lock_for):
     setup_env._set_up(lock_for("gwf", "windows-only==1.0"))
     assert "windows-only==1.0" in (setup_env.STAMPS / "gwf.missing").read_text()
-    with pytest.raises(setup_env.SetupError, match=r"nowhere==2\.0, in locks/lalsuite\.lock, could not be installed"):
+    with pytest.raises(
+        setup_env.SetupError,
+        match=r"nowhere==2\.0, in locks/lalsuite\.lock, could not be installed",
+    ):
         setup_env._set_up(lock_for("lalsuite", "nowhere==2.0"))
 
 
 @pytest.mark.parametrize(
-    ("ci", "status", "outcome"), [("", 0, "1 passed, 2 skipped"), ("true", 1, "1 failed, 1 passed, 1 error")]
+    ("ci", "status", "outcome"),
+    [("", 0, "1 passed, 2 skipped"), ("true", 1, "1 failed, 1 passed, 1 error")],
 )
-def test_an_absent_package_skips_its_tests_and_in_ci_fails_them(tmp_path, ci, status, outcome):
+def test_an_absent_package_skips_its_tests_and_in_ci_fails_them(
+    tmp_path, ci, status, outcome
+):
     shutil.copy(ROOT / "tests/skips.py", tmp_path)
     (tmp_path / "conftest.py").write_text(
         "import skips\nskips.OPTIONAL['absent'] = 'gwf'\npytest_plugins = ['skips']\n"
     )
     (tmp_path / "test_whole_module.py").write_text("import absent\n")
-    (tmp_path / "test_one.py").write_text("def test_needs_it():\n    import absent\ndef test_does_not():\n    pass\n")
-    command = [sys.executable, "-m", "pytest", "-ra", "-Wignore", "--continue-on-collection-errors"]
-    output = run(command, status, cwd=tmp_path, env=environment(CI=ci, PYTEST_DISABLE_PLUGIN_AUTOLOAD=1)).stdout
+    (tmp_path / "test_one.py").write_text(
+        "def test_needs_it():\n    import absent\ndef test_does_not():\n    pass\n"
+    )
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-ra",
+        "-Wignore",
+        "--continue-on-collection-errors",
+    ]
+    output = run(
+        command,
+        status,
+        cwd=tmp_path,
+        env=environment(CI=ci, PYTEST_DISABLE_PLUGIN_AUTOLOAD=1),
+    ).stdout
     assert outcome in output and "absent is not installed: " in output

@@ -18,7 +18,16 @@ from searching import planned_rules, run_here
 from support import START_GPS, par_with
 
 RATE_HZ, FILE_S = 256, 1000
-ORBIT = {"BINARY": "T2", "PB": 0.5, "A1": 1, "TASC": 57270, "EPS1": 1e-5, "EPS2": 0, "H3": 2e-6, "STIG": 0.9}
+ORBIT = {
+    "BINARY": "T2",
+    "PB": 0.5,
+    "A1": 1,
+    "TASC": 57270,
+    "EPS1": 1e-5,
+    "EPS2": 0,
+    "H3": 2e-6,
+    "STIG": 0.9,
+}
 CONFIG = "name: s\npulsars: '*.par'\ndetectors: {H1: {strain: '*.hdf5'}}\nheterodyne: {shard_s: 1000}\n"
 CONFIG += "inference: {iota_prior: [1, 0.01], psi_prior: [0, 0.01]}\n"  # or so little data would take long
 RELEASED_JOBS = """
@@ -41,7 +50,9 @@ def write_inputs(folder):
     rows = np.random.default_rng(0).normal(0, 1e-21, (3, FILE_S * RATE_HZ))
     rows[2, 500 * RATE_HZ + 10 : 500 * RATE_HZ + 138] = 0
     for index, row in enumerate(rows):
-        strain = cwbayes.Strain(row, START_GPS + index * FILE_S, RATE_HZ, "H1", simulated=True)
+        strain = cwbayes.Strain(
+            row, START_GPS + index * FILE_S, RATE_HZ, "H1", simulated=True
+        )
         (folder / f"{index}.hdf5").write_bytes(encode_gwosc(strain))
     (folder / "a.par").write_text(par_with(PSRJ="A"))
     (folder / "search.yaml").write_text(CONFIG)
@@ -83,8 +94,17 @@ def test_a_file_that_changed_anywhere_is_heterodyned_again(moved):
 @pytest.mark.parametrize(
     ("par", "config", "redone"),
     [
-        ("# timed again\n" + par_with(PSRJ="RENAMED", DIST=2, DM=30, F1="-1.50e-12 1 3e-20"), "", False),
-        (par_with(PSRJ="A", EPHEM=None, UNITS=None), "per_pulsar: {A: {ephemeris: DE421, units: TDB}}", False),
+        (
+            "# timed again\n"
+            + par_with(PSRJ="RENAMED", DIST=2, DM=30, F1="-1.50e-12 1 3e-20"),
+            "",
+            False,
+        ),
+        (
+            par_with(PSRJ="A", EPHEM=None, UNITS=None),
+            "per_pulsar: {A: {ephemeris: DE421, units: TDB}}",
+            False,
+        ),
         (par_with(PSRJ="A"), "per_pulsar: {A: {ephemeris: DE405}}", True),
         (par_with(PSRJ="A", F0="51.23456789012346"), "", True),
         (par_with(PSRJ="A", PMRA=3), "", True),
@@ -111,34 +131,55 @@ def test_damage_that_shows_only_in_the_numbers_is_reported_and_then_mended(moved
     path = next(moved.glob("out/work/shards/*/*/*.h5"))
     with h5py.File(path) as file:
         offset = file["values"].id.get_chunk_info(0).byte_offset
-    path.write_bytes(path.read_bytes()[:offset] + bytes(8) + path.read_bytes()[offset + 8 :])
+    path.write_bytes(
+        path.read_bytes()[:offset] + bytes(8) + path.read_bytes()[offset + 8 :]
+    )
     (moved / "out/pulsars/A/result.json").unlink()
     run_here(moved / "search.yaml", moved / "out", most=1)
     assert "was damaged" in read_result(moved / "out/pulsars/A").problems[0]
     assert rules(moved) == ["heterodyne", "infer", "summarise"]
 
 
-def test_the_first_releases_shards_are_used_where_they_are_still_right(tmp_path, monkeypatch):
+def test_the_first_releases_shards_are_used_where_they_are_still_right(
+    tmp_path, monkeypatch
+):
     unpack_release("d0f5b78", tmp_path / "release")
     folder = write_inputs(tmp_path / "then")
     (folder / "b.par").write_text(par_with(PSRJ="B", **ORBIT))
-    run([sys.executable, "-c", RELEASED_JOBS, folder], env=environment(PYTHONPATH=tmp_path / "release/lib"))
+    run(
+        [sys.executable, "-c", RELEASED_JOBS, folder],
+        env=environment(PYTHONPATH=tmp_path / "release/lib"),
+    )
     assert rules(folder).count("adopt") == 3
     folder = folder.rename(tmp_path / "now")
-    run_here(folder / "search.yaml", folder / "out", most=1)  # an interrupted upgrade must not forget the old place
+    run_here(
+        folder / "search.yaml", folder / "out", most=1
+    )  # an interrupted upgrade must not forget the old place
 
     passes, real = [], Heterodyner.shard
 
     def shard(self, shard, rows):
-        passes.extend((self._rows[row][0].name, (shard.start_gps - START_GPS) // FILE_S) for row in rows)
+        passes.extend(
+            (self._rows[row][0].name, (shard.start_gps - START_GPS) // FILE_S)
+            for row in rows
+        )
         return real(self, shard, rows)
 
     monkeypatch.setattr(Heterodyner, "shard", shard)
     run_here(folder / "search.yaml", folder / "out")
-    assert sorted(passes) == [("A", 2), ("B", 0), ("B", 1), ("B", 2)]  # the zeros, and the orbit
+    assert sorted(passes) == [
+        ("A", 2),
+        ("B", 0),
+        ("B", 1),
+        ("B", 2),
+    ]  # the zeros, and the orbit
     strain = cwbayes.read_strain(sorted(folder.glob("*.hdf5")))
-    for whole in cwbayes.heterodyne_strain(strain, [cwbayes.read_par(folder / f"{x}.par") for x in "ab"], "H1"):
-        merged = cwbayes.read_heterodyned(folder / f"out/pulsars/{whole.provenance.pulsar_name}/heterodyned_H1.h5")
+    for whole in cwbayes.heterodyne_strain(
+        strain, [cwbayes.read_par(folder / f"{x}.par") for x in "ab"], "H1"
+    ):
+        merged = cwbayes.read_heterodyned(
+            folder / f"out/pulsars/{whole.provenance.pulsar_name}/heterodyned_H1.h5"
+        )
         assert np.array_equal(merged.times_gps, whole.times_gps)
         assert np.abs(merged.values - whole.values).max() < 1e-6 * whole.sigmas.mean()
         assert merged.provenance.strain_seconds == whole.provenance.strain_seconds

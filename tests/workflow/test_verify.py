@@ -19,10 +19,18 @@ antenna.response_harmonics = lambda *arguments: 1.02 * harmonics(*arguments)
 
 
 @pytest.mark.parametrize(
-    ("startup", "status"), [("", 0), (WRONG_PHYSICS, 1)], ids=["as it is", "antenna patterns 2% high"]
+    ("startup", "status"),
+    [("", 0), (WRONG_PHYSICS, 1)],
+    ids=["as it is", "antenna patterns 2% high"],
 )
-def test_a_rerun_at_full_size_passes_until_the_physics_is_changed(tmp_path, capsys, startup, status):
-    script = [sys.executable, "workflow/scripts/build_figures.py", "notebooks/figures/modulation.ipynb"]
+def test_a_rerun_at_full_size_passes_until_the_physics_is_changed(
+    tmp_path, capsys, startup, status
+):
+    script = [
+        sys.executable,
+        "workflow/scripts/build_figures.py",
+        "notebooks/figures/modulation.ipynb",
+    ]
     run(
         [*script, tmp_path, json.dumps(REFERENCE["parameters"])],
         cwd=ROOT,
@@ -51,10 +59,15 @@ def test_results_that_are_missing_fail(tmp_path):
 def test_each_criterion_can_pass_and_fail():
     draws, ranks = np.linspace(1, 2, 1000), np.linspace(0, 1, 1000)[:, None]
     pairs = [
-        [claims.same_mean("", "", paper, (1.0, 0.01), 0.1, "") for paper in (1.14, 1.16)],
+        [
+            claims.same_mean("", "", paper, (1.0, 0.01), 0.1, "")
+            for paper in (1.14, 1.16)
+        ],
         [claims.typical_draw("", "", paper, draws, 0.0) for paper in (1.01, 1.001)],
         [claims.coverage("", "", np.arange(1000) < hits) for hits in (935, 920)],
         [claims.coverage("", "", np.arange(1000) < hits) for hits in (965, 980)],
         [claims.uniform_levels("", "", ranks**power) for power in (1.1, 1.3)],
     ]
-    assert [[claim.verdict for claim in pair] for pair in pairs] == [["agrees", "disagrees"]] * 5
+    assert [[claim.verdict for claim in pair] for pair in pairs] == [
+        ["agrees", "disagrees"]
+    ] * 5

@@ -24,16 +24,25 @@ def _encode_copy(path: Path) -> bytes:
     try:
         source = json.loads(path.read_bytes())
     except ValueError as error:
-        raise InputError(f"{path}: this is not a notebook ({error}). Repair or remove it.") from None
-    return (json.dumps(student_copy(source, str(path)), indent=1, ensure_ascii=False) + "\n").encode()
+        raise InputError(
+            f"{path}: this is not a notebook ({error}). Repair or remove it."
+        ) from None
+    return (
+        json.dumps(student_copy(source, str(path)), indent=1, ensure_ascii=False) + "\n"
+    ).encode()
 
 
 def build_course(lessons: Path, out: Path) -> None:
     """A copy in which somebody has typed is left as it is."""
-    files = {out / "images" / path.name: path.read_bytes() for path in lessons.glob("images/*.*")}
+    files = {
+        out / "images" / path.name: path.read_bytes()
+        for path in lessons.glob("images/*.*")
+    }
     for path in sorted(lessons.glob("*.ipynb")):
         if _holds_work(out / path.name):
-            warn(f"{out / path.name} has been edited, so it is kept. Do not hand it out; delete it for a blank copy.")
+            warn(
+                f"{out / path.name} has been edited, so it is kept. Do not hand it out; delete it for a blank copy."
+            )
         else:
             files[out / path.name] = _encode_copy(path)
     write_files(files)
@@ -42,6 +51,12 @@ def build_course(lessons: Path, out: Path) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("out", nargs="?", type=Path, default=ROOT / "results/course", help="default: results/course")
+    parser.add_argument(
+        "out",
+        nargs="?",
+        type=Path,
+        default=ROOT / "results/course",
+        help="default: results/course",
+    )
     out = parser.parse_args().out
     sys.exit(run_guarded(lambda: build_course(ROOT / "notebooks/tutorials", out)))

@@ -19,10 +19,14 @@ def main(pdf: Path, number_files: list[str]) -> None:
         stage = Path(shutil.copytree("paper", Path(name, "paper")))
         stage.chmod(0o700)  # the checkout may be read-only
         for figure in data["figures"]:
-            shutil.copyfile(pdf.parent / "figures" / f"{figure}.pdf", stage / f"{figure}.pdf")
+            shutil.copyfile(
+                pdf.parent / "figures" / f"{figure}.pdf", stage / f"{figure}.pdf"
+            )
         # Results enter as data, so no text in them is ever read as markup.
         (stage / "results.json").write_text(json.dumps(data))
-        write_files({pdf: typst.compile(str(stage / "main.typ"), ignore_system_fonts=True)})
+        write_files(
+            {pdf: typst.compile(str(stage / "main.typ"), ignore_system_fonts=True)}
+        )
 
 
 if __name__ == "__main__":

@@ -46,7 +46,10 @@ def _highlighted(source: str) -> str:
 
 def _code_style(name: str) -> str:
     formatter = HtmlFormatter(style=name)
-    return "\n".join(formatter.get_background_style_defs(".highlight") + formatter.get_token_style_defs(".highlight"))
+    return "\n".join(
+        formatter.get_background_style_defs(".highlight")
+        + formatter.get_token_style_defs(".highlight")
+    )
 
 
 def _cells(path: Path, figures: dict[str, Entry]) -> list[Entry]:
@@ -54,13 +57,23 @@ def _cells(path: Path, figures: dict[str, Entry]) -> list[Entry]:
 
     def prose(source: str) -> str:
         """A notebook's headings go two levels down, under the page's own."""
-        return re.sub(r"<(/?)h([1-4])", lambda tag: f"<{tag[1]}h{int(tag[2]) + 2}", markdown.render(source))
+        return re.sub(
+            r"<(/?)h([1-4])",
+            lambda tag: f"<{tag[1]}h{int(tag[2]) + 2}",
+            markdown.render(source),
+        )
 
     return [
         {
-            "html": prose(cell.source) if cell.cell_type == "markdown" else _highlighted(cell.source),
+            "html": prose(cell.source)
+            if cell.cell_type == "markdown"
+            else _highlighted(cell.source),
             "outputs": cell.get("outputs", []),
-            "alt": " ".join(one["alt"] for stem, one in figures.items() if f'.figure("{stem}"' in cell.source),
+            "alt": " ".join(
+                one["alt"]
+                for stem, one in figures.items()
+                if f'.figure("{stem}"' in cell.source
+            ),
         }
         for cell in nbformat.read(path, as_version=4).cells
     ]
@@ -69,13 +82,21 @@ def _cells(path: Path, figures: dict[str, Entry]) -> list[Entry]:
 def _notation(text: str) -> Markup:
     """Plain text with its subscripts and minus signs set properly."""
     escaped = re.sub(r"(?<![\w-])-(?=\d)", "−", str(escape(text)))
-    return Markup(re.sub(r"\b(h(?=0|95)|φ(?=0)|S(?=n)|[Bσ](?=_))_?(0|95|n|k)\b", r"\1<sub>\2</sub>", escaped))
+    return Markup(
+        re.sub(
+            r"\b(h(?=0|95)|φ(?=0)|S(?=n)|[Bσ](?=_))_?(0|95|n|k)\b",
+            r"\1<sub>\2</sub>",
+            escaped,
+        )
+    )
 
 
 def _in_paper(section: str) -> str:
     """The address of a section such as "V A"."""
     number, _, letter = section.partition(" ")
-    return f"{_PAPER_AS_HTML}#S{_SECTIONS[number]}" + (f".SS{'ABCD'.index(letter) + 1}" if letter else "")
+    return f"{_PAPER_AS_HTML}#S{_SECTIONS[number]}" + (
+        f".SS{'ABCD'.index(letter) + 1}" if letter else ""
+    )
 
 
 def _picture(path: Path) -> Entry:
@@ -86,21 +107,37 @@ def _picture(path: Path) -> Entry:
 
 def _commit() -> str:
     try:
-        command = ["git", "describe", "--always", "--abbrev=40", "--dirty= (with uncommitted changes)"]
-        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+        command = [
+            "git",
+            "describe",
+            "--always",
+            "--abbrev=40",
+            "--dirty= (with uncommitted changes)",
+        ]
+        return subprocess.run(
+            command, capture_output=True, text=True, check=True
+        ).stdout.strip()
     except (OSError, subprocess.CalledProcessError):
         return "unknown: not a git checkout"
 
 
 def _packages() -> dict[str, str]:
-    locked = set(re.findall(r"^[\w.-]+", Path("requirements.lock").read_text(), re.MULTILINE))
-    installed = {re.sub(r"[_.]", "-", d.name.lower()): d.version for d in importlib.metadata.distributions()}
+    locked = set(
+        re.findall(r"^[\w.-]+", Path("requirements.lock").read_text(), re.MULTILINE)
+    )
+    installed = {
+        re.sub(r"[_.]", "-", d.name.lower()): d.version
+        for d in importlib.metadata.distributions()
+    }
     return {name: installed[name] for name in sorted(locked & installed.keys())}
 
 
 def _layout(graph: dict[str, list[str]]) -> dict[str, tuple[float, float]]:
     """The middle of each rule's box: notebooks on the left, and what uses them on the right."""
-    columns = [[rule for rule, sources in graph.items() if bool(sources) == later] for later in (False, True)]
+    columns = [
+        [rule for rule, sources in graph.items() if bool(sources) == later]
+        for later in (False, True)
+    ]
     return {
         rule: (80 + 380 * column, 360 * (row + 0.5) / len(rules))
         for column, rules in enumerate(columns)
@@ -111,11 +148,17 @@ def _layout(graph: dict[str, list[str]]) -> dict[str, tuple[float, float]]:
 def main(page: Path, graph: dict[str, list[str]], number_files: list[str]) -> None:
     results, data = page.parent, report_data(page.parent, number_files)
     for name, record in data["notebooks"].items():
-        record["cells"] = _cells(results / "notebooks" / f"{name}.ipynb", data["figures"])
+        record["cells"] = _cells(
+            results / "notebooks" / f"{name}.ipynb", data["figures"]
+        )
         timing = results / "logs" / f"{name}.seconds"
         record["seconds"] = timing.read_text().strip() if timing.exists() else "unknown"
-    references = sorted({statement[key] for statement in data["statements"] for key in ("code", "test")})
-    environment = jinja2.Environment(loader=jinja2.FileSystemLoader("workflow/templates"), autoescape=True)
+    references = sorted(
+        {statement[key] for statement in data["statements"] for key in ("code", "test")}
+    )
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader("workflow/templates"), autoescape=True
+    )
     environment.filters |= {
         "anchor": lambda reference: "source-" + re.sub(r"\W+", "-", reference),
         "from_id": data["claims"].get,
@@ -125,7 +168,10 @@ def main(page: Path, graph: dict[str, list[str]], number_files: list[str]) -> No
     }
     html = environment.get_template("report.html.j2").render(
         **data,
-        pictures={stem: _picture(results / "figures" / f"{stem}.png") for stem in data["figures"]},
+        pictures={
+            stem: _picture(results / "figures" / f"{stem}.png")
+            for stem in data["figures"]
+        },
         listings={reference: listing(reference) for reference in references},
         graph=graph,
         positions=_layout(graph),
@@ -143,4 +189,8 @@ def main(page: Path, graph: dict[str, list[str]], number_files: list[str]) -> No
 
 
 if __name__ == "__main__":
-    sys.exit(run_guarded(lambda: main(Path(sys.argv[1]), json.loads(sys.argv[2]), sys.argv[3:])))
+    sys.exit(
+        run_guarded(
+            lambda: main(Path(sys.argv[1]), json.loads(sys.argv[2]), sys.argv[3:])
+        )
+    )

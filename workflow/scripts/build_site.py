@@ -18,10 +18,15 @@ from make import read_settings
 
 def gather_sources(stage: Path, results: Path) -> None:
     site_sources.stage_page(Path("README.md"), stage)
-    site_pages.write_pages(stage, results, site_sources.stage_figure_notebooks(stage, results))
+    site_pages.write_pages(
+        stage, results, site_sources.stage_figure_notebooks(stage, results)
+    )
     parts = {
         "The replication": ["statements", "figures", "notebooks"],
-        "The course": ["Explore in your browser <explorer>", *site_sources.stage_lessons(stage)],
+        "The course": [
+            "Explore in your browser <explorer>",
+            *site_sources.stage_lessons(stage),
+        ],
         "The manual": site_sources.stage_manual(stage),
         "Reference": ["reference", "commands"],
     }
@@ -35,30 +40,54 @@ def add_finished_pages(site: Path, results: Path) -> None:
     (site / "explorer.html").write_text(explorer_page(), "utf-8")
     for name in ("paper.pdf", "report.html"):
         shutil.copy(results / name, site)
-    shutil.copytree(results / "figures", site / "figures", ignore=shutil.ignore_patterns("*.png"))
+    shutil.copytree(
+        results / "figures", site / "figures", ignore=shutil.ignore_patterns("*.png")
+    )
 
 
 def main() -> int:
     results = Path(read_settings()["results"])
     for name in ("statements.json", "claims.json", "paper.pdf", "report.html"):
         if not (results / name).exists():
-            raise InputError(f"{results / name} is missing. Run `make site`, which builds it first.")
+            raise InputError(
+                f"{results / name} is missing. Run `make site`, which builds it first."
+            )
     os.environ["COLUMNS"] = "88"  # the width of the help pages
     # The old site stays until the new one is whole.
     with tempfile.TemporaryDirectory(dir=results, prefix=".site-") as folder:
-        stage, site, cache = (Path(folder, name) for name in ("sources", "site", "cache"))
+        stage, site, cache = (
+            Path(folder, name) for name in ("sources", "site", "cache")
+        )
         gather_sources(stage, results)
-        status = build_main(["--quiet", "--fail-on-warning", "-c", "site", "-d", str(cache), str(stage), str(site)])
+        status = build_main(
+            [
+                "--quiet",
+                "--fail-on-warning",
+                "-c",
+                "site",
+                "-d",
+                str(cache),
+                str(stage),
+                str(site),
+            ]
+        )
         if not (site / "searchindex.js").exists():  # the last file that Sphinx writes
-            print("Sphinx failed: see above. The earlier site is intact.", file=sys.stderr)
+            print(
+                "Sphinx failed: see above. The earlier site is intact.", file=sys.stderr
+            )
             return 1
         add_finished_pages(site, results)
         if (results / "site").exists():
             (results / "site").rename(Path(folder, "old"))
         site.rename(results / "site")
-    print(f"\nSite: {results}/site/index.html\nThe explorer, which also works alone: {results}/site/explorer.html")
+    print(
+        f"\nSite: {results}/site/index.html\nThe explorer, which also works alone: {results}/site/explorer.html"
+    )
     if status:
-        print("Sphinx warned of the faults above. Its paths end with the file to mend.", file=sys.stderr)
+        print(
+            "Sphinx warned of the faults above. Its paths end with the file to mend.",
+            file=sys.stderr,
+        )
     return status
 
 

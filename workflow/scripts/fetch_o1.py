@@ -23,18 +23,39 @@ class Remote(NamedTuple):
 
 
 _CRAB, _EIGHTH = ("docs/comparisons/scripts/data",), ("docs/pe/data",)
-_H1, _L1, _PULSARS = ((f"cwinpy/test/data/peutils/{folder}",) for folder in ("data/H1", "data/L1", "pulsars"))
+_H1, _L1, _PULSARS = (
+    (f"cwinpy/test/data/peutils/{folder}",)
+    for folder in ("data/H1", "data/L1", "pulsars")
+)
 # For a symbolic link GitHub serves only the target's name, so the injections' own folder is a second place to look.
 _INJECTIONS = ("cwinpy/pkg_data/O1/hw_inj",)
 FILES = {
-    "J0534+2200.par": Remote("67914ff2a12dadb900fca86420566afabdb3a15294aeabc5d8b6a5fc9ab04ed2", _CRAB),
-    "JPULSAR03A.par": Remote("bbfbe9e18936b715cb0d5cf6da913e0042e5769d386ebc1afae2d6dcc0853d4a", _PULSARS),
-    "O1_Crab_H1.txt.gz": Remote("64e585ac1cd2fbae337b7a30b6b063c5f943f39bc97197045efe8032d9c21136", _CRAB),
-    "O1_Crab_L1.txt.gz": Remote("8548bdd4c512069d835bbc9660252a1b6499d304e0dac3ce77d35be013e0d04c", _CRAB),
-    "PULSAR03.par": Remote("b7f3870927f47dc8aae37cbe13830334903fbd5493ad341323434a0c058e8c9b", _PULSARS + _INJECTIONS),
-    "PULSAR08.par": Remote("a31bdfa336b0f80780695a6d2a4ce507680146dcce68b075d6684c2aa13476f2", _EIGHTH + _INJECTIONS),
-    "fine-H1-PULSAR08.txt.gz": Remote("f9bb4150ee8c49caedd1a54d2c69d5791392dae4a010d927301179698b6cde66", _EIGHTH),
-    "fine-L1-PULSAR08.txt.gz": Remote("f010808f1774051c8842749fa0145508c8659c0f313cd359d1547e06b80e54e8", _EIGHTH),
+    "J0534+2200.par": Remote(
+        "67914ff2a12dadb900fca86420566afabdb3a15294aeabc5d8b6a5fc9ab04ed2", _CRAB
+    ),
+    "JPULSAR03A.par": Remote(
+        "bbfbe9e18936b715cb0d5cf6da913e0042e5769d386ebc1afae2d6dcc0853d4a", _PULSARS
+    ),
+    "O1_Crab_H1.txt.gz": Remote(
+        "64e585ac1cd2fbae337b7a30b6b063c5f943f39bc97197045efe8032d9c21136", _CRAB
+    ),
+    "O1_Crab_L1.txt.gz": Remote(
+        "8548bdd4c512069d835bbc9660252a1b6499d304e0dac3ce77d35be013e0d04c", _CRAB
+    ),
+    "PULSAR03.par": Remote(
+        "b7f3870927f47dc8aae37cbe13830334903fbd5493ad341323434a0c058e8c9b",
+        _PULSARS + _INJECTIONS,
+    ),
+    "PULSAR08.par": Remote(
+        "a31bdfa336b0f80780695a6d2a4ce507680146dcce68b075d6684c2aa13476f2",
+        _EIGHTH + _INJECTIONS,
+    ),
+    "fine-H1-PULSAR08.txt.gz": Remote(
+        "f9bb4150ee8c49caedd1a54d2c69d5791392dae4a010d927301179698b6cde66", _EIGHTH
+    ),
+    "fine-L1-PULSAR08.txt.gz": Remote(
+        "f010808f1774051c8842749fa0145508c8659c0f313cd359d1547e06b80e54e8", _EIGHTH
+    ),
     "heterodyne_JPULSAR03A_H1_2_1129136736-1137253524.hdf5": Remote(
         "c866deadacea0f35e501854af483c60e8fa1580c1517a6ed8ea41e93a2b86a6e", _H1
     ),
@@ -59,8 +80,14 @@ def copy_local(folder: Path, local: Path, files: Mapping[str, Remote] = FILES) -
     for name, (checksum, _) in files.items():
         path = local / name
         if not _is_intact(path, checksum):
-            problem = "its SHA-256 checksum is wrong" if path.exists() else "there is no such file"
-            raise InputError(f"{path}: {problem}. Copy it again, or run `make o1` without O1_DATA.")
+            problem = (
+                "its SHA-256 checksum is wrong"
+                if path.exists()
+                else "there is no such file"
+            )
+            raise InputError(
+                f"{path}: {problem}. Copy it again, or run `make o1` without O1_DATA."
+            )
         if not _is_intact(folder / name, checksum):
             write_files({folder / name: path.read_bytes()})
 
@@ -70,9 +97,20 @@ def _fetch(folder: Path, name: str, remote: Remote, source: str, retries: int) -
 
     problems = []
     for url in (f"{source}/{place}/{name}" for place in remote.folders):
-        store = pooch.create(folder, "", registry={name: remote.checksum}, urls={name: url}, retry_if_failed=retries)
+        store = pooch.create(
+            folder,
+            "",
+            registry={name: remote.checksum},
+            urls={name: url},
+            retry_if_failed=retries,
+        )
         try:
-            store.fetch(name, downloader=pooch.HTTPDownloader(progressbar=sys.stderr.isatty(), timeout=60))
+            store.fetch(
+                name,
+                downloader=pooch.HTTPDownloader(
+                    progressbar=sys.stderr.isatty(), timeout=60
+                ),
+            )
             return
         except ValueError:
             problems.append(f"{url}: the SHA-256 checksum is wrong")
@@ -84,7 +122,12 @@ def _fetch(folder: Path, name: str, remote: Remote, source: str, retries: int) -
     )
 
 
-def download(folder: Path, source: str = SOURCE, files: Mapping[str, Remote] = FILES, retries: int = 2) -> None:
+def download(
+    folder: Path,
+    source: str = SOURCE,
+    files: Mapping[str, Remote] = FILES,
+    retries: int = 2,
+) -> None:
     """Fetch what is missing or damaged. pooch keeps nothing unless its checksum is right."""
     for name, remote in files.items():
         if not _is_intact(folder / name, remote.checksum):

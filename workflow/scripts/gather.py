@@ -20,7 +20,9 @@ from cwbayes.errors import InputError
 from cwbayes.io.source import check_version
 
 PAPER = Path(__file__).resolve().parents[2] / "paper"
-Entry = dict[str, Any]  # an object of one of the JSON files, whose keys docs/reproducing.md lists
+Entry = dict[
+    str, Any
+]  # an object of one of the JSON files, whose keys docs/reproducing.md lists
 Numbers = dict[str, Entry]
 
 
@@ -29,15 +31,22 @@ def read_numbers(paths: Iterable[str | Path]) -> Numbers:
     numbers = {}
     for path in map(Path, paths):
         try:
-            numbers[path.stem] = {"tables": {}} | json.loads(path.read_text("utf-8"))  # version 1 had no tables
+            numbers[path.stem] = {"tables": {}} | json.loads(
+                path.read_text("utf-8")
+            )  # version 1 had no tables
             check_version(path, numbers[path.stem]["format_version"], 2)
         except (OSError, json.JSONDecodeError, KeyError, TypeError) as error:
-            raise InputError(f"{path}: cannot read these results ({error}). Delete the file, and run make.") from None
+            raise InputError(
+                f"{path}: cannot read these results ({error}). Delete the file, and run make."
+            ) from None
     return numbers
 
 
 def read_statements() -> list[Statement]:
-    return [Statement(**entry) for entry in yaml.safe_load((PAPER / "statements.yaml").read_text("utf-8"))]
+    return [
+        Statement(**entry)
+        for entry in yaml.safe_load((PAPER / "statements.yaml").read_text("utf-8"))
+    ]
 
 
 def read_figures() -> dict[str, Entry]:
@@ -58,7 +67,10 @@ def our_checks(claims: Iterable[Entry]) -> list[Entry]:
 def displayed(claim: Entry) -> Entry:
     """The claim with its numbers as text too."""
     paper = "–" if claim["paper"] is None else f"{claim['paper']:g}"
-    return claim | {"paper_text": paper, "ours_text": with_uncertainty(claim["ours"], claim["uncertainty"])}
+    return claim | {
+        "paper_text": paper,
+        "ours_text": with_uncertainty(claim["ours"], claim["uncertainty"]),
+    }
 
 
 @dataclass(frozen=True)
@@ -82,17 +94,32 @@ class _Quoted:
 def graded(numbers: Numbers) -> list[Entry]:
     """The entries of statements.json, but for their cells."""
     claims = {claim["id"]: claim for claim in all_claims(numbers)}
-    homes = {claim["id"]: name for name, record in numbers.items() for claim in record["claims"]}
+    homes = {
+        claim["id"]: name
+        for name, record in numbers.items()
+        for claim in record["claims"]
+    }
     verdicts = {name: claim["verdict"] for name, claim in claims.items()}
     fields = {name: record["values"] for name, record in numbers.items()}
-    fields |= {name: _Quoted(claim["ours"], claim["uncertainty"]) for name, claim in claims.items()}
+    fields |= {
+        name: _Quoted(claim["ours"], claim["uncertainty"])
+        for name, claim in claims.items()
+    }
     entries = []
     for statement in read_statements():
         grade = statement.grade(verdicts)
-        roles = {name: role for name, role in statement.roles.items() if name in claims}  # a site may be left out
-        opening = {QUALIFIED: statement.qualification, NOT_COMPARABLE: "These numbers are for other parameters."}
+        roles = {
+            name: role for name, role in statement.roles.items() if name in claims
+        }  # a site may be left out
+        opening = {
+            QUALIFIED: statement.qualification,
+            NOT_COMPARABLE: "These numbers are for other parameters.",
+        }
         entries.append(
-            {key: getattr(statement, key) for key in ("id", "section", "place", "title", "statement")}
+            {
+                key: getattr(statement, key)
+                for key in ("id", "section", "place", "title", "statement")
+            }
             | {
                 "grade": grade,
                 "finding": f"{opening.get(grade, '')} {statement.finding.format_map(fields)}".strip(),
@@ -112,19 +139,40 @@ def graded(numbers: Numbers) -> list[Entry]:
 def _cell_of(claim: Entry, notebook: Path) -> int:
     """The cell of an executed notebook that printed this claim, counted from 1."""
     cells = json.loads(notebook.read_text("utf-8"))["cells"]
-    printed = ["".join("".join(output.get("text", "")) for output in cell.get("outputs", [])) for cell in cells]
-    return next(number for number, text in enumerate(printed, start=1) if f"{claim['statement']}: " in text)
+    printed = [
+        "".join("".join(output.get("text", "")) for output in cell.get("outputs", []))
+        for cell in cells
+    ]
+    return next(
+        number
+        for number, text in enumerate(printed, start=1)
+        if f"{claim['statement']}: " in text
+    )
 
 
-def _write_lists(claims_file: Path, statements_file: Path, number_files: list[str]) -> None:
+def _write_lists(
+    claims_file: Path, statements_file: Path, number_files: list[str]
+) -> None:
     numbers = read_numbers(number_files)
-    claims, statements = {claim["id"]: claim for claim in all_claims(numbers)}, graded(numbers)
+    claims, statements = (
+        {claim["id"]: claim for claim in all_claims(numbers)},
+        graded(numbers),
+    )
     for entry in statements:
         executed = statements_file.parent / "notebooks" / Path(entry["notebook"]).name
         entry["cell"] = _cell_of(claims[entry["claims"][0]], executed)
     lists = {claims_file: list(claims.values()), statements_file: statements}
-    write_files({path: json.dumps(entries, indent=1, ensure_ascii=False) + "\n" for path, entries in lists.items()})
+    write_files(
+        {
+            path: json.dumps(entries, indent=1, ensure_ascii=False) + "\n"
+            for path, entries in lists.items()
+        }
+    )
 
 
 if __name__ == "__main__":
-    sys.exit(run_guarded(lambda: _write_lists(Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3:])))
+    sys.exit(
+        run_guarded(
+            lambda: _write_lists(Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3:])
+        )
+    )

@@ -25,5 +25,7 @@ def listing(reference: str) -> Listing | None:
     for node in ast.parse(text).body:
         if isinstance(node, ast.FunctionDef | ast.ClassDef) and node.name == name:
             first = min(part.lineno for part in [node, *node.decorator_list])
-            return Listing(path, first, "\n".join(text.splitlines()[first - 1 : node.end_lineno]))
+            return Listing(
+                path, first, "\n".join(text.splitlines()[first - 1 : node.end_lineno])
+            )
     return None

@@ -30,30 +30,74 @@ LEFT_OUT = ("rfc3987-syntax", "lark")
 
 def resolve(extras: list[str], output: Path, options: list[str]) -> list[str]:
     """The pinned lines for these extras on every platform. uv prefers the versions already in ``output``."""
-    command = [sys.executable, "-m", "uv", "pip", "compile", "pyproject.toml", "--group", "editable", "--universal"]
-    command += ["--python-version", "{}.{}".format(*OLDEST_PYTHON), "--quiet", "--no-header", "--no-annotate"]
-    command += [f"--extra={extra}" for extra in extras] + [f"--no-emit-package={name}" for name in LEFT_OUT]
+    command = [
+        sys.executable,
+        "-m",
+        "uv",
+        "pip",
+        "compile",
+        "pyproject.toml",
+        "--group",
+        "editable",
+        "--universal",
+    ]
+    command += [
+        "--python-version",
+        "{}.{}".format(*OLDEST_PYTHON),
+        "--quiet",
+        "--no-header",
+        "--no-annotate",
+    ]
+    command += [f"--extra={extra}" for extra in extras] + [
+        f"--no-emit-package={name}" for name in LEFT_OUT
+    ]
     subprocess.run([*command, "--output-file", str(output), *options], check=True)
     return output.read_text().splitlines()
 
 
 def main(options: list[str]) -> None:
-    locked = [line for name in EXTRAS if lock_file(name).exists() for line in lock_file(name).read_text().splitlines()]
+    locked = [
+        line
+        for name in EXTRAS
+        if lock_file(name).exists()
+        for line in lock_file(name).read_text().splitlines()
+    ]
     with tempfile.TemporaryDirectory() as scratch:
         everything = Path(scratch, "everything.txt")
         everything.write_text("".join(f"{line}\n" for line in locked if "==" in line))
-        resolve([extra for extras in EXTRAS.values() for extra in extras], everything, options)
+        resolve(
+            [extra for extras in EXTRAS.values() for extra in extras],
+            everything,
+            options,
+        )
         pins = {
-            name: resolve([*EXTRAS["make"], *extras], Path(scratch, f"{name}.txt"), ["--constraint", str(everything)])
+            name: resolve(
+                [*EXTRAS["make"], *extras],
+                Path(scratch, f"{name}.txt"),
+                ["--constraint", str(everything)],
+            )
             for name, extras in EXTRAS.items()
         }
     base = pins.pop("make")
-    files = {name: ["-r ../requirements.lock", *(pin for pin in pins[name] if pin not in base)] for name in pins}
-    write_files({lock_file(name): "\n".join(lines) + "\n" for name, lines in (files | {"make": base}).items()})
+    files = {
+        name: [
+            "-r ../requirements.lock",
+            *(pin for pin in pins[name] if pin not in base),
+        ]
+        for name in pins
+    }
+    write_files(
+        {
+            lock_file(name): "\n".join(lines) + "\n"
+            for name, lines in (files | {"make": base}).items()
+        }
+    )
 
 
 if __name__ == "__main__":
     try:
         main(sys.argv[1:])
     except subprocess.CalledProcessError:
-        sys.exit("uv could not resolve pyproject.toml: see above. The lock files are unchanged.")
+        sys.exit(
+            "uv could not resolve pyproject.toml: see above. The lock files are unchanged."
+        )

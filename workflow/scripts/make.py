@@ -23,7 +23,12 @@ from cwbayes.io.text import read_text
 from gather import read_figures
 
 REFERENCE, O1_FOLDER = Path("results/reference"), Path("data/o1")
-FIGURE_RULES = {"fig1": "sensitivity", "fig2": "network", "fig3": "modulation", "fig4": "modulation"}
+FIGURE_RULES = {
+    "fig1": "sensitivity",
+    "fig2": "network",
+    "fig3": "modulation",
+    "fig4": "modulation",
+}
 FIGURE_RULES |= {"fig5": "covariance", "fig6": "covariance"}
 
 
@@ -31,7 +36,9 @@ def read_settings() -> dict[str, Any]:
     overrides = {}
     if profile := os.environ.get("PROFILE"):
         if profile != "quick":
-            raise InputError(f"Unknown PROFILE {quoted(profile)}. The figures have one profile: quick.")
+            raise InputError(
+                f"Unknown PROFILE {quoted(profile)}. The figures have one profile: quick."
+            )
         overrides["workflow/quick.yaml"] = read_text("workflow/quick.yaml")
     assignments = re.split(r"\s+(?=[\w.]+=)", os.environ.get("SET", "").strip())
     if seed := os.environ.get("SEED"):
@@ -39,9 +46,14 @@ def read_settings() -> dict[str, Any]:
     for assignment in filter(None, assignments):
         key, equals, value = assignment.partition("=")
         if not equals:
-            raise InputError(f"SET has {quoted(assignment)}. Write KEY=VALUE, as in SET=sensitivity.trials=500.")
+            raise InputError(
+                f"SET has {quoted(assignment)}. Write KEY=VALUE, as in SET=sensitivity.trials=500."
+            )
         names = key.split(".")
-        overrides[assignment] = "".join(f"{' ' * i}{name}:\n" for i, name in enumerate(names))[:-1] + f" {value}"
+        overrides[assignment] = (
+            "".join(f"{' ' * i}{name}:\n" for i, name in enumerate(names))[:-1]
+            + f" {value}"
+        )
     return read_config("config.yaml", "config", overrides)
 
 
@@ -54,7 +66,10 @@ def notebook_of(goal: str) -> str | None:
 
 def main(goal: str) -> int:
     settings = read_settings()
-    results, cores = Path(settings["results"]), os.environ.get("CORES") or str(core_count())
+    results, cores = (
+        Path(settings["results"]),
+        os.environ.get("CORES") or str(core_count()),
+    )
     if not (cores.isdecimal() and int(cores) > 0):
         raise InputError(f"CORES is {quoted(cores)}. Give a positive whole number.")
     if goal == "o1":
@@ -63,14 +78,19 @@ def main(goal: str) -> int:
             fetch_o1.copy_local(O1_FOLDER, Path(local).expanduser())
         else:
             fetch_o1.download(O1_FOLDER)
-    targets = [] if goal in ("all", "verify", "reference") else [FIGURE_RULES.get(goal, goal)]
+    targets = (
+        [] if goal in ("all", "verify", "reference") else [FIGURE_RULES.get(goal, goal)]
+    )
     if goal == "o1" and (results / "paper.pdf").exists():
         targets.append("all")  # the reports gain their O1 sections
     with exclusive(results) as lock:
         write_files({results / "logs" / "config.json": json.dumps(settings, indent=1)})
         options = ["--configfile", results / "logs" / "config.json", "--cores", cores]
         if run_snakemake(Path("Snakefile"), [*targets, *options], lock):
-            print(f"make failed: see above, or {results}/logs/. Earlier results are intact.", file=sys.stderr)
+            print(
+                f"make failed: see above, or {results}/logs/. Earlier results are intact.",
+                file=sys.stderr,
+            )
             return 1
     if goal == "verify":
         return verify.verify(results, REFERENCE)

@@ -21,5 +21,7 @@ def report_data(results: Path, number_files: list[str]) -> Entry:
         "statements": statements,
         "grades": GRADES,
         "tally": tally(statement["grade"] for statement in statements),
-        "figures": {stem: figure for stem, figure in read_figures().items() if stem in drawn},
+        "figures": {
+            stem: figure for stem, figure in read_figures().items() if stem in drawn
+        },
     }

@@ -29,7 +29,13 @@ def _kernel_manager(sockets: str) -> type:
 
         @property
         def kernel_spec(self) -> KernelSpec:
-            launch = ["-m", "ipykernel_launcher", "-f", "{connection_file}", "--HistoryManager.enabled=False"]
+            launch = [
+                "-m",
+                "ipykernel_launcher",
+                "-f",
+                "{connection_file}",
+                "--HistoryManager.enabled=False",
+            ]
             return KernelSpec(argv=[sys.executable, *launch], language="python")
 
     return OwnKernel
@@ -37,14 +43,20 @@ def _kernel_manager(sockets: str) -> type:
 
 def _is_lasting(output: dict[str, Any]) -> bool:
     """Progress bars, and widgets that need a kernel, mean nothing in a stored notebook."""
-    return output.get("name") != "stderr" and "application/vnd.jupyter.widget-view+json" not in output.get("data", {})
+    return output.get(
+        "name"
+    ) != "stderr" and "application/vnd.jupyter.widget-view+json" not in output.get(
+        "data", {}
+    )
 
 
 def run_notebook(source: Path, parameters: dict[str, Any]) -> str:
     """The executed notebook, without timings or progress bars. papermill only warns of an unknown parameter."""
     declared = papermill.inspect_notebook(str(source)) if parameters else {}
     for name in parameters.keys() - declared.keys():
-        raise InputError(f"{source} has no parameter {name!r}. {suggestion(name, declared)}")
+        raise InputError(
+            f"{source} has no parameter {name!r}. {suggestion(name, declared)}"
+        )
     logging.getLogger("papermill").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory() as sockets:
         notebook = papermill.execute_notebook(
@@ -56,9 +68,16 @@ def run_notebook(source: Path, parameters: dict[str, Any]) -> str:
             kernel_manager_class=_kernel_manager(sockets),
             store_widget_state=False,
         )
-    notebook.metadata = {"kernelspec": _KERNEL, "language_info": {"name": "python", "pygments_lexer": "ipython3"}}
+    notebook.metadata = {
+        "kernelspec": _KERNEL,
+        "language_info": {"name": "python", "pygments_lexer": "ipython3"},
+    }
     for cell in notebook.cells:
-        cell.metadata = {key: cell.metadata[key] for key in ("tags", "jupyter", "nbgrader") if cell.metadata.get(key)}
+        cell.metadata = {
+            key: cell.metadata[key]
+            for key in ("tags", "jupyter", "nbgrader")
+            if cell.metadata.get(key)
+        }
         if cell.cell_type == "code":
             cell.outputs = [output for output in cell.outputs if _is_lasting(output)]
     return nbformat.writes(nbformat.from_dict(notebook)) + "\n"

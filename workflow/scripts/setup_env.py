@@ -45,30 +45,55 @@ def lock_file(name: str) -> Path:
 def package_without_wheel(output: str) -> "str | None":
     """The package that uv or pip says has no wheel here. A failure to reach the index does not count."""
     by_uv = re.search(r"([\w.-]+==\S+)\s+has\s+no\s+(?:usable\s+)?wheels", output)
-    by_pip = re.search(r"satisfies the requirement ([\w.-]+==[^\s;]+).*\(from versions: \d", output)
+    by_pip = re.search(
+        r"satisfies the requirement ([\w.-]+==[^\s;]+).*\(from versions: \d", output
+    )
     match = by_uv or (None if "Retrying" in output else by_pip)
     return match.group(1) if match else None
 
 
 def _failure(*arguments: str) -> str:
     """Run the environment's Python. The result is empty if it succeeds, and else what it printed."""
-    result = subprocess.run([str(PYTHON), *arguments], stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
-    return "" if result.returncode == 0 else result.stdout.decode(errors="replace") or f"status {result.returncode}"
+    result = subprocess.run(
+        [str(PYTHON), *arguments], stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+    )
+    return (
+        ""
+        if result.returncode == 0
+        else result.stdout.decode(errors="replace") or f"status {result.returncode}"
+    )
 
 
 def _install(lock: Path) -> None:
     """uv is several times faster, but only pip knows a mirror that is set in pip's configuration."""
     locked = ["--no-deps", *WHEELS_ONLY, "-r", str(lock)]
-    by_uv = _failure("-m", "uv", "pip", "install", "--quiet", "--compile-bytecode", "--python", str(PYTHON), *locked)
+    by_uv = _failure(
+        "-m",
+        "uv",
+        "pip",
+        "install",
+        "--quiet",
+        "--compile-bytecode",
+        "--python",
+        str(PYTHON),
+        *locked,
+    )
     by_pip = by_uv and _failure(*PIP, *locked)
     if not by_pip:
         return
     package = package_without_wheel(by_uv + by_pip)
     if package:
-        raise NoWheelError(f"{package}, in {lock}, has no wheel for this system and Python (see docs/installing.md)")
-    named = re.search(r"(?:No matching distribution found for|Failed to build|Failed building wheel for) (\S+)", by_pip)
+        raise NoWheelError(
+            f"{package}, in {lock}, has no wheel for this system and Python (see docs/installing.md)"
+        )
+    named = re.search(
+        r"(?:No matching distribution found for|Failed to build|Failed building wheel for) (\S+)",
+        by_pip,
+    )
     subject = f"{named.group(1).rstrip(';')}, in {lock}," if named else str(lock)
-    raise SetupError(f"{subject} could not be installed. pip said:\n{by_pip.strip()[-1500:]}")
+    raise SetupError(
+        f"{subject} could not be installed. pip said:\n{by_pip.strip()[-1500:]}"
+    )
 
 
 def _create() -> None:
@@ -82,7 +107,9 @@ def _create() -> None:
     try:
         venv.create(VENV, with_pip=True, symlinks=True, clear=True)
     except (subprocess.CalledProcessError, SystemExit):
-        raise SetupError("this Python cannot put pip in a venv. On Debian and Ubuntu, install python3-venv") from None
+        raise SetupError(
+            "this Python cannot put pip in a venv. On Debian and Ubuntu, install python3-venv"
+        ) from None
     STAMPS.mkdir()
     (STAMPS / "folder").write_bytes(bytes(Path.cwd()))
 
@@ -90,16 +117,24 @@ def _create() -> None:
 def _is_usable() -> bool:
     """An environment that was moved or copied still points at its old checkout."""
     folder = STAMPS / "folder"
-    return PYTHON.exists() and folder.exists() and folder.read_bytes() == bytes(Path.cwd())
+    return (
+        PYTHON.exists() and folder.exists() and folder.read_bytes() == bytes(Path.cwd())
+    )
 
 
 def _set_up(name: str) -> None:
     lock, stamp, missing = lock_file(name), STAMPS / name, STAMPS / f"{name}.missing"
-    inputs = [lock.read_bytes(), Path("pyproject.toml").read_bytes() if name == "make" else b""]
+    inputs = [
+        lock.read_bytes(),
+        Path("pyproject.toml").read_bytes() if name == "make" else b"",
+    ]
     wanted = hashlib.sha256(b"".join(inputs)).hexdigest()
     if stamp.exists() and stamp.read_text() == wanted:
         return
-    print(f"Installing {lock} into .venv (once; it can take a minute or two)", file=sys.stderr)
+    print(
+        f"Installing {lock} into .venv (once; it can take a minute or two)",
+        file=sys.stderr,
+    )
     if name == "make":
         _failure(*PIP, UV)  # without uv, pip does the work
     if missing.exists():
@@ -112,17 +147,25 @@ def _set_up(name: str) -> None:
         print(f"Going on without {name}: {error}.", file=sys.stderr)
         missing.write_text(str(error))
     if name == "make":
-        failure = _failure(*PIP, "--no-deps", "--no-build-isolation", "--editable", ".") or _failure("-c", WARM_UP)
+        failure = _failure(
+            *PIP, "--no-deps", "--no-build-isolation", "--editable", "."
+        ) or _failure("-c", WARM_UP)
         if failure:
-            raise SetupError(f"cwbayes itself could not be installed and started:\n{failure.strip()[-1500:]}")
+            raise SetupError(
+                f"cwbayes itself could not be installed and started:\n{failure.strip()[-1500:]}"
+            )
     stamp.write_text(wanted)
 
 
 def main(names: "list[str]") -> None:
     for name in names:
         if not lock_file(name).is_file():
-            known = ", ".join(sorted(path.stem for path in Path("locks").glob("*.lock")))
-            raise SetupError(f"there is no lock file called {name!r}. Choose from: {known}")
+            known = ", ".join(
+                sorted(path.stem for path in Path("locks").glob("*.lock"))
+            )
+            raise SetupError(
+                f"there is no lock file called {name!r}. Choose from: {known}"
+            )
     if not _is_usable():
         _create()
     for name in ["make", *names]:

@@ -18,14 +18,17 @@ cwbayes infer --help"""
 
 def build_parser() -> argparse.ArgumentParser:
     parser = Parser(
-        prog="cwbayes", description="Bayesian estimation of pulsar parameters from gravitational wave data."
+        prog="cwbayes",
+        description="Bayesian estimation of pulsar parameters from gravitational wave data.",
     )
     parser.add_argument("--version", action="version", version=f"cwbayes {__version__}")
     parser.set_example(EXAMPLE)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for module in (infer, heterodyne, phase, simulate, search, challenge):
         name = module.__name__.rpartition(".")[2]
-        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__, allow_abbrev=False)
+        command = commands.add_parser(
+            name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
+        )
         module.add_arguments(command)
         command.set_example(getattr(module, "EXAMPLE", ""))
         command.set_defaults(run=module.run)

@@ -26,21 +26,38 @@ def _has_other_threads() -> bool:
 
 def _work_in_child(work: Callable[[], object], pipe: int) -> NoReturn:
     try:
-        for stream in (1, 2):  # whoever waits for the command's output must not wait for this process
+        for stream in (
+            1,
+            2,
+        ):  # whoever waits for the command's output must not wait for this process
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
-        with warnings.catch_warnings(record=True, action="always") as caught, os.fdopen(pipe, "wb") as stream_out:
-            pickle.dump((work(), [one.message for one in caught]), stream_out, pickle.HIGHEST_PROTOCOL)
+        with (
+            warnings.catch_warnings(record=True, action="always") as caught,
+            os.fdopen(pipe, "wb") as stream_out,
+        ):
+            pickle.dump(
+                (work(), [one.message for one in caught]),
+                stream_out,
+                pickle.HIGHEST_PROTOCOL,
+            )
     finally:
         os._exit(0)
 
 
-def head_start(work: Callable[[], Result], paths: Iterable[Path] = ()) -> Callable[[], Result]:
+def head_start(
+    work: Callable[[], Result], paths: Iterable[Path] = ()
+) -> Callable[[], Result]:
     """Start ``work`` now if that is safe, and return a function that waits for its result.
 
     If the second process fails in any way, that function calls ``work`` itself, so errors appear as they always do.
     Hence ``paths``, which ``work`` opens, must be files that can be read twice.
     """
-    if sys.platform != "linux" or core_count() < 2 or _has_other_threads() or not all(map(os.path.isfile, paths)):
+    if (
+        sys.platform != "linux"
+        or core_count() < 2
+        or _has_other_threads()
+        or not all(map(os.path.isfile, paths))
+    ):
         return work
     try:
         receiving, sending = os.pipe()

@@ -18,20 +18,81 @@ EXAMPLE = "cwbayes heterodyne --par pulsar.par --detector H1 --strain strain/*.h
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--par", required=True, action="extend", nargs="+", metavar="FILE", help="timing solutions")
+    add(
+        "--par",
+        required=True,
+        action="extend",
+        nargs="+",
+        metavar="FILE",
+        help="timing solutions",
+    )
     add("--detector", required=True, metavar="DET", help="H1, H2, L1, G1, V1 or K1")
-    add("--strain", required=True, action="extend", nargs="+", metavar="FILE", help="HDF5, GWF, text, or lists of them")
-    add("--out", required=True, type=Path, metavar="DIR", help="folder for <pulsar>_<DET>.h5")
+    add(
+        "--strain",
+        required=True,
+        action="extend",
+        nargs="+",
+        metavar="FILE",
+        help="HDF5, GWF, text, or lists of them",
+    )
+    add(
+        "--out",
+        required=True,
+        type=Path,
+        metavar="DIR",
+        help="folder for <pulsar>_<DET>.h5",
+    )
     add_harmonic_option(parser)
-    add("--channel", metavar="NAME", help="the strain channel, if the files hold several")
+    add(
+        "--channel",
+        metavar="NAME",
+        help="the strain channel, if the files hold several",
+    )
     add("--segments", metavar="FILE", help="use only these times")
-    add("--quality", action="extend", nargs="+", default=[], metavar="FLAG", help="mask bits to require besides DATA")
-    add("--bin", type=float, default=60, metavar="SECONDS", help="length of each average (default: 60)")
-    add("--knee", type=float, default=0.25, metavar="HZ", help="knee of the low-pass filters (default: 0.25)")
-    add("--method", choices=("fast", "direct"), default="fast", help="direct is the paper's chain (default: fast)")
-    add("--stages", type=int, choices=(1, 2), default=1, help="form of the direct method (default: 1)")
-    add("--format", choices=("h5", "txt"), default="h5", help="txt is for LALSuite and CWInPy, and has no σ")
-    add("--workers", type=positive_int, metavar="N", help="threads (default: all cores)")
+    add(
+        "--quality",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="FLAG",
+        help="mask bits to require besides DATA",
+    )
+    add(
+        "--bin",
+        type=float,
+        default=60,
+        metavar="SECONDS",
+        help="length of each average (default: 60)",
+    )
+    add(
+        "--knee",
+        type=float,
+        default=0.25,
+        metavar="HZ",
+        help="knee of the low-pass filters (default: 0.25)",
+    )
+    add(
+        "--method",
+        choices=("fast", "direct"),
+        default="fast",
+        help="direct is the paper's chain (default: fast)",
+    )
+    add(
+        "--stages",
+        type=int,
+        choices=(1, 2),
+        default=1,
+        help="form of the direct method (default: 1)",
+    )
+    add(
+        "--format",
+        choices=("h5", "txt"),
+        default="h5",
+        help="txt is for LALSuite and CWInPy, and has no σ",
+    )
+    add(
+        "--workers", type=positive_int, metavar="N", help="threads (default: all cores)"
+    )
     add_timing_options(parser)
 
 
@@ -61,20 +122,35 @@ def run(arguments: argparse.Namespace) -> None:
     from cwbayes.io.heterodyned import heterodyned_file_name
 
     detector = cwbayes.get_detector(arguments.detector)
-    entries, harmonics = _read_pulsars(arguments), sorted(set(arguments.harmonic or [2]))
+    entries, harmonics = (
+        _read_pulsars(arguments),
+        sorted(set(arguments.harmonic or [2])),
+    )
     paths = [
-        arguments.out / heterodyned_file_name(entry.file_stem, detector.name, harmonic, arguments.format == "txt")
+        arguments.out
+        / heterodyned_file_name(
+            entry.file_stem, detector.name, harmonic, arguments.format == "txt"
+        )
         for entry in entries
         for harmonic in harmonics
     ]
     segments = cwbayes.read_segments(arguments.segments) if arguments.segments else None
     strain = cwbayes.read_strain(
-        arguments.strain, channel=arguments.channel, quality=arguments.quality, segments=segments
+        arguments.strain,
+        channel=arguments.channel,
+        quality=arguments.quality,
+        segments=segments,
     )
     ensure_folder(arguments.out)
 
     interval_s = 0.2 if sys.stderr.isatty() else 30  # a log file needs few lines
-    with tqdm(total=strain.duration_s, unit=" s of strain", unit_scale=True, delay=3, mininterval=interval_s) as bar:
+    with tqdm(
+        total=strain.duration_s,
+        unit=" s of strain",
+        unit_scale=True,
+        delay=3,
+        mininterval=interval_s,
+    ) as bar:
         results = cwbayes.heterodyne_strain(
             strain,
             [entry.pulsar for entry in entries],
@@ -95,5 +171,8 @@ def run(arguments: argparse.Namespace) -> None:
     print(f"{len(results[0])} samples for each pulsar, from {detector.name} strain:")
     for cause, seconds in results[0].provenance.strain_seconds.items():
         print(f"{seconds:12.0f} s  {cause}")
-    print("ephemeris:", ", ".join(sorted({data.provenance.settings["ephemeris"] for data in results})))
+    print(
+        "ephemeris:",
+        ", ".join(sorted({data.provenance.settings["ephemeris"] for data in results})),
+    )
     print(*paths, sep="\n")

@@ -4,9 +4,16 @@ import argparse
 
 
 def add_timing_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--ephem", metavar="DE421", help="JPL ephemeris to use instead of the par file's")
     parser.add_argument(
-        "--units", type=str.upper, choices=("TDB", "TCB"), help="time scale of a par file that does not state one"
+        "--ephem",
+        metavar="DE421",
+        help="JPL ephemeris to use instead of the par file's",
+    )
+    parser.add_argument(
+        "--units",
+        type=str.upper,
+        choices=("TDB", "TCB"),
+        help="time scale of a par file that does not state one",
     )
 
 

@@ -18,18 +18,30 @@ class Parser(argparse.ArgumentParser):
         """End the help page with these commands. A subcommand's page shows those that run it."""
         self._example = textwrap.dedent(commands).strip()
         for subcommand in self._subcommands().values():
-            own = [one for one in re.split(r"(?<!\\)\n", self._example) if one.startswith(subcommand.prog)]
+            own = [
+                one
+                for one in re.split(r"(?<!\\)\n", self._example)
+                if one.startswith(subcommand.prog)
+            ]
             subcommand.set_example("\n".join(own) or self._example)
 
     def format_help(self) -> str:
-        example = f"\nexample:\n{textwrap.indent(self._example, '  ')}\n" if self._example else ""
+        example = (
+            f"\nexample:\n{textwrap.indent(self._example, '  ')}\n"
+            if self._example
+            else ""
+        )
         return super().format_help() + example
 
-    def parse_known_args(self, args: Iterable[str] | None = None, namespace: Any = None) -> tuple[Any, list[str]]:
+    def parse_known_args(
+        self, args: Iterable[str] | None = None, namespace: Any = None
+    ) -> tuple[Any, list[str]]:
         self._words = tuple(sys.argv[1:] if args is None else args)
         namespace, left_over = super().parse_known_args(self._words, namespace)
         if left_over and (complaint := self._misspelling()):
-            self.error(complaint)  # here, since the parser above does not know this one's options
+            self.error(
+                complaint
+            )  # here, since the parser above does not know this one's options
         return namespace, left_over
 
     def error(self, message: str) -> NoReturn:
@@ -37,7 +49,11 @@ class Parser(argparse.ArgumentParser):
         super().error(self._misspelling() or message + self._nearest_choice(message))
 
     def _subcommands(self) -> dict[str, "Parser"]:
-        groups = [action for action in self._actions if isinstance(action, argparse._SubParsersAction)]
+        groups = [
+            action
+            for action in self._actions
+            if isinstance(action, argparse._SubParsersAction)
+        ]
         return groups[0].choices if groups else {}
 
     def _misspelling(self) -> str | None:
@@ -46,15 +62,27 @@ class Parser(argparse.ArgumentParser):
             if word == "--" or (self._subcommands() and not word.startswith("-")):
                 break  # the rest is not this parser's
             name = word.partition("=")[0]
-            abbreviates = self.allow_abbrev and any(option.startswith(name) for option in known)
-            if re.fullmatch(r"--?[A-Za-z][\w-]*", name) and name not in known and not abbreviates:
+            abbreviates = self.allow_abbrev and any(
+                option.startswith(name) for option in known
+            )
+            if (
+                re.fullmatch(r"--?[A-Za-z][\w-]*", name)
+                and name not in known
+                and not abbreviates
+            ):
                 long_options = [option for option in known if option.startswith("--")]
                 begun = [option for option in long_options if option.startswith(name)]
-                advice = f"Did you mean {begun[0]!r}?" if len(begun) == 1 else suggestion(name, long_options)
+                advice = (
+                    f"Did you mean {begun[0]!r}?"
+                    if len(begun) == 1
+                    else suggestion(name, long_options)
+                )
                 return f"unrecognized option {quoted(name)}. {advice}"
         return None
 
     def _nearest_choice(self, message: str) -> str:
         match = re.search(r"invalid choice: '(.*)' \(choose from (.*)\)", message)
-        advice = suggestion(match[1], match[2].replace("'", "").split(", ")) if match else ""
+        advice = (
+            suggestion(match[1], match[2].replace("'", "").split(", ")) if match else ""
+        )
         return f". {advice}" if advice.startswith("Did") else ""

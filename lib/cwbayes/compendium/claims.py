@@ -12,7 +12,12 @@ from numpy.typing import ArrayLike
 
 SIGMAS = 3.5
 FALSE_ALARM = math.erfc(SIGMAS / math.sqrt(2))
-AGREES, DISAGREES, INCONCLUSIVE, NOT_COMPARABLE = "agrees", "disagrees", "inconclusive", "not comparable"
+AGREES, DISAGREES, INCONCLUSIVE, NOT_COMPARABLE = (
+    "agrees",
+    "disagrees",
+    "inconclusive",
+    "not comparable",
+)
 # How we read the paper's words. Each reading serves every statement that uses the word.
 ABOUT = 0.1  # "about", "approximately": to this fraction
 NEGLIGIBLE = 0.05  # "insignificant", "essentially unchanged": under this fraction of an amplitude or a limit
@@ -40,11 +45,28 @@ def mean(draws: ArrayLike) -> Estimate:
     return float(draws.mean()), float(draws.std(ddof=1) / math.sqrt(len(draws)))
 
 
-def judged(id: str, statement: str, paper: float | None, ours: Estimate, criterion: str, holds: object) -> Claim:
-    return Claim(id, statement, paper, float(ours[0]), float(ours[1]), criterion, AGREES if holds else DISAGREES)
+def judged(
+    id: str,
+    statement: str,
+    paper: float | None,
+    ours: Estimate,
+    criterion: str,
+    holds: object,
+) -> Claim:
+    return Claim(
+        id,
+        statement,
+        paper,
+        float(ours[0]),
+        float(ours[1]),
+        criterion,
+        AGREES if holds else DISAGREES,
+    )
 
 
-def close_to(id: str, statement: str, paper: float, ours: Estimate, tolerance: float, why: str) -> Claim:
+def close_to(
+    id: str, statement: str, paper: float, ours: Estimate, tolerance: float, why: str
+) -> Claim:
     """For a number of the paper's. Our error never widens the tolerance: if it is the larger, nothing can agree."""
     difference, noise = abs(ours[0] - paper), SIGMAS * ours[1]
     criterion = f"within {tolerance:.2g} of {paper:g} ({why})"
@@ -53,16 +75,28 @@ def close_to(id: str, statement: str, paper: float, ours: Estimate, tolerance: f
     return replace(claim, verdict=INCONCLUSIVE) if undecided else claim
 
 
-def within(id: str, statement: str, ours: Estimate, low: float = -math.inf, high: float = math.inf) -> Claim:
+def within(
+    id: str,
+    statement: str,
+    ours: Estimate,
+    low: float = -math.inf,
+    high: float = math.inf,
+) -> Claim:
     """For a statement in words, read as a range. All of ours ± 3.5σ must lie inside it, or all outside."""
     least, most = ours[0] - SIGMAS * ours[1], ours[0] + SIGMAS * ours[1]
-    bounds = [f"{word} {bound:g}" for word, bound in (("above", low), ("below", high)) if math.isfinite(bound)]
+    bounds = [
+        f"{word} {bound:g}"
+        for word, bound in (("above", low), ("below", high))
+        if math.isfinite(bound)
+    ]
     inside, outside = low <= least and most <= high, most < low or least > high
     claim = judged(id, statement, None, ours, " and ".join(bounds), inside)
     return claim if inside or outside else replace(claim, verdict=INCONCLUSIVE)
 
 
-def one_draw(id: str, statement: str, paper: float, draws: ArrayLike, rounding: float) -> Claim:
+def one_draw(
+    id: str, statement: str, paper: float, draws: ArrayLike, rounding: float
+) -> Claim:
     """`typical_draw`, but a pass counts only if the draws are so alike that an error of 10% would have failed."""
     draws = np.asarray(draws, dtype=float)
     claim = typical_draw(id, statement, paper, draws, rounding)
@@ -77,22 +111,36 @@ def occasional(id: str, statement: str, happened: ArrayLike) -> Claim:
     happened = np.asarray(happened, dtype=bool)
     claim = within(id, statement, mean(happened), high=0.25)
     if not happened.any():
-        claim = replace(claim, verdict=DISAGREES if len(happened) >= FEWEST_FOR_TAILS else INCONCLUSIVE)
+        claim = replace(
+            claim,
+            verdict=DISAGREES if len(happened) >= FEWEST_FOR_TAILS else INCONCLUSIVE,
+        )
     return replace(claim, criterion="happens, in under a quarter of draws")
 
 
-def same_mean(id: str, statement: str, paper: float, ours: Estimate, allowance: float, why: str) -> Claim:
+def same_mean(
+    id: str, statement: str, paper: float, ours: Estimate, allowance: float, why: str
+) -> Claim:
     """Whether two equally uncertain means are consistent. Too few trials always pass, so no grade rests on this."""
     criterion = f"|ours − paper| ≤ {allowance:g} ({why}) + {SIGMAS}√2 σ"
     holds = abs(ours[0] - paper) <= allowance + SIGMAS * math.sqrt(2) * ours[1]
     return judged(id, statement, paper, ours, criterion, holds)
 
 
-def typical_draw(id: str, statement: str, paper: float, draws: ArrayLike, rounding: float) -> Claim:
+def typical_draw(
+    id: str, statement: str, paper: float, draws: ArrayLike, rounding: float
+) -> Claim:
     """For a number from one noise draw, of which only the distribution can be reproduced."""
     low, high = np.quantile(np.asarray(draws), [0.005, 0.995])
     criterion = f"one draw: paper ± {rounding:g} reaches the central 99% of ours, {low:.3g} to {high:.3g}"
-    return judged(id, statement, paper, mean(draws), criterion, low - rounding <= paper <= high + rounding)
+    return judged(
+        id,
+        statement,
+        paper,
+        mean(draws),
+        criterion,
+        low - rounding <= paper <= high + rounding,
+    )
 
 
 def coverage(id: str, statement: str, covered: ArrayLike) -> Claim:
@@ -101,25 +149,40 @@ def coverage(id: str, statement: str, covered: ArrayLike) -> Claim:
 
     covered = np.asarray(covered, dtype=bool)
     hits, count = int(covered.sum()), len(covered)
-    p_value = min(1.0, 2 * min(bdtr(hits, count, 0.95), 1 - bdtr(hits - 1, count, 0.95) if hits else 1.0))
+    p_value = min(
+        1.0,
+        2
+        * min(
+            bdtr(hits, count, 0.95), 1 - bdtr(hits - 1, count, 0.95) if hits else 1.0
+        ),
+    )
     fraction = hits / count
     ours = fraction, math.sqrt(max(fraction * (1 - fraction), 0.95 * 0.05) / count)
     criterion = f"binomial test of 0.95 gives p > {FALSE_ALARM:.1g}"
     return judged(id, statement, 0.95, ours, criterion, p_value > FALSE_ALARM)
 
 
-def uniform_levels(id: str, statement: str, levels: ArrayLike, should_hold: bool = True) -> Claim:
+def uniform_levels(
+    id: str, statement: str, levels: ArrayLike, should_hold: bool = True
+) -> Claim:
     """For a P-P plot: the largest Kolmogorov-Smirnov distance among the columns of ``levels``."""
     from scipy.special import kolmogi
 
     ordered = np.sort(levels, axis=0)
     count, columns = ordered.shape
-    distance = np.abs(ordered - (np.arange(count)[:, None] + 0.5) / count).max() + 0.5 / count
+    distance = (
+        np.abs(ordered - (np.arange(count)[:, None] + 0.5) / count).max() + 0.5 / count
+    )
     shared = f" over {columns} parameters" if columns > 1 else ""
     limit = kolmogi(FALSE_ALARM / columns) / math.sqrt(count)
     criterion = f"KS distance {'<' if should_hold else '>'} {limit:.3f} (p = {FALSE_ALARM:.1g}{shared})"
     return judged(
-        id, statement, None, (distance, 0.26 / math.sqrt(count)), criterion, (distance < limit) == should_hold
+        id,
+        statement,
+        None,
+        (distance, 0.26 / math.sqrt(count)),
+        criterion,
+        (distance < limit) == should_hold,
     )
 
 

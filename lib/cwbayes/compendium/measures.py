@@ -31,15 +31,22 @@ def dependence(x: Array, y: Array, density: Array) -> Dependence:
     return Dependence(correlation(y), correlation(np.abs(y)), float(explained))
 
 
-def amplitude_lost(delay_s: Array, frequency_hz: float, steps: int | None = None) -> float:
+def amplitude_lost(
+    delay_s: Array, frequency_hz: float, steps: int | None = None
+) -> float:
     """The fraction of a signal's amplitude that is lost if a delay, given at even steps in time, is left out.
 
     A constant error only shifts φ0, so what survives is |⟨exp(2πi f Δ)⟩|. This is the worst case over all stretches
     of ``steps`` steps; by default there is one stretch, the whole.
     """
     cycles = frequency_hz * delay_s
-    each_step = np.exp(1j * np.pi * (cycles[1:] + cycles[:-1])) * np.sinc(np.diff(cycles))
-    running, steps = np.r_[0, np.cumsum(each_step)], min(steps or len(each_step), len(each_step))
+    each_step = np.exp(1j * np.pi * (cycles[1:] + cycles[:-1])) * np.sinc(
+        np.diff(cycles)
+    )
+    running, steps = (
+        np.r_[0, np.cumsum(each_step)],
+        min(steps or len(each_step), len(each_step)),
+    )
     return float(1 - np.abs(running[steps:] - running[:-steps]).min() / steps)
 
 

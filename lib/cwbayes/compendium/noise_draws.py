@@ -27,7 +27,9 @@ from cwbayes.simulation.heterodyned import DEFAULT_START_GPS
 
 SCRAMBLES = 8  # independent sets of points, whose scatter gives the uncertainty
 _BIN_S = 60
-_RESPONSE_STEP_S = 3600  # the squared response has nothing faster than four cycles a day
+_RESPONSE_STEP_S = (
+    3600  # the squared response has nothing faster than four cycles a day
+)
 
 
 def quasi_random_points(count: int, seed: Sequence[int]) -> Array:
@@ -36,25 +38,53 @@ def quasi_random_points(count: int, seed: Sequence[int]) -> Array:
     return np.array([qmc.Sobol(5, seed=stream).random(count) for stream in streams])
 
 
-def noise_sums(point: Array, detector: str, days: float, *, even_in_declination: bool = False) -> Sums:
+def noise_sums(
+    point: Array, detector: str, days: float, *, even_in_declination: bool = False
+) -> Sums:
     """The sums of one data set of unit noise, for the source and the noise that a point of the unit cube stands for."""
     loudness, latitude, share, phase, longitude = point
-    dec_rad = math.pi * (latitude - 0.5) if even_in_declination else math.asin(2 * latitude - 1)
-    steps, samples = math.ceil(days * DAY_S / _RESPONSE_STEP_S), int(days * DAY_S / _BIN_S)
+    dec_rad = (
+        math.pi * (latitude - 0.5)
+        if even_in_declination
+        else math.asin(2 * latitude - 1)
+    )
+    steps, samples = (
+        math.ceil(days * DAY_S / _RESPONSE_STEP_S),
+        int(days * DAY_S / _BIN_S),
+    )
     times_gps = DEFAULT_START_GPS + days * DAY_S * (np.arange(steps) + 0.5) / steps
-    response = complex_response(get_detector(detector), Pulsar("noise", 2 * math.pi * longitude, dec_rad), times_gps)
-    norm, cross = samples * np.mean(np.abs(response) ** 2), samples * np.mean(response**2)
+    response = complex_response(
+        get_detector(detector),
+        Pulsar("noise", 2 * math.pi * longitude, dec_rad),
+        times_gps,
+    )
+    norm, cross = (
+        samples * np.mean(np.abs(response) ** 2),
+        samples * np.mean(response**2),
+    )
 
     # Two complex normal numbers, less their common phase, which only shifts φ0. Their power is χ² with 4 degrees.
     power = 2 * gammaincinv(2, loudness)
-    normal = np.sqrt(power * np.array([share, 1 - share])) * [1, np.exp(2j * math.pi * phase)]
-    right, left = np.linalg.cholesky([[norm, cross], [cross.conjugate(), norm]]) @ normal
+    normal = np.sqrt(power * np.array([share, 1 - share])) * [
+        1,
+        np.exp(2j * math.pi * phase),
+    ]
+    right, left = (
+        np.linalg.cholesky([[norm, cross], [cross.conjugate(), norm]]) @ normal
+    )
     return _one_chunk(samples, right, left, norm, cross)
 
 
-def _one_chunk(samples: int, right: complex, left: complex, norm: float, cross: complex) -> Sums:
+def _one_chunk(
+    samples: int, right: complex, left: complex, norm: float, cross: complex
+) -> Sums:
     """The power D only scales the Gaussian likelihood, so it is given its mean."""
-    return Sums(*(np.array([value]) for value in (samples, 2.0 * samples, right, left, norm, cross)))
+    return Sums(
+        *(
+            np.array([value])
+            for value in (samples, 2.0 * samples, right, left, norm, cross)
+        )
+    )
 
 
 def gaussian_posterior(sums: Sums) -> Marginal:
@@ -70,7 +100,9 @@ def gaussian_twin(chunks: Sums) -> Sums:
     """
     weights = 2 * np.sqrt(chunks.count * (chunks.count - 1)) / chunks.power
     right, left = weights @ chunks.right, weights @ chunks.left
-    return _one_chunk(chunks.count.sum(), right, left, chunks.norm.sum(), chunks.cross.sum())
+    return _one_chunk(
+        chunks.count.sum(), right, left, chunks.norm.sum(), chunks.cross.sum()
+    )
 
 
 def as_student_t(sums: Sums, chunk: int) -> Sums:
@@ -86,11 +118,18 @@ def grid_limit(sums: Sums, h0_max: float, *, even_in_iota: bool = False) -> floa
     prior = weights if even_in_iota else weights * np.sin(iota[:, 0])
     right, left = circular_amplitudes(1.0, np.cos(iota), psi, 0.0)
     overlap = np.abs(right.conj() * sums.right + left.conj() * sums.left)
-    power = sums.norm * (np.abs(right) ** 2 + np.abs(left) ** 2) + 2 * (right.conj() * left * sums.cross).real
+    power = (
+        sums.norm * (np.abs(right) ** 2 + np.abs(left) ** 2)
+        + 2 * (right.conj() * left * sums.cross).real
+    )
     h0 = np.linspace(0, h0_max, 36)[:, None, None]
-    density = (np.exp(h0 * overlap - h0**2 * power / 2) * i0e(h0 * overlap)).sum(axis=2) @ prior
+    density = (np.exp(h0 * overlap - h0**2 * power / 2) * i0e(h0 * overlap)).sum(
+        axis=2
+    ) @ prior
     fine = np.linspace(0, h0_max, 1001)
-    return plain.upper_limit(fine, np.exp(CubicSpline(h0.ravel(), np.log(density))(fine)))
+    return plain.upper_limit(
+        fine, np.exp(CubicSpline(h0.ravel(), np.log(density))(fine))
+    )
 
 
 def running_sum_limit(h0: Array, density: Array, credibility: float = 0.95) -> float:

@@ -43,13 +43,20 @@ class Statement:
     def roles(self) -> dict[str, str]:
         """Its claims' ids, with what each tests."""
         roles: dict[str, str] = {}
-        for role, claims in (("as written", self.tests), ("weaker form", self.weaker), ("context", self.related)):
+        for role, claims in (
+            ("as written", self.tests),
+            ("weaker form", self.weaker),
+            ("context", self.related),
+        ):
             roles |= {claim: role for claim in claims if claim not in roles}
         return roles
 
     def grade(self, verdicts: Mapping[str, str]) -> str:
         """``verdicts`` has each claim's verdict, by its id."""
-        as_written, weaker = ({verdicts[claim] for claim in claims} for claims in (self.tests, self.weaker))
+        as_written, weaker = (
+            {verdicts[claim] for claim in claims}
+            for claims in (self.tests, self.weaker)
+        )
         if NOT_COMPARABLE in as_written:
             return NOT_COMPARABLE
         if as_written == {AGREES}:
@@ -66,5 +73,9 @@ class Statement:
 def tally(grades: Iterable[str]) -> str:
     """The one count that make, both reports and the README give."""
     counts = Counter(grades)
-    parts = [f"{counts[grade]} {grade}" for grade in GRADES if counts[grade] or grade != NOT_COMPARABLE]
+    parts = [
+        f"{counts[grade]} {grade}"
+        for grade in GRADES
+        if counts[grade] or grade != NOT_COMPARABLE
+    ]
     return f"Of {counts.total()} statements: {', '.join(parts)}."

@@ -35,22 +35,32 @@ def _hashed(name: str, negative: bool, rounded: int) -> str:
 def fingerprint(name: str, right_answer: float) -> str:
     """What `check` needs to recognise an answer, for the author of an exercise."""
     if not 0 < abs(right_answer) < math.inf:
-        raise ValueError(f"{name} is {right_answer}. A check is relative, so ask for a finite number that is not zero.")
+        raise ValueError(
+            f"{name} is {right_answer}. A check is relative, so ask for a finite number that is not zero."
+        )
     return _hashed(name, bool(right_answer < 0), _rounded(right_answer))
 
 
 def _matches(name: str, value: float, right: str, within: float) -> bool:
     if not 0 < abs(value) < math.inf:
         return False
-    lowest, highest = (_rounded(value) - round(math.log(1 + error) / _STEP) for error in (within, -within))
-    return any(_hashed(name, value < 0, rounded) == right for rounded in range(lowest - 1, highest + 2))
+    lowest, highest = (
+        _rounded(value) - round(math.log(1 + error) / _STEP)
+        for error in (within, -within)
+    )
+    return any(
+        _hashed(name, value < 0, rounded) == right
+        for rounded in range(lowest - 1, highest + 2)
+    )
 
 
 def _as_number(name: str, answer: object) -> float:
     if isinstance(answer, np.ndarray) and answer.size == 1:
         answer = answer.item()
     if isinstance(answer, bool) or not isinstance(answer, numbers.Real):
-        raise NotYet(f"{name} should be one real number, but its type is {type(answer).__name__}.")
+        raise NotYet(
+            f"{name} should be one real number, but its type is {type(answer).__name__}."
+        )
     return float(answer)
 
 
@@ -64,7 +74,11 @@ def check(name: str, answer: object, right: str, within: float = 0.01) -> None:
         advice = "Think again about its sign."
     elif _matches(name, value, right, min(5 * within, 0.5)):
         advice = f"It is close, but must be within {100 * within:g}%. Look for an approximation or early rounding."
-    elif any(_matches(name, value * slip**power, right, within) for slip in _SLIPS for power in (1, -1)):
+    elif any(
+        _matches(name, value * slip**power, right, within)
+        for slip in _SLIPS
+        for power in (1, -1)
+    ):
         advice = "It may be out by a simple factor. Check the units, and every 2 and π."
     else:
         advice = "Read the question again, and try the hint."

@@ -16,8 +16,19 @@ KEY_FILE = Path("key", "key.json")
 
 
 def encode_key(solutions: Mapping[str, Solution], seed: int) -> str:
-    header = {"format": FORMAT, "format_version": FORMAT_VERSION, "code_version": __version__, "seed": seed}
-    return json.dumps(header | {"students": {id_: asdict(one) for id_, one in solutions.items()}}, indent=1) + "\n"
+    header = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "code_version": __version__,
+        "seed": seed,
+    }
+    return (
+        json.dumps(
+            header | {"students": {id_: asdict(one) for id_, one in solutions.items()}},
+            indent=1,
+        )
+        + "\n"
+    )
 
 
 def _solution(entry: dict) -> Solution:
@@ -26,7 +37,9 @@ def _solution(entry: dict) -> Solution:
         if name.endswith("kind"):
             fields[name] = Kind(value)
         elif name.startswith("detector_"):
-            fields[name] = {detector: float(number) for detector, number in value.items()}
+            fields[name] = {
+                detector: float(number) for detector, number in value.items()
+            }
         else:
             fields[name] = float(value)
     return Solution(**fields)
@@ -36,7 +49,9 @@ def read_key(folder: Path) -> dict[str, Solution]:
     """The solutions by student id, from the folder that ``cwbayes challenge new`` made."""
     path = folder / KEY_FILE
     if not path.is_file():
-        raise InputError(f"{folder}: there is no {KEY_FILE} here. Give the folder that `cwbayes challenge new` made.")
+        raise InputError(
+            f"{folder}: there is no {KEY_FILE} here. Give the folder that `cwbayes challenge new` made."
+        )
     text = read_text(path)
     try:
         record = json.loads(text)
@@ -45,4 +60,6 @@ def read_key(folder: Path) -> dict[str, Solution]:
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
-        raise InputError(f"{path}: the key is damaged. Make the challenge again, with its seed and count.") from None
+        raise InputError(
+            f"{path}: the key is damaged. Make the challenge again, with its seed and count."
+        ) from None

@@ -30,7 +30,10 @@ DETECTORS = ("H1", "L1")
 H0_MAX = 1e-22  # over ten times the largest amplitude that is ever hidden
 _DURATION_S = 2 * DAY_S
 _LEVELS = (2e-25, 2e-24)  # the range of the r.m.s. of each part of B_k
-_SNRS = (8.0, 14.0)  # too faint to see in a plot of the B_k, and nearly always loud enough to find
+_SNRS = (
+    8.0,
+    14.0,
+)  # too faint to see in a plot of the B_k, and nearly always loud enough to find
 _GLITCH_COUNT, _GLITCH_SIGMAS = 6, (12.0, 20.0)  # in each detector
 
 
@@ -54,7 +57,9 @@ class Solution:
 
     kind: Kind
     injected_h0: float
-    supported_kind: Kind  # what the data say, which bad luck can make differ from ``kind``
+    supported_kind: (
+        Kind  # what the data say, which bad luck can make differ from ``kind``
+    )
     h0_95: float
     h0_median: float
     ln_bayes_factor: float
@@ -63,25 +68,48 @@ class Solution:
     detector_ln_bayes_factor: dict[str, float]
 
 
-def _pulsar_signal(pulsar: Pulsar, times_gps: Array, snr: float, rng: np.random.Generator) -> Signal:
+def _pulsar_signal(
+    pulsar: Pulsar, times_gps: Array, snr: float, rng: np.random.Generator
+) -> Signal:
     """A random orientation, with the amplitude that gives the network this signal-to-noise ratio at σ = 1."""
     unit = replace(random_signal(rng, 1.0), h0=1.0)
-    power = sum(np.sum(np.abs(signal_model(unit, name, pulsar, times_gps)) ** 2) for name in DETECTORS)
+    power = sum(
+        np.sum(np.abs(signal_model(unit, name, pulsar, times_gps)) ** 2)
+        for name in DETECTORS
+    )
     return replace(unit, h0=snr / math.sqrt(power))
 
 
-def _line(pulsar: Pulsar, detector: str, times_gps: Array, snr: float, rng: np.random.Generator) -> Array:
+def _line(
+    pulsar: Pulsar,
+    detector: str,
+    times_gps: Array,
+    snr: float,
+    rng: np.random.Generator,
+) -> Array:
     """A steady tone at the strongest of a signal's five frequencies, so that one detector mistakes it for a pulsar."""
-    face_on = signal_model(Signal(1.0, float(rng.choice([-1.0, 1.0]))), detector, pulsar, times_gps)
+    face_on = signal_model(
+        Signal(1.0, float(rng.choice([-1.0, 1.0]))), detector, pulsar, times_gps
+    )
     tones = np.exp(1j * np.outer(np.arange(-2, 3), sidereal_angle_rad(times_gps)))
     matches = np.abs(tones.conj() @ face_on) / np.linalg.norm(face_on)
-    return snr / matches.max() * tones[matches.argmax()] * np.exp(2j * math.pi * rng.random())
+    return (
+        snr
+        / matches.max()
+        * tones[matches.argmax()]
+        * np.exp(2j * math.pi * rng.random())
+    )
 
 
 def _glitches(count: int, rng: np.random.Generator) -> Array:
     values = np.zeros(count, complex)
-    sizes, turns = rng.uniform(*_GLITCH_SIGMAS, _GLITCH_COUNT), rng.random(_GLITCH_COUNT)
-    values[rng.choice(count, _GLITCH_COUNT, replace=False)] = sizes * np.exp(2j * math.pi * turns)
+    sizes, turns = (
+        rng.uniform(*_GLITCH_SIGMAS, _GLITCH_COUNT),
+        rng.random(_GLITCH_COUNT),
+    )
+    values[rng.choice(count, _GLITCH_COUNT, replace=False)] = sizes * np.exp(
+        2j * math.pi * turns
+    )
     return values
 
 
@@ -89,11 +117,17 @@ def draw_mystery(kind: Kind, rng: np.random.Generator) -> Mystery:
     """Two days at H1 and L1. The times, and the r.m.s. of the whole set, do not depend on ``kind``."""
     pulsar = parse_par(PAR)
     level, snr = math.exp(rng.uniform(*np.log(_LEVELS))), rng.uniform(*_SNRS)
-    noise = [simulate(pulsar, name, duration_s=_DURATION_S, seed=rng) for name in DETECTORS]
+    noise = [
+        simulate(pulsar, name, duration_s=_DURATION_S, seed=rng) for name in DETECTORS
+    ]
     times, values = noise[0].times_gps, np.array([one.values for one in noise])
     noise_rms = np.std(values.view(float), axis=1)
 
-    signal = _pulsar_signal(pulsar, times, snr, rng) if kind in (Kind.PULSAR, Kind.GLITCHY) else None
+    signal = (
+        _pulsar_signal(pulsar, times, snr, rng)
+        if kind in (Kind.PULSAR, Kind.GLITCHY)
+        else None
+    )
     if signal:
         values += [signal_model(signal, name, pulsar, times) for name in DETECTORS]
     if kind is Kind.LINE:
@@ -103,8 +137,15 @@ def draw_mystery(kind: Kind, rng: np.random.Generator) -> Mystery:
         values += [_glitches(len(times), rng) for _ in DETECTORS]
 
     # What was added raises the r.m.s., which would give it away. One factor for both detectors keeps a signal coherent.
-    scale = level * np.linalg.norm(noise_rms) / np.linalg.norm(np.std(values.view(float), axis=1))
-    data = [HeterodynedData(times, scale * row, name) for name, row in zip(DETECTORS, values, strict=True)]
+    scale = (
+        level
+        * np.linalg.norm(noise_rms)
+        / np.linalg.norm(np.std(values.view(float), axis=1))
+    )
+    data = [
+        HeterodynedData(times, scale * row, name)
+        for name, row in zip(DETECTORS, values, strict=True)
+    ]
     return Mystery(kind, data, signal and replace(signal, h0=float(scale * signal.h0)))
 
 
@@ -112,9 +153,13 @@ def solve(mystery: Mystery) -> Solution:
     """The analysis that students are asked for: Student-t (Eq. 25), both detectors (Eq. 27), h0 uniform to `H0_MAX`."""
     posterior = infer(mystery.data, parse_par(PAR), h0_max=H0_MAX)
     singles = {name: posterior.for_detector(name) for name in DETECTORS}
-    ln_factors = {name: float(single.ln_bayes_factor or 0) for name, single in singles.items()}
+    ln_factors = {
+        name: float(single.ln_bayes_factor or 0) for name, single in singles.items()
+    }
     if posterior.ln_coherence_odds > 0:
-        supported = Kind.GLITCHY if mystery.kind is Kind.GLITCHY else Kind.PULSAR  # glitches are plain to see
+        supported = (
+            Kind.GLITCHY if mystery.kind is Kind.GLITCHY else Kind.PULSAR
+        )  # glitches are plain to see
     else:
         supported = Kind.LINE if max(ln_factors.values()) > 0 else Kind.NOISE
     return Solution(

@@ -22,6 +22,10 @@ def as_html(summary: dict[str, Any]) -> str:
     parts = [f"<p><b>{html.escape(title)}</b></p>"]
     for header, *rows in tables:
         cells = ["".join(f"<th>{html.escape(cell)}</th>" for cell in header)]
-        cells += ["".join(f"<td>{html.escape(cell)}</td>" for cell in row) for row in rows]
-        parts.append("<table>" + "".join(f"<tr>{row}</tr>" for row in cells) + "</table>")
+        cells += [
+            "".join(f"<td>{html.escape(cell)}</td>" for cell in row) for row in rows
+        ]
+        parts.append(
+            "<table>" + "".join(f"<tr>{row}</tr>" for row in cells) + "</table>"
+        )
     return '<div class="tex2jax_ignore mathjax_ignore">' + "".join(parts) + "</div>"

@@ -26,14 +26,20 @@ _RESULTS = (
 
 def _results(summary: dict[str, Any]) -> Table:
     remarks = {
-        "h0_95": summary["limited_by_prior"] and "set by the prior's h0_max, not by the data",
-        "c21_95": summary.get("c21_limited_by_prior") and "set by the prior's c21_max, not by the data",
+        "h0_95": summary["limited_by_prior"]
+        and "set by the prior's h0_max, not by the data",
+        "c21_95": summary.get("c21_limited_by_prior")
+        and "set by the prior's c21_max, not by the data",
         "distance_kpc": summary["distance_source"],
         "intrinsic_f1": summary["spin_down_source"],
     }
     unused = "intrinsic_f1" if summary["distance_kpc"] is None else ""
     return [["result", "value"]] + [
-        [label, format(summary[key], spec) + (f" ({remarks[key]})" if remarks.get(key) else "")]
+        [
+            label,
+            format(summary[key], spec)
+            + (f" ({remarks[key]})" if remarks.get(key) else ""),
+        ]
         for key, label, spec in _RESULTS
         if summary.get(key) is not None and key != unused
     ]
@@ -41,30 +47,45 @@ def _results(summary: dict[str, Any]) -> Table:
 
 def _parameters(summary: dict[str, Any]) -> Table:
     injection = summary["injection"]
-    rows = [["parameter", "mean", "5%", "50%", "95%"] + (["injected"] if injection else [])]
+    rows = [
+        ["parameter", "mean", "5%", "50%", "95%"] + (["injected"] if injection else [])
+    ]
     for name, described in summary["parameters"].items():
         values = [described[key] for key in ("mean", "q05", "q50", "q95")] + (
             [injection.get(name)] if injection else []
         )
-        spec = ".8g" if name.startswith("delta_") else ".4g"  # a narrow peak may lie far from zero
-        rows.append([name, *("-" if value is None else format(value, spec) for value in values)])
+        spec = (
+            ".8g" if name.startswith("delta_") else ".4g"
+        )  # a narrow peak may lie far from zero
+        rows.append(
+            [name, *("-" if value is None else format(value, spec) for value in values)]
+        )
     return rows
 
 
 def _use_of_data(one: dict[str, Any]) -> list[str]:
-    dropped = ", ".join(f"{count} {cause}" for cause, count in one["dropped"].items()) or "0"
+    dropped = (
+        ", ".join(f"{count} {cause}" for cause, count in one["dropped"].items()) or "0"
+    )
     return [str(one["samples_used"]), str(one["chunks"]), dropped]
 
 
 def _detectors(summary: dict[str, Any]) -> list[Table]:
     detectors = summary["detectors"].items()
-    second = [[name, f"{one['h0_95']:.4g}", *_use_of_data(one)] for name, one in detectors]
+    second = [
+        [name, f"{one['h0_95']:.4g}", *_use_of_data(one)] for name, one in detectors
+    ]
     first = [
-        [name, f"{one['c21_95']:.4g}", *_use_of_data(one["data_1f"])] for name, one in detectors if "data_1f" in one
+        [name, f"{one['c21_95']:.4g}", *_use_of_data(one["data_1f"])]
+        for name, one in detectors
+        if "data_1f" in one
     ]
     return [
         [[*header, "samples", "chunks", "dropped"], *rows]
-        for header, rows in ((["detector", "h95"], second), (["harmonic 1", "C21 limit"], first))
+        for header, rows in (
+            (["detector", "h95"], second),
+            (["harmonic 1", "C21 limit"], first),
+        )
         if rows
     ]
 
@@ -75,7 +96,10 @@ def _background(background: dict[str, Any]) -> Table:
         [f"{background['statistic']} at the source", f"{background['observed']:.2f}"],
         ["highest among the shifts", f"{max(background['values']):.2f}"],
         ["p-value", f"{background['p_value']:.3g}"],
-        ["smallest that these data support", f"about {background['smallest_p_value']:.1g}"],
+        [
+            "smallest that these data support",
+            f"about {background['smallest_p_value']:.1g}",
+        ],
     ]
 
 
@@ -83,4 +107,6 @@ def summary_tables(summary: dict[str, Any]) -> tuple[str, list[Table]]:
     """A title, and tables whose first rows are headers."""
     title = f"{summary['pulsar']}: {' + '.join(summary['detectors'])}, {summary['likelihood']} likelihood"
     tables = [_results(summary), _parameters(summary), *_detectors(summary)]
-    return title, tables + ([_background(summary["background"])] if "background" in summary else [])
+    return title, tables + (
+        [_background(summary["background"])] if "background" in summary else []
+    )

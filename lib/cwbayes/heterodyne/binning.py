@@ -14,10 +14,17 @@ from cwbayes.heterodyne.settings import NOISE_KNEE_HZ, Settings
 def variance_ratio(settings: Settings) -> float:
     """σ_k² over the scatter of the 4 Hz band about its mean in one bin, when the noise is white."""
     rate_hz, count = settings.resample_hz, int(settings.bin_s) * settings.resample_hz
-    frequency_hz = np.arange(0.5, 64 * settings.bin_s * max(settings.knee_hz, NOISE_KNEE_HZ)) / (8 * settings.bin_s)
-    averaging = (np.sin(np.pi * frequency_hz * settings.bin_s) / (count * np.sin(np.pi * frequency_hz / rate_hz))) ** 2
+    frequency_hz = np.arange(
+        0.5, 64 * settings.bin_s * max(settings.knee_hz, NOISE_KNEE_HZ)
+    ) / (8 * settings.bin_s)
+    averaging = (
+        np.sin(np.pi * frequency_hz * settings.bin_s)
+        / (count * np.sin(np.pi * frequency_hz / rate_hz))
+    ) ** 2
     in_bin = np.sum(np.abs(response(frequency_hz, settings.knee_hz)) ** 2 * averaging)
-    in_band = np.sum(np.abs(response(frequency_hz, NOISE_KNEE_HZ)) ** 2 * (1 - averaging))
+    in_band = np.sum(
+        np.abs(response(frequency_hz, NOISE_KNEE_HZ)) ** 2 * (1 - averaging)
+    )
     return float(in_bin / (2 * in_band))
 
 
@@ -29,16 +36,28 @@ class Binner:
     """
 
     def __init__(self, start_gps: int, settings: Settings) -> None:
-        self._settings, self._bin_s, self._rate_hz = settings, int(settings.bin_s), settings.resample_hz
-        self._first_gps = math.ceil((start_gps + settings.lead_in_s) / self._bin_s) * self._bin_s
-        self._lags = [round(delay * self._rate_hz + 0.5) for delay in (settings.delay_s, group_delay_s(NOISE_KNEE_HZ))]
+        self._settings, self._bin_s, self._rate_hz = (
+            settings,
+            int(settings.bin_s),
+            settings.resample_hz,
+        )
+        self._first_gps = (
+            math.ceil((start_gps + settings.lead_in_s) / self._bin_s) * self._bin_s
+        )
+        self._lags = [
+            round(delay * self._rate_hz + 0.5)
+            for delay in (settings.delay_s, group_delay_s(NOISE_KNEE_HZ))
+        ]
         self._skip = (self._first_gps - start_gps) * self._rate_hz
         self._waiting: Array | None = None
         self._values: list[Array] = []
         self._sigmas: list[Array] = []
 
     def push(self, bands: Array) -> None:
-        bands, self._skip = bands[..., self._skip :], max(0, self._skip - bands.shape[-1])
+        bands, self._skip = (
+            bands[..., self._skip :],
+            max(0, self._skip - bands.shape[-1]),
+        )
         if self._waiting is not None:
             bands = np.concatenate([self._waiting, bands], axis=-1)
         size = self._bin_s * self._rate_hz
@@ -49,7 +68,9 @@ class Binner:
                 for band, lag in zip(bands, self._lags, strict=True)
             )
             self._values.append(narrow.mean(axis=-1))
-            self._sigmas.append(np.sqrt(wide.var(axis=-1) * variance_ratio(self._settings)))
+            self._sigmas.append(
+                np.sqrt(wide.var(axis=-1) * variance_ratio(self._settings))
+            )
         self._waiting = bands[..., count * size :]
 
     def finish(self, end_gps: int) -> tuple[Array, Array, Array] | None:
@@ -58,4 +79,8 @@ class Binner:
         if count < 1:
             return None
         times = self._first_gps + self._bin_s * (np.arange(count) + 0.5)
-        return times, np.hstack(self._values)[:, :count], np.hstack(self._sigmas)[:, :count]
+        return (
+            times,
+            np.hstack(self._values)[:, :count],
+            np.hstack(self._sigmas)[:, :count],
+        )

@@ -23,14 +23,24 @@ class _OneStage:
         self.rate_hz, self.offset_s = first.rate_hz, first.offset_s
         self.keep_every = self.rate_hz // settings.resample_hz
         self.wide = LowPass(NOISE_KNEE_HZ, self.rate_hz)
-        self.narrow = LowPass(settings.knee_hz if settings.stages == 1 else settings.first_knee_hz, self.rate_hz)
+        self.narrow = LowPass(
+            settings.knee_hz if settings.stages == 1 else settings.first_knee_hz,
+            self.rate_hz,
+        )
 
     def mix_down(self, samples: Array, cycles: Array) -> Array:
         mixed = samples * phasor(cycles)
-        return np.stack([self.narrow(mixed)[:: self.keep_every], self.wide(mixed)[:: self.keep_every]])
+        return np.stack(
+            [
+                self.narrow(mixed)[:: self.keep_every],
+                self.wide(mixed)[:: self.keep_every],
+            ]
+        )
 
     def __call__(self, samples: Array, start_gps: int, seconds: int) -> Array:
-        return self.mix_down(samples, self.track.cycles(start_gps, seconds, self.rate_hz, self.offset_s))
+        return self.mix_down(
+            samples, self.track.cycles(start_gps, seconds, self.rate_hz, self.offset_s)
+        )
 
 
 class _TwoStages(_OneStage):
@@ -38,15 +48,22 @@ class _TwoStages(_OneStage):
 
     def __init__(self, track: PhaseTrack, first: Seconds, settings: Settings) -> None:
         super().__init__(track, first, settings)
-        self.origin_gps, self.fixed_hz = first.start_gps, track.frequency_hz(first.start_gps)
+        self.origin_gps, self.fixed_hz = (
+            first.start_gps,
+            track.frequency_hz(first.start_gps),
+        )
         self.second = LowPass(settings.knee_hz, settings.resample_hz)
 
     def _fixed_cycles(self, start_gps: int, count: int, rate_hz: int) -> Array:
-        return (self.fixed_hz * (start_gps - self.origin_gps)) % 1 + self.fixed_hz * np.arange(count) / rate_hz
+        return (
+            self.fixed_hz * (start_gps - self.origin_gps)
+        ) % 1 + self.fixed_hz * np.arange(count) / rate_hz
 
     def __call__(self, samples: Array, start_gps: int, seconds: int) -> Array:
         low_hz, knee_hz = self.settings.resample_hz, self.settings.first_knee_hz
-        coarse = self.mix_down(samples, self._fixed_cycles(start_gps, len(samples), self.rate_hz))
+        coarse = self.mix_down(
+            samples, self._fixed_cycles(start_gps, len(samples), self.rate_hz)
+        )
         rest = self.track.cycles(start_gps, seconds, low_hz, self.offset_s)
         rest = rest - self._fixed_cycles(start_gps, len(rest), low_hz)
         detuning_hz = np.gradient(rest) * low_hz
@@ -63,14 +80,23 @@ class _TwoStages(_OneStage):
 class DirectChain:
     """One gapless stretch, for each pulsar separately."""
 
-    def __init__(self, tracks: list[PhaseTrack], first: Seconds, settings: Settings, pool: Executor) -> None:
+    def __init__(
+        self,
+        tracks: list[PhaseTrack],
+        first: Seconds,
+        settings: Settings,
+        pool: Executor,
+    ) -> None:
         if first.rate_hz % settings.resample_hz:
             raise InputError(
                 f"{first.source}: the direct method needs a sample rate that is a multiple of {settings.resample_hz} "
                 f"Hz, not {first.rate_hz} Hz. Use --method fast."
             )
         form = _OneStage if settings.stages == 1 else _TwoStages
-        self._stages, self._pool = [form(track, first, settings) for track in tracks], pool
+        self._stages, self._pool = (
+            [form(track, first, settings) for track in tracks],
+            pool,
+        )
 
     def push(self, piece: Seconds) -> Iterator[Array]:
         """Arrays of (narrow band and 4 Hz band, pulsar, time) at the resampled rate."""
@@ -78,7 +104,10 @@ class DirectChain:
             part = piece.cut(start, min(start + _STEP_S, piece.seconds))
             for stage in self._stages:
                 stage.track.prepare(part.start_gps, part.seconds)
-            jobs = [self._pool.submit(stage, part.samples, part.start_gps, part.seconds) for stage in self._stages]
+            jobs = [
+                self._pool.submit(stage, part.samples, part.start_gps, part.seconds)
+                for stage in self._stages
+            ]
             yield np.stack([job.result() for job in jobs], axis=1)
 
     def finish(self) -> Iterator[Array]:

@@ -27,13 +27,19 @@ class LowPass:
         from scipy import signal  # slow to import, and only the direct method needs it
 
         # Without prewarping, the digital filter has the analogue one's delay at every sample rate.
-        analogue = signal.butter(_ORDER, 2 * math.pi * knee_hz, analog=True, output="zpk")
-        self._sections = np.tile(signal.zpk2sos(*signal.bilinear_zpk(*analogue, rate_hz)), (_STAGES, 1))
+        analogue = signal.butter(
+            _ORDER, 2 * math.pi * knee_hz, analog=True, output="zpk"
+        )
+        self._sections = np.tile(
+            signal.zpk2sos(*signal.bilinear_zpk(*analogue, rate_hz)), (_STAGES, 1)
+        )
         self._filter = signal.sosfilt
         self._state: Array | None = None
 
     def __call__(self, samples: Array) -> Array:
-        parts = np.stack([samples.real, samples.imag])  # real arithmetic is several times faster
+        parts = np.stack(
+            [samples.real, samples.imag]
+        )  # real arithmetic is several times faster
         if self._state is None:
             self._state = np.zeros((len(self._sections), *parts.shape[:-1], 2))
         parts, self._state = self._filter(self._sections, parts, zi=self._state)

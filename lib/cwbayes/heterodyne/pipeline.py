@@ -26,7 +26,9 @@ from cwbayes.model.strain import Strain, as_strain
 from cwbayes.timing.phase import PhaseModel
 from cwbayes.timing.track import PhaseTrack
 
-USABLE_BAND = 1700 / 4096  # of the sample rate: above it, GWOSC's anti-aliasing filter takes the signal
+USABLE_BAND = (
+    1700 / 4096
+)  # of the sample rate: above it, GWOSC's anti-aliasing filter takes the signal
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +46,14 @@ class Bins:
         """The strain used, and lost by cause."""
         used_s = len(self.times_gps) * int(settings.bin_s)
         lost_s = {**self.lost_s, EDGES: self.usable_s - used_s}
-        return {USED: used_s} | {cause: seconds for cause, seconds in lost_s.items() if seconds}
+        return {USED: used_s} | {
+            cause: seconds for cause, seconds in lost_s.items() if seconds
+        }
 
     def why_empty(self, settings: Settings) -> str:
-        lost = ", ".join(f"{seconds} s {cause}" for cause, seconds in self.seconds(settings).items())
+        lost = ", ".join(
+            f"{seconds} s {cause}" for cause, seconds in self.seconds(settings).items()
+        )
         return (
             f"there are no usable samples ({lost}). One bin needs up to "
             f"{settings.lead_in_s + 2 * settings.bin_s + settings.lead_out_s:g} s without a gap. Give more strain, "
@@ -64,20 +70,38 @@ class Bins:
         units: str,
         harmonic: int = 2,
     ) -> HeterodynedData:
-        record = asdict(settings) | {"ephemeris": ephemeris, "units": units, "harmonic": harmonic}
-        provenance = Provenance("", pulsar.name, pulsar, record, __version__, self.simulated, self.seconds(settings))
-        return HeterodynedData(self.times_gps, self.values[row], detector, self.sigmas[row], provenance)
+        record = asdict(settings) | {
+            "ephemeris": ephemeris,
+            "units": units,
+            "harmonic": harmonic,
+        }
+        provenance = Provenance(
+            "",
+            pulsar.name,
+            pulsar,
+            record,
+            __version__,
+            self.simulated,
+            self.seconds(settings),
+        )
+        return HeterodynedData(
+            self.times_gps, self.values[row], detector, self.sigmas[row], provenance
+        )
 
 
 def _pieces(strain: Any) -> Iterator[Strain]:
-    if isinstance(strain, Strain | np.ndarray | str | Mapping) or not isinstance(strain, Iterable):
+    if isinstance(strain, Strain | np.ndarray | str | Mapping) or not isinstance(
+        strain, Iterable
+    ):
         return iter([as_strain(strain)])
     if isinstance(strain, Sequence):
         return iter(sorted(map(as_strain, strain), key=lambda piece: piece.start_gps))
     return map(as_strain, strain)
 
 
-def check_band(track: PhaseTrack, time_gps: int, rate_hz: int, source: str, simulated: bool) -> None:
+def check_band(
+    track: PhaseTrack, time_gps: int, rate_hz: int, source: str, simulated: bool
+) -> None:
     frequency_hz = track.check_sampling(time_gps, rate_hz, source)
     if frequency_hz > USABLE_BAND * rate_hz and not simulated:
         warn(
@@ -96,7 +120,10 @@ def run_pass(
     harmonics: Sequence[int] | None = None,
 ) -> Bins:
     """Stream the strain through one chain per gapless stretch. Each model is a row, at its own harmonic or else 2."""
-    tracks = [PhaseTrack(*row) for row in zip(models, harmonics or [2] * len(models), strict=True)]
+    tracks = [
+        PhaseTrack(*row)
+        for row in zip(models, harmonics or [2] * len(models), strict=True)
+    ]
     screen, detector = Screen(segments), models[0].detector.name
     simulated, checked_rates, results = True, set(), []
 
@@ -104,7 +131,9 @@ def run_pass(
         nonlocal simulated
         for piece in pieces:
             if piece.detector and piece.detector.upper() != detector.upper():
-                raise InputError(f"{piece.source} is from {piece.detector}, not {detector}. Correct the detector.")
+                raise InputError(
+                    f"{piece.source} is from {piece.detector}, not {detector}. Correct the detector."
+                )
             simulated &= piece.simulated
             yield piece
             if progress:
@@ -117,8 +146,12 @@ def run_pass(
             if piece.rate_hz not in checked_rates:
                 checked_rates.add(piece.rate_hz)
                 for track in tracks:
-                    check_band(track, piece.start_gps, piece.rate_hz, piece.source, simulated)
-            chain = (FastChain if settings.method == "fast" else DirectChain)(tracks, piece, settings, pool)
+                    check_band(
+                        track, piece.start_gps, piece.rate_hz, piece.source, simulated
+                    )
+            chain = (FastChain if settings.method == "fast" else DirectChain)(
+                tracks, piece, settings, pool
+            )
             binner = Binner(piece.start_gps, settings)
             while True:
                 for bands in chain.push(piece):
@@ -129,8 +162,15 @@ def run_pass(
             for bands in chain.finish():
                 binner.push(bands)
             results.append(binner.finish(previous.end_gps))
-    nothing = (np.empty(0), np.empty((len(models), 0), dtype=complex), np.empty((len(models), 0)))
-    times, values, sigmas = (np.hstack(column) for column in zip(nothing, *filter(None, results), strict=True))
+    nothing = (
+        np.empty(0),
+        np.empty((len(models), 0), dtype=complex),
+        np.empty((len(models), 0)),
+    )
+    times, values, sigmas = (
+        np.hstack(column)
+        for column in zip(nothing, *filter(None, results), strict=True)
+    )
     return Bins(times, values, sigmas, screen.usable_s, dict(screen.lost_s), simulated)
 
 
@@ -160,18 +200,37 @@ def heterodyne_strain(
     settings = Settings(bin_s, knee_hz, method, stages)
     pulsars, harmonics = as_pulsars(pulsars), as_harmonics(harmonic)
     if not pulsars:
-        raise InputError("There is nothing to heterodyne for. Give at least one pulsar.")
+        raise InputError(
+            "There is nothing to heterodyne for. Give at least one pulsar."
+        )
     pieces = _pieces(strain)  # files start to load while the models are built
-    models = [PhaseModel(pulsar, detector, ephemeris=ephemeris, units=units) for pulsar in pulsars]
+    models = [
+        PhaseModel(pulsar, detector, ephemeris=ephemeris, units=units)
+        for pulsar in pulsars
+    ]
     row_models, row_harmonics = zip(*itertools.product(models, harmonics), strict=True)
     merged = None if segments is None else merge_segments(segments)
-    bins = run_pass(pieces, row_models, settings, merged, workers, progress, row_harmonics)
+    bins = run_pass(
+        pieces, row_models, settings, merged, workers, progress, row_harmonics
+    )
     if not len(bins.times_gps):
-        raise InputError(f"{getattr(strain, 'source', 'The strain')}: {bins.why_empty(settings)}")
+        raise InputError(
+            f"{getattr(strain, 'source', 'The strain')}: {bins.why_empty(settings)}"
+        )
     if not bins.simulated:
         for pulsar in pulsars:
-            warn_outside_solution(pulsar, bins.times_gps[0], bins.times_gps[-1], "The strain")
+            warn_outside_solution(
+                pulsar, bins.times_gps[0], bins.times_gps[-1], "The strain"
+            )
     return [
-        bins.data(row, model.pulsar, model.detector, settings, model.ephemeris, model.units, row_harmonics[row])
+        bins.data(
+            row,
+            model.pulsar,
+            model.detector,
+            settings,
+            model.ephemeris,
+            model.units,
+            row_harmonics[row],
+        )
         for row, model in enumerate(row_models)
     ]

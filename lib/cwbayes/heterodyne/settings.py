@@ -19,13 +19,21 @@ class Settings:
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
-            raise InputError(f"Unknown method {quoted(self.method)}. {suggestion(str(self.method), METHODS)}")
+            raise InputError(
+                f"Unknown method {quoted(self.method)}. {suggestion(str(self.method), METHODS)}"
+            )
         if self.stages not in (1, 2) or (self.stages == 2 and self.method != "direct"):
-            raise InputError("The direct method has one stage or two, and the fast method one. Change --stages.")
+            raise InputError(
+                "The direct method has one stage or two, and the fast method one. Change --stages."
+            )
         if not (1 <= self.bin_s <= 1800 and self.bin_s == int(self.bin_s)):
-            raise InputError(f"The bin is {self.bin_s} s. Give a whole number of seconds from 1 to 1800.")
+            raise InputError(
+                f"The bin is {self.bin_s} s. Give a whole number of seconds from 1 to 1800."
+            )
         if not 0.01 <= self.knee_hz <= 8:
-            raise InputError(f"The knee is {self.knee_hz} Hz. Give a frequency from 0.01 to 8 Hz.")
+            raise InputError(
+                f"The knee is {self.knee_hz} Hz. Give a frequency from 0.01 to 8 Hz."
+            )
         if self.knee_hz * self.bin_s < 0.5:
             raise InputError(
                 f"A knee of {self.knee_hz:g} Hz would make bins of {self.bin_s:g} s depend on each other. "
@@ -50,7 +58,9 @@ class Settings:
 
     @property
     def delay_s(self) -> float:
-        return group_delay_s(self.knee_hz) + (group_delay_s(self.first_knee_hz) if self.stages == 2 else 0.0)
+        return group_delay_s(self.knee_hz) + (
+            group_delay_s(self.first_knee_hz) if self.stages == 2 else 0.0
+        )
 
     @property
     def lead_in_s(self) -> int:

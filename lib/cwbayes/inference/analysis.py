@@ -14,7 +14,12 @@ from cwbayes.inference.options import check_extensions, check_options
 from cwbayes.inference.posterior import Posterior, Problem
 from cwbayes.inference.prior import Prior
 from cwbayes.model.data import HeterodynedData
-from cwbayes.model.identity import check_harmonic_of, check_same_pulsar, check_whole_phase, warn_outside_solution
+from cwbayes.model.identity import (
+    check_harmonic_of,
+    check_same_pulsar,
+    check_whole_phase,
+    warn_outside_solution,
+)
 from cwbayes.model.pulsar import Pulsar, as_pulsar
 
 DataSets = HeterodynedData | Sequence[HeterodynedData]
@@ -23,11 +28,16 @@ Used = dict[str, list[tuple[HeterodynedData, DataUse]]]
 
 def _same_samples(first: HeterodynedData, second: HeterodynedData) -> bool:
     probes = first.values[:: max(1, len(first) // 3)][:3]
-    if not all(np.isclose(second.values.real, probe.real, rtol=1e-6, atol=0).any() for probe in probes):
+    if not all(
+        np.isclose(second.values.real, probe.real, rtol=1e-6, atol=0).any()
+        for probe in probes
+    ):
         return False
     start = np.argmin(np.abs(second.values - probes[0]))
     count = min(len(first), len(second) - int(start), 50)
-    return np.allclose(first.values[:count], second.values[start : start + count], rtol=1e-5, atol=0)
+    return np.allclose(
+        first.values[:count], second.values[start : start + count], rtol=1e-5, atol=0
+    )
 
 
 def _check_independent(first: HeterodynedData, second: HeterodynedData) -> None:
@@ -35,31 +45,51 @@ def _check_independent(first: HeterodynedData, second: HeterodynedData) -> None:
     problem = ""
     if first.detector.name == second.detector.name:
         reach_s = 0.999 * (first.step_s + second.step_s) / 2
-        above = np.searchsorted(first.times_gps, second.times_gps - reach_s, side="left")
-        if (np.searchsorted(first.times_gps, second.times_gps + reach_s, side="right") > above).any():
+        above = np.searchsorted(
+            first.times_gps, second.times_gps - reach_s, side="left"
+        )
+        if (
+            np.searchsorted(first.times_gps, second.times_gps + reach_s, side="right")
+            > above
+        ).any():
             problem = f"both hold {first.detector.name} data for the same times"
     if _same_samples(first, second):
         problem = "hold the same samples"
     if problem:
-        raise InputError(f"{first.label} and {second.label} {problem}, which would count twice. Give each once.")
+        raise InputError(
+            f"{first.label} and {second.label} {problem}, which would count twice. Give each once."
+        )
 
 
-def _checked_sets(data: DataSets, pulsar: Pulsar, harmonic: int) -> list[HeterodynedData]:
+def _checked_sets(
+    data: DataSets, pulsar: Pulsar, harmonic: int
+) -> list[HeterodynedData]:
     """One harmonic's data sets, by detector and time."""
     sets = list(data) if isinstance(data, Iterable) else [data]
     if not sets:
-        raise InputError("There are no data. Give one HeterodynedData, or a list of them.")
+        raise InputError(
+            "There are no data. Give one HeterodynedData, or a list of them."
+        )
     if not all(isinstance(one, HeterodynedData) for one in sets):
-        raise InputError(f"Give one HeterodynedData or a list of them, not a {type(data).__name__} of anything else.")
+        raise InputError(
+            f"Give one HeterodynedData or a list of them, not a {type(data).__name__} of anything else."
+        )
     for one in sets:
         check_harmonic_of(one, harmonic)
     for first, second in itertools.combinations(sets, 2):
         _check_independent(first, second)
     for one in sets:
         check_same_pulsar(one, pulsar)
-        check_whole_phase(one.label, one.provenance.settings.get("left_out", ()), pulsar, one.times_gps)
+        check_whole_phase(
+            one.label,
+            one.provenance.settings.get("left_out", ()),
+            pulsar,
+            one.times_gps,
+        )
         if not one.provenance.simulated:
-            warn_outside_solution(pulsar, one.times_gps[0], one.times_gps[-1], one.label)
+            warn_outside_solution(
+                pulsar, one.times_gps[0], one.times_gps[-1], one.label
+            )
     return sorted(sets, key=lambda one: (one.detector.name, one.times_gps[0]))
 
 
@@ -68,14 +98,20 @@ def _reduced(problem: Problem, sets: Sequence[HeterodynedData]) -> tuple[Problem
     student_t, sums, uses, used = problem.likelihood == "student-t", {}, {}, {}
     for name, group in itertools.groupby(sets, lambda one: one.detector.name):
         own = list(group)
-        parts = [reduce_data(one, problem.pulsar, student_t, problem.chunk, problem.veto) for one in own]
+        parts = [
+            reduce_data(one, problem.pulsar, student_t, problem.chunk, problem.veto)
+            for one in own
+        ]
         sums[name], uses[name] = join_reductions(parts)
         used[name] = [(one, use) for one, (_, use) in zip(own, parts, strict=True)]
     return replace(problem, sums=sums, data_use=uses), used
 
 
 def _two_harmonics(
-    empty: Problem, sets: Sequence[HeterodynedData], data_1f: DataSets, c21_max: float | None
+    empty: Problem,
+    sets: Sequence[HeterodynedData],
+    data_1f: DataSets,
+    c21_max: float | None,
 ) -> Posterior:
     from cwbayes.inference.harmonics import TwoHarmonicPosterior, first_harmonic_prior
 
@@ -92,7 +128,9 @@ def _two_harmonics(
                     "Heterodyne with --harmonic 1 2, or simulate each with its own seed."
                 )
     empty_1f = replace(empty, prior=first_harmonic_prior(empty.prior, c21_max))
-    return TwoHarmonicPosterior(_reduced(empty, sets)[0], _reduced(empty_1f, sets_1f)[0])
+    return TwoHarmonicPosterior(
+        _reduced(empty, sets)[0], _reduced(empty_1f, sets_1f)[0]
+    )
 
 
 def infer(
@@ -135,7 +173,15 @@ def infer(
     sets = _checked_sets(data, pulsar, 2)
     if not vary:
         warn_if_drifting(pulsar, sets)
-    empty = Problem(pulsar, prior, likelihood, chunk if chunk == "auto" else int(chunk), veto, {}, {})
+    empty = Problem(
+        pulsar,
+        prior,
+        likelihood,
+        chunk if chunk == "auto" else int(chunk),
+        veto,
+        {},
+        {},
+    )
 
     # Each room is imported only where it is used, so that an ordinary run starts quickly.
     if data_1f is not None:
@@ -148,5 +194,7 @@ def infer(
     if sky_shifts is not None:
         from cwbayes.inference.sky_shifts import with_background
 
-        return with_background(Posterior(problem), used, int(sky_shifts), int(seed or 0), progress)
+        return with_background(
+            Posterior(problem), used, int(sky_shifts), int(seed or 0), progress
+        )
     return Posterior(problem)

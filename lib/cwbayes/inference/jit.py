@@ -18,7 +18,10 @@ from cwbayes._machine import cache_folder
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, so that they vectorise. Infinities and NaNs keep their meaning.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "arcp", "nsz"}}
+_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "fastmath": {"contract", "reassoc", "arcp", "nsz"},
+}
 
 
 class _Announcer(event.Listener):
@@ -27,9 +30,13 @@ class _Announcer(event.Listener):
     announced = False
 
     def on_start(self, happening: Any) -> None:
-        if not self.announced and happening.data["dispatcher"].py_func.__module__.startswith("cwbayes."):
+        if not self.announced and happening.data[
+            "dispatcher"
+        ].py_func.__module__.startswith("cwbayes."):
             self.announced = True
-            logging.getLogger("cwbayes").warning("cwbayes: compiling for this computer, once. It takes 5 to 15 s.")
+            logging.getLogger("cwbayes").warning(
+                "cwbayes: compiling for this computer, once. It takes 5 to 15 s."
+            )
 
     def on_end(self, happening: Any) -> None:
         pass
@@ -42,9 +49,22 @@ event.register("numba:compile", _Announcer())
 def _cache_key(room: Path) -> str:
     """numba notices an edit only in a kernel's own file. So the key covers all the kernels that it may call."""
     shared = Path(__file__).parent
-    paths = sorted({path for folder in (shared, shared / "quadrature", room) for path in folder.glob("*.py")})
-    sources = [source for source in map(Path.read_bytes, paths) if b"kernel\ndef" in source or b"NamedTuple" in source]
-    return hashlib.sha256(b"".join(sources) + f"{numba.__version__}{sorted(_OPTIONS['fastmath'])}".encode()).hexdigest()
+    paths = sorted(
+        {
+            path
+            for folder in (shared, shared / "quadrature", room)
+            for path in folder.glob("*.py")
+        }
+    )
+    sources = [
+        source
+        for source in map(Path.read_bytes, paths)
+        if b"kernel\ndef" in source or b"NamedTuple" in source
+    ]
+    return hashlib.sha256(
+        b"".join(sources)
+        + f"{numba.__version__}{sorted(_OPTIONS['fastmath'])}".encode()
+    ).hexdigest()
 
 
 class _HardyCache:
@@ -82,16 +102,24 @@ class _HardyCache:
 
 def kernel(function: Function) -> Function:
     """Compile ``function`` on its first call, or load it from the cache."""
-    compiled, folder = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function), cache_folder()
+    compiled, folder = (
+        numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function),
+        cache_folder(),
+    )
     if folder is not None and not numba.config.DISABLE_JIT:
         key = _cache_key(Path(function.__code__.co_filename).parent)
-        users_setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder / f"kernels-{key[:16]}")
+        users_setting, numba.config.CACHE_DIR = (
+            numba.config.CACHE_DIR,
+            str(folder / f"kernels-{key[:16]}"),
+        )
         try:
             with contextlib.suppress(RuntimeError):  # numba found nowhere to write
                 compiled.enable_caching()
         finally:
             numba.config.CACHE_DIR = users_setting
-        if hasattr(compiled, "_cache"):  # otherwise numba has changed, and its own caching serves as it is
+        if hasattr(
+            compiled, "_cache"
+        ):  # otherwise numba has changed, and its own caching serves as it is
             compiled._cache = _HardyCache(compiled._cache)
     return cast(Function, compiled)
 
@@ -102,5 +130,9 @@ def inner_kernel(function: Function) -> Function:
     It may not allocate arrays. Without numba's reference counting and array rewriting it compiles twice as fast.
     """
     options = {"no_cfunc_wrapper": True, "no_rewrites": True, "_nrt": False}
-    known = {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
+    known = {
+        name: value
+        for name, value in options.items()
+        if hasattr(CPUTargetOptions, name)
+    }
     return cast(Function, register_jitable(**known, **_OPTIONS)(function))

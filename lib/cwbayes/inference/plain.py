@@ -13,13 +13,22 @@ from cwbayes.model.waveform import signal_model
 
 def ln_gaussian(values: Array, model: Array, sigmas: Array) -> Array:
     """Eq. 19, for B_k = y_k + noise (Eq. 18). The last axis of ``model`` runs over samples."""
-    return np.sum(-np.log(2 * np.pi * sigmas**2) - np.abs(values - model) ** 2 / (2 * sigmas**2), axis=-1)
+    return np.sum(
+        -np.log(2 * np.pi * sigmas**2) - np.abs(values - model) ** 2 / (2 * sigmas**2),
+        axis=-1,
+    )
 
 
 def ln_student_t(values: Array, model: Array, chunks: Array) -> Array:
     """Eq. 25, up to a constant: the product over chunks of Eq. 24, which is Eq. 19 integrated over σ (Eqs. 21-23)."""
     power = np.abs(values - model) ** 2
-    return np.sum([-(end - start) * np.log(power[..., start:end].sum(axis=-1)) for start, end in chunks], axis=0)
+    return np.sum(
+        [
+            -(end - start) * np.log(power[..., start:end].sum(axis=-1))
+            for start, end in chunks
+        ],
+        axis=0,
+    )
 
 
 def ln_likelihood_grid(
@@ -37,9 +46,13 @@ def ln_likelihood_grid(
         chunks = fixed_chunks(stretches(one), chunk)
         for i, cosiota in enumerate(cosiotas):
             for j, psi in enumerate(psis):
-                model = amplitudes * signal_model(Signal(1.0, cosiota, psi), one.detector, pulsar, one.times_gps)
+                model = amplitudes * signal_model(
+                    Signal(1.0, cosiota, psi), one.detector, pulsar, one.times_gps
+                )
                 if likelihood == "gaussian":
-                    ln_l[:, i, j] += ln_gaussian(one.values, model, np.asarray(one.sigmas))
+                    ln_l[:, i, j] += ln_gaussian(
+                        one.values, model, np.asarray(one.sigmas)
+                    )
                 else:
                     ln_l[:, i, j] += ln_student_t(one.values, model, chunks)
     return ln_l

@@ -29,7 +29,9 @@ from cwbayes.inference.summary import FORMAT_VERSION, describe_data, describe_st
 from cwbayes.inference.sums import Sums
 from cwbayes.model.pulsar import PARAMETERS, Pulsar, Signal
 
-TOLERANCE = 3e-4  # steers the refinement; the errors that result are about thirty times smaller
+TOLERANCE = (
+    3e-4  # steers the refinement; the errors that result are about thirty times smaller
+)
 _WARN_ABOVE = 1e-3
 _QUANTILES = {"q05": 0.05, "q50": 0.5, "q95": 0.95}
 
@@ -47,18 +49,24 @@ class Problem:
     data_use: Mapping[str, DataUse]
 
     def of_detector(self, name: str) -> "Problem":
-        return replace(self, sums={name: self.sums[name]}, data_use={name: self.data_use[name]})
+        return replace(
+            self, sums={name: self.sums[name]}, data_use={name: self.data_use[name]}
+        )
 
 
 def _checked_name(parameter: str, known: Sequence[str] = PARAMETERS) -> str:
     if parameter not in known:
-        raise InputError(f"Unknown parameter {quoted(parameter)}. {suggestion(str(parameter), known)}")
+        raise InputError(
+            f"Unknown parameter {quoted(parameter)}. {suggestion(str(parameter), known)}"
+        )
     return parameter
 
 
 def _checked_probability(probability: float) -> float:
     if not 0 < probability < 1:
-        raise InputError(f"A credibility of {probability} is not between 0 and 1. For 95%, give 0.95.")
+        raise InputError(
+            f"A credibility of {probability} is not between 0 and 1. For 95%, give 0.95."
+        )
     return probability
 
 
@@ -96,7 +104,9 @@ class Posterior:
     def for_detector(self, name: str) -> "Posterior":
         """The posterior from one detector's data alone."""
         if name not in self.detectors:
-            raise InputError(f"There are no data from {quoted(name)}. {suggestion(str(name), self.detectors)}")
+            raise InputError(
+                f"There are no data from {quoted(name)}. {suggestion(str(name), self.detectors)}"
+            )
         if len(self.detectors) == 1:
             return self
         if name not in self._singles:
@@ -123,7 +133,9 @@ class Posterior:
         With even prior odds for every combination, this is B_joint / Π (1 + B_detector).
         """
         if len(self.detectors) < 2 or self.ln_bayes_factor is None:
-            raise InputError("Coherence odds need two or more detectors and a bounded prior on h0. Give h0_max.")
+            raise InputError(
+                "Coherence odds need two or more detectors and a bounded prior on h0. Give h0_max."
+            )
         singles = [self.for_detector(name)._h0.ln_evidence for name in self.detectors]
         return self._h0.ln_evidence - float(np.logaddexp(0, singles).sum())
 
@@ -159,11 +171,22 @@ class Posterior:
         signal = signal.canonical()
         levels = {"h0": float(self._h0.cdf(signal.h0))}
         for name, (low, _) in RANGES.items():
-            levels[name] = min(float(self._joint.masses({name: np.array([low, getattr(signal, name)])})[0]), 1.0)
+            levels[name] = min(
+                float(
+                    self._joint.masses({name: np.array([low, getattr(signal, name)])})[
+                        0
+                    ]
+                ),
+                1.0,
+            )
         return levels
 
     def marginal(
-        self, *parameters: str, bins: int = 60, points: int = 2**19, unwrap: bool = False
+        self,
+        *parameters: str,
+        bins: int = 60,
+        points: int = 2**19,
+        unwrap: bool = False,
     ) -> tuple[Array, ...]:
         """Bin centres for each of one or two parameters, then the mean density in each bin, indexed in that order.
 
@@ -172,24 +195,41 @@ class Posterior:
         """
         names = {_checked_name(name, self.parameters) for name in parameters}
         if not (1 <= len(names) == len(parameters) <= 2 and 2 <= bins <= 4096):
-            raise InputError("Name one parameter, or two different ones, and ask for 2 to 4096 bins.")
-        edges = {name: np.linspace(*self._extent(name, unwrap), bins + 1) for name in parameters}
+            raise InputError(
+                "Name one parameter, or two different ones, and ask for 2 to 4096 bins."
+            )
+        edges = {
+            name: np.linspace(*self._extent(name, unwrap), bins + 1)
+            for name in parameters
+        }
         if parameters == ("h0",):
             masses = np.diff(self._h0.cdf(edges["h0"]))
         else:
-            masses = self._joint.masses(edges, self._peak_centres["psi"] if unwrap else 0.0)
+            masses = self._joint.masses(
+                edges, self._peak_centres["psi"] if unwrap else 0.0
+            )
         centres = [(edge[1:] + edge[:-1]) / 2 for edge in edges.values()]
-        return *centres, masses / math.prod(edge[1] - edge[0] for edge in edges.values())
+        return *centres, masses / math.prod(
+            edge[1] - edge[0] for edge in edges.values()
+        )
 
-    def samples(self, count: int, seed: int | np.random.Generator | None = None) -> dict[str, Array]:
+    def samples(
+        self, count: int, seed: int | np.random.Generator | None = None
+    ) -> dict[str, Array]:
         """Independent random draws of all the parameters."""
         if not 1 <= count <= 10**6:
-            raise InputError(f"Cannot draw {count} samples. Ask for 1 to a million at a time.")
+            raise InputError(
+                f"Cannot draw {count} samples. Ask for 1 to a million at a time."
+            )
         return self._joint.draw(count, np.random.default_rng(seed))
 
     def summary(self) -> dict[str, Any]:
         """The results as plain numbers: what ``cwbayes infer --json`` prints."""
-        problem, injection, h0_95 = self._problem, self.pulsar.injection, self.upper_limit()
+        problem, injection, h0_95 = (
+            self._problem,
+            self.pulsar.injection,
+            self.upper_limit(),
+        )
         has_odds = len(self.detectors) > 1 and self.ln_bayes_factor is not None
         return {
             "format_version": FORMAT_VERSION,
@@ -205,13 +245,19 @@ class Posterior:
             "ln_coherence_odds": self.ln_coherence_odds if has_odds else None,
             "snr": self._snr,
             **describe_star(self.pulsar, h0_95),
-            "parameters": {name: self._describe_parameter(name) for name in self.parameters},
+            "parameters": {
+                name: self._describe_parameter(name) for name in self.parameters
+            },
             "injection": asdict(injection.canonical()) if injection else None,
-            "detectors": {name: self._describe_detector(name) for name in self.detectors},
+            "detectors": {
+                name: self._describe_detector(name) for name in self.detectors
+            },
         }
 
     def _describe_parameter(self, name: str) -> dict[str, float]:
-        return {"mean": self.mean(name)} | {key: self.quantile(name, level) for key, level in _QUANTILES.items()}
+        return {"mean": self.mean(name)} | {
+            key: self.quantile(name, level) for key, level in _QUANTILES.items()
+        }
 
     def _describe_detector(self, name: str) -> dict[str, Any]:
         single = self.for_detector(name)
@@ -234,7 +280,9 @@ class Posterior:
     @functools.cached_property
     def _integrand(self) -> Integrand:
         student_t = self._problem.likelihood == "student-t"
-        return build_integrand(list(self._problem.sums.values()), student_t, self.prior, TOLERANCE)
+        return build_integrand(
+            list(self._problem.sums.values()), student_t, self.prior, TOLERANCE
+        )
 
     @functools.cached_property
     def _grid(self) -> OrientationGrid:
@@ -252,7 +300,9 @@ class Posterior:
     @functools.cached_property
     def _joint(self) -> Joint:
         if not self._grid.resolved:
-            warn(f"{self._label}: the angles' marginals did not converge. Use longer data, or a wider prior.")
+            warn(
+                f"{self._label}: the angles' marginals did not converge. Use longer data, or a wider prior."
+            )
         return self._grid
 
     @functools.cached_property
@@ -263,7 +313,12 @@ class Posterior:
     def _snr(self) -> float:
         """The signal-to-noise ratio √(Σ|y_k|²/σ_k²) at the posterior's peak. Student-t reads σ off the residuals."""
         tangent = self._integrand.surface.tangent
-        return math.sqrt(max(tangent.overlap_and_energy(tangent.peak_right, tangent.peak_left)[1], 0.0))
+        return math.sqrt(
+            max(
+                tangent.overlap_and_energy(tangent.peak_right, tangent.peak_left)[1],
+                0.0,
+            )
+        )
 
     @property
     def _peak_centres(self) -> dict[str, float]:
@@ -275,14 +330,21 @@ class Posterior:
 
     def _extent(self, parameter: str, unwrap: bool) -> tuple[float, float]:
         if _checked_name(parameter) != "h0":
-            return self._angles.extent(parameter, self._peak_centres if unwrap else PRIOR_CENTRES)
+            return self._angles.extent(
+                parameter, self._peak_centres if unwrap else PRIOR_CENTRES
+            )
         low, high = self._h0.quantile([1e-4, 1 - 1e-4])
-        return (self.prior.h0_min if low - self.prior.h0_min < 0.1 * (high - low) else low), high
+        return (
+            self.prior.h0_min if low - self.prior.h0_min < 0.1 * (high - low) else low
+        ), high
 
     @property
     def _limited_by_prior(self) -> bool:
         upper = self.prior.upper
-        return bool(upper < math.inf and self._h0.pdf(upper * (1 - 1e-12)) > 0.01 * self._h0.densities.max())
+        return bool(
+            upper < math.inf
+            and self._h0.pdf(upper * (1 - 1e-12)) > 0.01 * self._h0.densities.max()
+        )
 
     def _warn_if_unreliable(self) -> None:
         error, evidence_error = self.upper_limit_error(), self._h0.errors.sum()

@@ -31,16 +31,34 @@ class Prior:
 
     def __post_init__(self) -> None:
         if self.h0 not in H0_PRIORS:
-            raise InputError(f"Unknown prior on h0 {quoted(self.h0)}. {suggestion(str(self.h0), H0_PRIORS)}")
-        if not (0 <= self.h0_min < self.upper and (self.h0_max is None or 1e-100 < self.h0_max < 1e100)):
-            raise InputError(f"h0_min is {self.h0_min} and h0_max {self.h0_max}. Give finite 0 ≤ h0_min < h0_max.")
+            raise InputError(
+                f"Unknown prior on h0 {quoted(self.h0)}. {suggestion(str(self.h0), H0_PRIORS)}"
+            )
+        if not (
+            0 <= self.h0_min < self.upper
+            and (self.h0_max is None or 1e-100 < self.h0_max < 1e100)
+        ):
+            raise InputError(
+                f"h0_min is {self.h0_min} and h0_max {self.h0_max}. Give finite 0 ≤ h0_min < h0_max."
+            )
         if self.h0 == "log-uniform" and not (self.h0_min > 0 and self.h0_max):
-            raise InputError("A log-uniform prior needs both ends. Give a positive h0_min and h0_max.")
+            raise InputError(
+                "A log-uniform prior needs both ends. Give a positive h0_min and h0_max."
+            )
         if (self.h0 == "half-normal") != (self.h0_scale is not None):
-            raise InputError("h0_scale is the width of the half-normal prior on h0. Give both or neither.")
-        if self.h0_scale is not None and not (1e-100 < self.h0_scale < 1e100 and self.h0_min < 20 * self.h0_scale):
-            raise InputError(f"h0_scale is {self.h0_scale}. Give a positive width that reaches h0_min.")
-        for name, low, high in (("iota", 0, math.pi), ("psi", -2 * math.pi, 2 * math.pi)):
+            raise InputError(
+                "h0_scale is the width of the half-normal prior on h0. Give both or neither."
+            )
+        if self.h0_scale is not None and not (
+            1e-100 < self.h0_scale < 1e100 and self.h0_min < 20 * self.h0_scale
+        ):
+            raise InputError(
+                f"h0_scale is {self.h0_scale}. Give a positive width that reaches h0_min."
+            )
+        for name, low, high in (
+            ("iota", 0, math.pi),
+            ("psi", -2 * math.pi, 2 * math.pi),
+        ):
             pair = getattr(self, name)
             if pair is None:
                 continue
@@ -51,7 +69,9 @@ class Prior:
                 )
             object.__setattr__(self, name, (float(pair[0]), float(pair[1])))
         if self.either_spin and self.iota is None:
-            raise InputError("either_spin mirrors a Gaussian prior on iota. Give that prior too.")
+            raise InputError(
+                "either_spin mirrors a Gaussian prior on iota. Give that prior too."
+            )
 
     @property
     def upper(self) -> float:
@@ -68,7 +88,12 @@ class Prior:
         if self.h0_scale is not None:
             width = self.h0_scale * math.sqrt(2)
             mass = math.erfc(self.h0_min / width) - math.erfc(self.upper / width)
-            return -((h0 / width) ** 2) - math.log(mass * width * math.sqrt(math.pi) / 2)
+            return -((h0 / width) ** 2) - math.log(
+                mass * width * math.sqrt(math.pi) / 2
+            )
         if self.h0 == "log-uniform":
             return -np.log(h0 * math.log(self.upper / self.h0_min))
-        return np.full(h0.shape, 0.0 if self.h0_max is None else -math.log(self.h0_max - self.h0_min))
+        return np.full(
+            h0.shape,
+            0.0 if self.h0_max is None else -math.log(self.h0_max - self.h0_min),
+        )

@@ -4,7 +4,12 @@ from typing import Any
 
 from cwbayes.inference.noise.reduction import DataUse
 from cwbayes.model.pulsar import Pulsar
-from cwbayes.model.star import ellipticity, intrinsic_f1, mass_quadrupole_kg_m2, spin_down_limit
+from cwbayes.model.star import (
+    ellipticity,
+    intrinsic_f1,
+    mass_quadrupole_kg_m2,
+    spin_down_limit,
+)
 
 FORMAT_VERSION = 1
 
@@ -12,7 +17,11 @@ FORMAT_VERSION = 1
 def describe_star(pulsar: Pulsar, h0_95: float) -> dict[str, Any]:
     """What a limit means for the star, and which distance and spin-down that rests on."""
     has_distance = pulsar.distance_kpc is not None and pulsar.f0_hz is not None
-    f1_hz_per_s, f1_source = intrinsic_f1(pulsar) if pulsar.f1_hz_per_s or pulsar.stated_intrinsic_f1 else (None, None)
+    f1_hz_per_s, f1_source = (
+        intrinsic_f1(pulsar)
+        if pulsar.f1_hz_per_s or pulsar.stated_intrinsic_f1
+        else (None, None)
+    )
     if f1_hz_per_s is not None and f1_hz_per_s >= 0:
         f1_source = f"{f1_source}: no intrinsic spin-down is left, so there is no spin-down limit"
     limit = spin_down_limit(pulsar) if has_distance and (f1_hz_per_s or 0) < 0 else None

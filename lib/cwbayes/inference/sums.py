@@ -35,18 +35,28 @@ class Sums(NamedTuple):
 
     def residual(self, right: complex, left: complex) -> Array:
         """Σ|B - y|² in each chunk."""
-        return residual_power(self.power, self.right, self.left, self.norm, self.cross, right, left)
+        return residual_power(
+            self.power, self.right, self.left, self.norm, self.cross, right, left
+        )
 
 
 @inner_kernel
-def residual_power(d: Any, p: Any, q: Any, w: Any, v: Any, right: complex, left: complex) -> Any:
+def residual_power(
+    d: Any, p: Any, q: Any, w: Any, v: Any, right: complex, left: complex
+) -> Any:
     """The quadratic at the top of this module, for one chunk or, outside the kernels, for arrays of them."""
     overlap = right.conjugate() * (p - left * v) + left.conjugate() * q
-    return d - 2 * overlap.real + w * (right * right.conjugate() + left * left.conjugate()).real
+    return (
+        d
+        - 2 * overlap.real
+        + w * (right * right.conjugate() + left * left.conjugate()).real
+    )
 
 
 @kernel
-def _accumulate(values: Array, weights: Array, angles: Array, c: Array, starts: Array, ends: Array) -> Array:
+def _accumulate(
+    values: Array, weights: Array, angles: Array, c: Array, starts: Array, ends: Array
+) -> Array:
     """Rows of D, P, Q, W and V. Where the samples are evenly spaced, one rotation replaces a sine and a cosine."""
     out = np.empty((5, len(starts)), np.complex128)
     z, turn, angle, step = 1.0 + 0j, 1.0 + 0j, 0.0, 0.0
@@ -57,19 +67,34 @@ def _accumulate(values: Array, weights: Array, angles: Array, c: Array, starts: 
             z *= turn
             if abs(angles[k] - angle) > 1e-8:
                 angle, step = angles[k], angles[min(k + 1, len(angles) - 1)] - angles[k]
-                z, turn = complex(math.cos(angle), math.sin(angle)), complex(math.cos(step), math.sin(step))
-            w = (c[0] * z.conjugate() + c[1]) * z.conjugate() + c[2] + (c[3] + c[4] * z) * z
+                z, turn = (
+                    complex(math.cos(angle), math.sin(angle)),
+                    complex(math.cos(step), math.sin(step)),
+                )
+            w = (
+                (c[0] * z.conjugate() + c[1]) * z.conjugate()
+                + c[2]
+                + (c[3] + c[4] * z) * z
+            )
             value, weight = values[k], weights[k] if len(weights) else 1.0
             power += weight * (value.real**2 + value.imag**2)
             right += weight * value * w
             left += weight * value * w.conjugate()
             norm += weight * (w.real**2 + w.imag**2)
             cross += weight * w * w
-        out[0, j], out[1, j], out[2, j], out[3, j], out[4, j] = power, right, left, norm, cross
+        out[0, j], out[1, j], out[2, j], out[3, j], out[4, j] = (
+            power,
+            right,
+            left,
+            norm,
+            cross,
+        )
     return out
 
 
-def chunk_sums(data: HeterodynedData, pulsar: Pulsar, chunks: Array, weights: Array | None = None) -> Sums:
+def chunk_sums(
+    data: HeterodynedData, pulsar: Pulsar, chunks: Array, weights: Array | None = None
+) -> Sums:
     """The sums over each (start, end) row of ``chunks``."""
     starts, ends = np.array(chunks.T, dtype=np.int64, order="C")
     power, right, left, norm, cross = _accumulate(

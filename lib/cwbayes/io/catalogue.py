@@ -14,10 +14,14 @@ from cwbayes.model.pulsar import Pulsar
 class Entry(NamedTuple):
     pulsar: Pulsar
     file_stem: str  # its name as one component of a path, unlike any other's even where case is ignored
-    warnings: list[str]  # from reading and checking it; the caller decides where they go
+    warnings: list[
+        str
+    ]  # from reading and checking it; the caller decides where they go
 
 
-def read_catalogue(paths: Iterable[FilePath], check: Callable[[Pulsar], object]) -> tuple[list[Entry], list[str]]:
+def read_catalogue(
+    paths: Iterable[FilePath], check: Callable[[Pulsar], object]
+) -> tuple[list[Entry], list[str]]:
     """The usable pulsars, and the problem with each of the others. ``check`` refuses one by raising `InputError`."""
     entries: dict[str, Entry] = {}
     problems = []
@@ -29,7 +33,11 @@ def read_catalogue(paths: Iterable[FilePath], check: Callable[[Pulsar], object])
         except InputError as error:
             problems.append(str(error))
             continue
-        entry = Entry(pulsar, safe_name(pulsar.name), list(dict.fromkeys(str(one.message) for one in caught or ())))
+        entry = Entry(
+            pulsar,
+            safe_name(pulsar.name),
+            list(dict.fromkeys(str(one.message) for one in caught or ())),
+        )
         first = entries.setdefault(entry.file_stem.casefold(), entry)
         if first is not entry:
             problems.append(

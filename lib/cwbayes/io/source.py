@@ -37,10 +37,17 @@ _BINARY_KINDS = {
 
 def binary_kind(head: bytes) -> str | None:
     """What a file is, if its first bytes are a known signature."""
-    return next((kind for magic, kind in _BINARY_KINDS.items() if head.startswith(magic)), None)
+    return next(
+        (kind for magic, kind in _BINARY_KINDS.items() if head.startswith(magic)), None
+    )
 
 
-def check_expansion(path: FilePath, expanded_bytes: int, stored_bytes: int, free_bytes: int = RATIO_FREE_BYTES) -> None:
+def check_expansion(
+    path: FilePath,
+    expanded_bytes: int,
+    stored_bytes: int,
+    free_bytes: int = RATIO_FREE_BYTES,
+) -> None:
     if expanded_bytes > min(MAX_FILE_BYTES, max(free_bytes, MAX_RATIO * stored_bytes)):
         raise InputError(
             f"{path}: the contents pass the size limit ({MAX_FILE_BYTES >> 30} GiB, and {MAX_RATIO} times the "
@@ -50,7 +57,9 @@ def check_expansion(path: FilePath, expanded_bytes: int, stored_bytes: int, free
 
 def check_version(path: FilePath, found: int, known: int) -> None:
     if found > known:
-        raise InputError(f"{path}: format version {found} is newer than this cwbayes reads ({known}). Upgrade cwbayes.")
+        raise InputError(
+            f"{path}: format version {found} is newer than this cwbayes reads ({known}). Upgrade cwbayes."
+        )
 
 
 def byte_blocks(path: FilePath, free_bytes: int = RATIO_FREE_BYTES) -> Iterator[bytes]:
@@ -61,14 +70,28 @@ def byte_blocks(path: FilePath, free_bytes: int = RATIO_FREE_BYTES) -> Iterator[
             stored = os.fstat(raw.fileno()).st_size
             check_expansion(path, stored, stored)
             head = raw.peek(8)
-            opener = next((opener for magic, opener in _DECOMPRESSORS.items() if head.startswith(magic)), None)
+            opener = next(
+                (
+                    opener
+                    for magic, opener in _DECOMPRESSORS.items()
+                    if head.startswith(magic)
+                ),
+                None,
+            )
             stream = stack.enter_context(opener(raw)) if opener else raw
             while block := stream.read(_BLOCK_BYTES):
                 total += len(block)
-                check_expansion(path, total, raw.tell() if opener and raw.seekable() else total, free_bytes)
+                check_expansion(
+                    path,
+                    total,
+                    raw.tell() if opener and raw.seekable() else total,
+                    free_bytes,
+                )
                 yield block
     except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile) as error:
-        raise InputError(f"{path}: the compressed file is truncated or damaged ({error}). Copy it again.") from None
+        raise InputError(
+            f"{path}: the compressed file is truncated or damaged ({error}). Copy it again."
+        ) from None
     except InputError:
         raise
     except (OSError, ValueError) as error:
@@ -76,7 +99,9 @@ def byte_blocks(path: FilePath, free_bytes: int = RATIO_FREE_BYTES) -> Iterator[
             f"{path}: cannot read it ({getattr(error, 'strerror', None) or error}). Check the path."
         ) from None
     if not total:
-        raise InputError(f"{path}: the file is empty. Check that it was written or copied in full.")
+        raise InputError(
+            f"{path}: the file is empty. Check that it was written or copied in full."
+        )
 
 
 def first_block(path: FilePath) -> bytes:

@@ -9,8 +9,12 @@ from cwbayes.errors import InputError, place
 from cwbayes.io.source import FilePath, binary_kind, byte_blocks
 
 MAX_LINE_CHARS = 2**16
-MAX_OTHER_LINES = 100_000  # comments, titles and blank lines, beyond two for each row or entry
-MAX_DOCUMENT_CHARS = 2**24  # for files that are read whole: par files, configs, JSON and XML
+MAX_OTHER_LINES = (
+    100_000  # comments, titles and blank lines, beyond two for each row or entry
+)
+MAX_DOCUMENT_CHARS = (
+    2**24
+)  # for files that are read whole: par files, configs, JSON and XML
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -25,7 +29,9 @@ _LOOKALIKES = str.maketrans(
     | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " ")
     | dict.fromkeys("\ufeff\u200b", "")
 )
-NUMBER = re.compile(r"[+-]?(\d{1,60}\.?\d{0,60}|\.\d{1,60})([eEdD][+-]?\d{1,3})?", re.ASCII)
+NUMBER = re.compile(
+    r"[+-]?(\d{1,60}\.?\d{0,60}|\.\d{1,60})([eEdD][+-]?\d{1,3})?", re.ASCII
+)
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
@@ -40,10 +46,15 @@ codecs.register_error("cwbayes-legacy", _as_windows_1252)
 def _decoder(head: bytes) -> codecs.IncrementalDecoder:
     encoding = next((name for mark, name in _MARKS if head.startswith(mark)), None)
     start = head[:400]
-    for wide, zeros, others in (("utf-16-le", start[1::2], start[::2]), ("utf-16-be", start[::2], start[1::2])):
+    for wide, zeros, others in (
+        ("utf-16-le", start[1::2], start[::2]),
+        ("utf-16-be", start[::2], start[1::2]),
+    ):
         if encoding is None and zeros.count(0) > len(zeros) / 2 and not others.count(0):
             encoding = wide
-    return codecs.getincrementaldecoder(encoding or "utf-8")("replace" if encoding else "cwbayes-legacy")
+    return codecs.getincrementaldecoder(encoding or "utf-8")(
+        "replace" if encoding else "cwbayes-legacy"
+    )
 
 
 def plain_characters(text: str) -> str:
@@ -55,10 +66,16 @@ def _checked_lines(text: str, source: object, first_line: int) -> list[str]:
     lines = text.split("\n")
     raw = text.encode(errors="replace")
     if len(raw.translate(None, _CONTROLS)) != len(raw):
-        line = first_line + next(i for i, line in enumerate(lines) if _CONTROL.search(line))
-        raise InputError(f"{place(source, line)}: this is binary data, not text. Check that it is the right file.")
+        line = first_line + next(
+            i for i, line in enumerate(lines) if _CONTROL.search(line)
+        )
+        raise InputError(
+            f"{place(source, line)}: this is binary data, not text. Check that it is the right file."
+        )
     if max(map(len, lines)) > MAX_LINE_CHARS:
-        line = first_line + next(i for i, line in enumerate(lines) if len(line) > MAX_LINE_CHARS)
+        line = first_line + next(
+            i for i, line in enumerate(lines) if len(line) > MAX_LINE_CHARS
+        )
         raise InputError(
             f"{place(source, line)}: the line passes the limit of {MAX_LINE_CHARS} characters. Check the file."
         )
@@ -71,10 +88,16 @@ def split_lines(text: str, source: object, first_line: int = 1) -> list[str]:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():
         text = re.sub("[\x85\u2028\u2029]", "\n", text)
-    return _checked_lines(text.replace("\0\n", "\n").removesuffix("\x1a").replace("\ufeff", ""), source, first_line)
+    return _checked_lines(
+        text.replace("\0\n", "\n").removesuffix("\x1a").replace("\ufeff", ""),
+        source,
+        first_line,
+    )
 
 
-def line_blocks(path: FilePath, blocks: Iterable[bytes] | None = None) -> Iterator[tuple[int, list[str], bool]]:
+def line_blocks(
+    path: FilePath, blocks: Iterable[bytes] | None = None
+) -> Iterator[tuple[int, list[str], bool]]:
     """The file as (number of the first line, lines, whether the last of them has its line end), a block at a time."""
     decoder, rest, number = None, "", 1
     for block in byte_blocks(path) if blocks is None else blocks:
@@ -85,7 +108,9 @@ def line_blocks(path: FilePath, blocks: Iterable[bytes] | None = None) -> Iterat
                 )
             decoder = _decoder(block)
         text = rest + decoder.decode(block)
-        whole = text.removesuffix("\r").removesuffix("\r")  # its line feed may be in the next block
+        whole = text.removesuffix("\r").removesuffix(
+            "\r"
+        )  # its line feed may be in the next block
         *lines, rest = split_lines(whole, path, number)
         rest += text[len(whole) :]
         if lines:
@@ -110,7 +135,9 @@ def _within_limit(path: FilePath, pieces: Iterable[str]) -> str:
 
 def read_text(path: FilePath) -> str:
     """A small text file, whole, with line feeds for line ends."""
-    return _within_limit(path, ("\n".join(lines) + "\n" * ended for _, lines, ended in line_blocks(path)))
+    return _within_limit(
+        path, ("\n".join(lines) + "\n" * ended for _, lines, ended in line_blocks(path))
+    )
 
 
 def read_document(path: FilePath, blocks: Iterator[bytes]) -> str:

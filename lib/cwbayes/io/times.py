@@ -13,7 +13,9 @@ from cwbayes.model.clock import GPS_EPOCH_MJD, GPS_EPOCH_UNIX_S
 from cwbayes.model.constants import DAY_S, JULIAN_YEAR_S
 
 
-def check_gps(times: Array, where: Callable[[int], str], future_allowed: bool = False) -> None:
+def check_gps(
+    times: Array, where: Callable[[int], str], future_allowed: bool = False
+) -> None:
     """Refuse what is plainly MJD, JD or Unix time. ``where`` names the place of a row.
 
     Unix time runs ten years ahead of GPS time, so it shows only when that puts it in the future.
@@ -29,7 +31,9 @@ def check_gps(times: Array, where: Callable[[int], str], future_allowed: bool = 
             f"{where(low)}: {times[low]:.10g} is not a GPS time (those since 1999 lie above 6e8). "
             "Give GPS seconds, not Julian dates or times since the start."
         )
-    if times[high] > time.time() - GPS_EPOCH_UNIX_S + (JULIAN_YEAR_S if future_allowed else 7 * DAY_S):
+    if times[high] > time.time() - GPS_EPOCH_UNIX_S + (
+        JULIAN_YEAR_S if future_allowed else 7 * DAY_S
+    ):
         message = (
             f"{where(high)}: as GPS seconds, {times[high]:.0f} is in the future; it looks like Unix time. "
             f"If so, convert the times: GPS = Unix - {GPS_EPOCH_UNIX_S} + leap seconds."
@@ -43,9 +47,13 @@ def read_times(path: FilePath) -> Array:
     """One GPS time on each line, in the order given."""
     table = read_table(path, "one GPS time on each line")
     if table.values.shape[1] != 1:
-        raise InputError(f"{table.place(0)}: {table.values.shape[1]} columns. Give one GPS time on each line.")
+        raise InputError(
+            f"{table.place(0)}: {table.values.shape[1]} columns. Give one GPS time on each line."
+        )
     times = table.values[:, 0]
     if not np.isfinite(times).all():
-        raise InputError(f"{table.place(int(np.argmin(np.isfinite(times))))}: this is not a time. Remove the line.")
+        raise InputError(
+            f"{table.place(int(np.argmin(np.isfinite(times))))}: this is not a time. Remove the line."
+        )
     check_gps(times, table.place, future_allowed=True)
     return times

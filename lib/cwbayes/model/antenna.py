@@ -22,9 +22,19 @@ def response_harmonics(detector: Detector, pulsar: Pulsar) -> Array:
     sin_dec, cos_dec = math.sin(pulsar.dec_rad), math.cos(pulsar.dec_rad)
     rising = 0.5j * (1 - sin_dec) * cmath.exp(-1j * pulsar.ra_rad)
     falling = -0.5j * (1 + sin_dec) * cmath.exp(1j * pulsar.ra_rad)
-    parts = np.array([[falling, -1j * falling, 0], [0, 0, 1j * cos_dec], [rising, 1j * rising, 0]])
+    parts = np.array(
+        [[falling, -1j * falling, 0], [0, 0, 1j * cos_dec], [rising, 1j * rising, 0]]
+    )
     pairs = parts @ detector.tensor @ parts.T
-    return np.array([pairs[0, 0], 2 * pairs[0, 1], pairs[1, 1] + 2 * pairs[0, 2], 2 * pairs[1, 2], pairs[2, 2]])
+    return np.array(
+        [
+            pairs[0, 0],
+            2 * pairs[0, 1],
+            pairs[1, 1] + 2 * pairs[0, 2],
+            2 * pairs[1, 2],
+            pairs[2, 2],
+        ]
+    )
 
 
 def complex_response(detector: Detector, pulsar: Pulsar, times_gps: Array) -> Array:
@@ -38,5 +48,7 @@ def antenna_pattern(
     detector: str | Detector, pulsar: Pulsar, times_gps: ArrayLike, psi: float = 0.0
 ) -> tuple[Array, Array]:
     """F+(t; ψ) and F×(t; ψ) of Eq. 3."""
-    response = complex_response(get_detector(detector), pulsar, np.asarray(times_gps, dtype=float)) * np.exp(-2j * psi)
+    response = complex_response(
+        get_detector(detector), pulsar, np.asarray(times_gps, dtype=float)
+    ) * np.exp(-2j * psi)
     return response.real, response.imag

@@ -28,8 +28,14 @@ def _leap_table() -> tuple[Array, Array]:
 def utc_days(times_gps: Array) -> Array:
     """UTC, in days since the GPS epoch."""
     steps_gps, offsets_s = _leap_table()
-    first, last = np.searchsorted(steps_gps, [np.min(times_gps, initial=np.inf), np.max(times_gps, initial=0)], "right")
-    era = first if first == last else np.searchsorted(steps_gps, times_gps, "right")  # most data have no leap second
+    first, last = np.searchsorted(
+        steps_gps,
+        [np.min(times_gps, initial=np.inf), np.max(times_gps, initial=0)],
+        "right",
+    )
+    era = (
+        first if first == last else np.searchsorted(steps_gps, times_gps, "right")
+    )  # most data have no leap second
     return (times_gps - offsets_s[era]) / DAY_S
 
 

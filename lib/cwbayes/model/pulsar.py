@@ -22,14 +22,22 @@ class Signal:
     phi0: float = 0.0
 
     def __post_init__(self) -> None:
-        if not (0 <= self.h0 < math.inf and abs(self.cosiota) <= 1 and math.isfinite(self.psi + self.phi0)):
-            raise InputError(f"{self} is no signal: h0 must be 0 or more, cosiota within ±1 and the angles finite.")
+        if not (
+            0 <= self.h0 < math.inf
+            and abs(self.cosiota) <= 1
+            and math.isfinite(self.psi + self.phi0)
+        ):
+            raise InputError(
+                f"{self} is no signal: h0 must be 0 or more, cosiota within ±1 and the angles finite."
+            )
 
     def canonical(self) -> "Signal":
         """The same waveform with ψ in [-π/4, π/4] and φ0 in [0, 2π). Each π/2 in ψ is worth π in φ0."""
         quarter_turns = round(self.psi / (math.pi / 2))
         phi0 = (self.phi0 + quarter_turns * math.pi) % (2 * math.pi)
-        return Signal(self.h0, self.cosiota, self.psi - quarter_turns * math.pi / 2, phi0)
+        return Signal(
+            self.h0, self.cosiota, self.psi - quarter_turns * math.pi / 2, phi0
+        )
 
 
 @dataclass(frozen=True)
@@ -41,7 +49,9 @@ class FirstHarmonic:
 
     def __post_init__(self) -> None:
         if not (0 <= self.c21 < math.inf and math.isfinite(self.phi21)):
-            raise InputError(f"{self} is no signal: c21 must be 0 or more, and phi21 finite.")
+            raise InputError(
+                f"{self} is no signal: c21 must be 0 or more, and phi21 finite."
+            )
 
 
 class Sourced(NamedTuple):
@@ -73,7 +83,9 @@ class TimingSolution:
     ephemeris_line: int | None = field(default=None, compare=False)
     planet_shapiro: bool = False
     valid_mjd: tuple[float, float] = (-math.inf, math.inf)  # START and FINISH
-    astrometry_terms: tuple[Term, ...] = ()  # in the file's own frame, which an orbit's KOM refers to
+    astrometry_terms: tuple[
+        Term, ...
+    ] = ()  # in the file's own frame, which an orbit's KOM refers to
     pint_terms: tuple[Term, ...] = ()  # orbit, glitches and timing noise
     unsupported_terms: tuple[Term, ...] = ()
     # ELL1H as TEMPO2 has it: Freire and Wex's (2010) Eq. 28 where PINT has Eq. 29, and with H4, 4 harmonics, not 7.
@@ -97,17 +109,25 @@ class Pulsar:
     aliases: tuple[str, ...] = field(default=(), repr=False)
     par_text: str = field(default="", repr=False, compare=False)
     source: str = field(default="", repr=False, compare=False)
-    first_harmonic: FirstHarmonic | None = None  # injected beside ``injection``, whose orientation it has
+    first_harmonic: FirstHarmonic | None = (
+        None  # injected beside ``injection``, whose orientation it has
+    )
     stated_distance_kpc: Sourced | None = field(default=None, repr=False, compare=False)
-    stated_intrinsic_f1: Sourced | None = field(default=None, repr=False, compare=False)  # Hz/s
+    stated_intrinsic_f1: Sourced | None = field(
+        default=None, repr=False, compare=False
+    )  # Hz/s
 
     def __post_init__(self) -> None:
         if not (math.isfinite(self.ra_rad) and abs(self.dec_rad) <= math.pi / 2):
-            raise InputError(f"{self.label}: give the position in radians, with a declination within ±π/2.")
+            raise InputError(
+                f"{self.label}: give the position in radians, with a declination within ±π/2."
+            )
         for name in ("f0_hz", "distance_kpc"):
             value = getattr(self, name)
             if value is not None and not 0 < value < math.inf:
-                raise InputError(f"{self.label}: {name} is {value}. Give a positive number.")
+                raise InputError(
+                    f"{self.label}: {name} is {value}. Give a positive number."
+                )
         if (self.distance_kpc or 0) > _FARTHEST_KPC:
             warn(
                 f"{self.label}: {self.distance_kpc:g} kpc is beyond any known pulsar. If it is in parsecs, convert it."
@@ -124,7 +144,11 @@ class Pulsar:
         if self.distance_kpc is None:
             return None
         stated = self.stated_distance_kpc
-        return stated.source if stated and stated.value == self.distance_kpc else "given by the user"
+        return (
+            stated.source
+            if stated and stated.value == self.distance_kpc
+            else "given by the user"
+        )
 
     def at_distance(self, distance_kpc: float) -> "Pulsar":
         """The same pulsar at a distance of the user's choice."""
@@ -134,7 +158,9 @@ class Pulsar:
 def as_pulsar(pulsar: object) -> Pulsar:
     """Refuse anything else, such as a par file's name."""
     if not isinstance(pulsar, Pulsar):
-        raise InputError(f"A {type(pulsar).__name__} is not a pulsar. Give a cwbayes.Pulsar, as read_par returns.")
+        raise InputError(
+            f"A {type(pulsar).__name__} is not a pulsar. Give a cwbayes.Pulsar, as read_par returns."
+        )
     return pulsar
 
 

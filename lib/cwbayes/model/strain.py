@@ -32,16 +32,25 @@ class Strain:
     def __post_init__(self) -> None:
         object.__setattr__(self, "samples", np.asarray(self.samples))
         if self.samples.ndim != 1 or self.samples.dtype.kind not in "fiu":
-            raise InputError(f"{self.source}: the samples must be a one-dimensional array of real numbers.")
+            raise InputError(
+                f"{self.source}: the samples must be a one-dimensional array of real numbers."
+            )
         if not (isinstance(self.start_gps, Real) and isinstance(self.rate_hz, Real)):
-            raise InputError(f"{self.source}: give the start and the sample rate as plain numbers, without units.")
-        if not (1 <= self.rate_hz <= MAX_RATE_HZ and abs(self.rate_hz - round(self.rate_hz)) < 1e-9 * self.rate_hz):
+            raise InputError(
+                f"{self.source}: give the start and the sample rate as plain numbers, without units."
+            )
+        if not (
+            1 <= self.rate_hz <= MAX_RATE_HZ
+            and abs(self.rate_hz - round(self.rate_hz)) < 1e-9 * self.rate_hz
+        ):
             raise InputError(
                 f"{self.source}: the sample rate is {self.rate_hz:g} Hz. "
                 f"Resample to a whole number up to {MAX_RATE_HZ}."
             )
         if not math.isfinite(self.start_gps):
-            raise InputError(f"{self.source}: the start time is {self.start_gps}. Give it in GPS seconds.")
+            raise InputError(
+                f"{self.source}: the start time is {self.start_gps}. Give it in GPS seconds."
+            )
 
     @property
     def duration_s(self) -> float:
@@ -58,7 +67,12 @@ def as_strain(series: Any) -> Strain:
             "a gwpy TimeSeries, or cwbayes.read_strain(files)."
         )
     name = str(getattr(series, "name", None) or "")
-    return Strain(series.value, float(series.t0.value), float(series.sample_rate.value), channel_detector(name))
+    return Strain(
+        series.value,
+        float(series.t0.value),
+        float(series.sample_rate.value),
+        channel_detector(name),
+    )
 
 
 def channel_detector(channel: str) -> str | None:

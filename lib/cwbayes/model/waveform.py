@@ -9,7 +9,9 @@ from cwbayes.model.detectors import Detector
 from cwbayes.model.pulsar import FirstHarmonic, Pulsar, Signal
 
 
-def signal_model(signal: Signal, detector: str | Detector, pulsar: Pulsar, times_gps: ArrayLike) -> Array:
+def signal_model(
+    signal: Signal, detector: str | Detector, pulsar: Pulsar, times_gps: ArrayLike
+) -> Array:
     """y(t_k; a) of Eq. 17: A(t) exp(iφ0) with A from Eq. 9, which is B_k of Eq. 13 without its noise."""
     f_plus, f_cross = antenna_pattern(detector, pulsar, times_gps, signal.psi)
     amplitude = f_plus * (1 + signal.cosiota**2) / 4 - 0.5j * f_cross * signal.cosiota
@@ -17,11 +19,17 @@ def signal_model(signal: Signal, detector: str | Detector, pulsar: Pulsar, times
 
 
 def first_harmonic_model(
-    first: FirstHarmonic, signal: Signal, detector: str | Detector, pulsar: Pulsar, times_gps: ArrayLike
+    first: FirstHarmonic,
+    signal: Signal,
+    detector: str | Detector,
+    pulsar: Pulsar,
+    times_gps: ArrayLike,
 ) -> Array:
     """The signal in B_k heterodyned at the rotation frequency, in LALSuite's convention. ``signal`` gives ι and ψ."""
     f_plus, f_cross = antenna_pattern(detector, pulsar, times_gps, signal.psi)
-    amplitude = np.sqrt(1 - signal.cosiota**2) * (-signal.cosiota * f_plus + 1j * f_cross) / 4
+    amplitude = (
+        np.sqrt(1 - signal.cosiota**2) * (-signal.cosiota * f_plus + 1j * f_cross) / 4
+    )
     return first.c21 * np.exp(1j * first.phi21) * amplitude
 
 

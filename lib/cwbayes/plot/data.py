@@ -43,25 +43,44 @@ def spectrum_of(data: HeterodynedData) -> tuple[Array, Array]:
     grid[slots - size * empty_runs_before] = data.values
     parts = scipy.fft.fft(grid.reshape(-1, size), overwrite_x=True).view(float)
     power = np.einsum("ij,ij->j", parts, parts).reshape(size, 2).sum(axis=1) / len(data)
-    return np.fft.fftshift(np.fft.fftfreq(size, step_s)) * 1e3, np.fft.fftshift(np.sqrt(2 * power * step_s))
+    return np.fft.fftshift(np.fft.fftfreq(size, step_s)) * 1e3, np.fft.fftshift(
+        np.sqrt(2 * power * step_s)
+    )
 
 
 def _chunk_lines(data: HeterodynedData, use: DataUse) -> tuple[Array, Array]:
-    first, last = np.searchsorted(data.times_gps, use.chunk_spans_gps[:: len(use.chunk_lengths) // _MOST_CHUNKS + 1]).T
-    inside = (first < len(data)) & (last < len(data)) & (last > first)  # a detector's data may be in several sets
+    first, last = np.searchsorted(
+        data.times_gps,
+        use.chunk_spans_gps[:: len(use.chunk_lengths) // _MOST_CHUNKS + 1],
+    ).T
+    inside = (
+        (first < len(data)) & (last < len(data)) & (last > first)
+    )  # a detector's data may be in several sets
     first, last = first[inside], last[inside]
     power = np.r_[data.values.real**2 + data.values.imag**2, 0]
     if len(use.vetoed_gps):
         power[:-1][np.isin(data.times_gps, use.vetoed_gps)] = 0
-    rms = np.sqrt(np.add.reduceat(power, np.column_stack([first, last + 1]).ravel())[::2] / (last + 1 - first))
-    ends_gps = np.column_stack([data.times_gps[first], data.times_gps[last], np.full(len(rms), np.nan)])
+    rms = np.sqrt(
+        np.add.reduceat(power, np.column_stack([first, last + 1]).ravel())[::2]
+        / (last + 1 - first)
+    )
+    ends_gps = np.column_stack(
+        [data.times_gps[first], data.times_gps[last], np.full(len(rms), np.nan)]
+    )
     return ends_gps.ravel(), np.repeat(rms, 3)
 
 
 def series_of(data: HeterodynedData, use: DataUse | None) -> Series:
-    start_gps, thin = data.times_gps[0], slice(None, None, len(data) // _MOST_POINTS + 1)
-    chunk_gps, chunk_rms = (np.empty(0), np.empty(0)) if use is None else _chunk_lines(data, use)
-    days, chunk_days = ((times - start_gps) / DAY_S for times in (data.times_gps[thin], chunk_gps))
+    start_gps, thin = (
+        data.times_gps[0],
+        slice(None, None, len(data) // _MOST_POINTS + 1),
+    )
+    chunk_gps, chunk_rms = (
+        (np.empty(0), np.empty(0)) if use is None else _chunk_lines(data, use)
+    )
+    days, chunk_days = (
+        (times - start_gps) / DAY_S for times in (data.times_gps[thin], chunk_gps)
+    )
     labels = f"days from GPS {start_gps:.0f}", f"{data.detector.name} $|B_k|$"
     return Series(days, np.abs(data.values[thin]), chunk_days, chunk_rms, *labels)
 
@@ -75,9 +94,22 @@ def plot_data(data: HeterodynedData, use: DataUse | None = None) -> Figure:
     series, size = series_of(data, use), 1.2 if len(data) > 500 else 4
     axes.semilogy(series.days, series.moduli, ".", ms=size, alpha=0.5, label="$|B_k|$")
     if use is not None:
-        axes.plot(series.chunk_days, series.chunk_rms, color="black", lw=1, label="r.m.s. in each chunk")
+        axes.plot(
+            series.chunk_days,
+            series.chunk_rms,
+            color="black",
+            lw=1,
+            label="r.m.s. in each chunk",
+        )
     axes.set(xlabel=series.x_label, ylabel=series.y_label)
-    axes.legend(loc="lower right", frameon=True, edgecolor="none", ncols=2, markerscale=5 / size, borderpad=0.2)
+    axes.legend(
+        loc="lower right",
+        frameon=True,
+        edgecolor="none",
+        ncols=2,
+        markerscale=5 / size,
+        borderpad=0.2,
+    )
     axes.tick_params(axis="y", which="minor", left=False, right=False, labelleft=False)
     axes.set_yticks([], minor=True)
     spectrum.plot(*spectrum_of(data), color=COLOURS[0], lw=0.8)

@@ -17,9 +17,14 @@ if TYPE_CHECKING:
 _POINTS = 400
 
 
-def _draw_amplitude(axes: Axes, posterior: "TwoHarmonicPosterior", name: str, symbol: str, factor: float) -> float:
+def _draw_amplitude(
+    axes: Axes, posterior: "TwoHarmonicPosterior", name: str, symbol: str, factor: float
+) -> float:
     """The density of ``factor`` times a parameter, without the far end of a long tail. Returns the axis's unit."""
-    low, median, limit, high = (factor * posterior.quantile(name, level) for level in (1e-4, 0.5, 0.95, 1 - 1e-4))
+    low, median, limit, high = (
+        factor * posterior.quantile(name, level)
+        for level in (1e-4, 0.5, 0.95, 1 - 1e-4)
+    )
     marginal = (posterior._first if name == "c21" else posterior)._h0
     low = 0.0 if low < 0.2 * median else low
     x = np.linspace(low, min(high, limit + 1.5 * (limit - median)), _POINTS)
@@ -47,11 +52,23 @@ def plot_harmonics(posterior: Posterior) -> Figure:
     panels[2].set_xmargin(0)
     signal, first = posterior.pulsar.injection, posterior.pulsar.first_harmonic
     if signal and first:
-        truths = first.c21 / c21_unit, signal.h0 / 2 / c22_unit, replace(signal, phi0=first.phi21).canonical().phi0
+        truths = (
+            first.c21 / c21_unit,
+            signal.h0 / 2 / c22_unit,
+            replace(signal, phi0=first.phi21).canonical().phi0,
+        )
         for axes, truth in zip(panels, truths, strict=True):
             axes.axvline(truth, color=COLOURS[1], lw=1, label="injected")
-            axes.set_xlim(min(axes.get_xlim()[0], 0.97 * truth), max(axes.get_xlim()[1], 1.03 * truth))
+            axes.set_xlim(
+                min(axes.get_xlim()[0], 0.97 * truth),
+                max(axes.get_xlim()[1], 1.03 * truth),
+            )
     title = f"{posterior.pulsar.name[:32]}, {' + '.join(posterior.detectors)}"
     figure.suptitle(title, x=0.08, ha="left", parse_math=False)
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="upper right", ncols=2, borderaxespad=0.2)
+    figure.legend(
+        *panels[0].get_legend_handles_labels(),
+        loc="upper right",
+        ncols=2,
+        borderaxespad=0.2,
+    )
     return figure

@@ -59,30 +59,43 @@ class Map:
 
 
 def unit_and_label(posterior: Posterior, name: str) -> tuple[float, str]:
-    return in_units(LABELS[name], posterior.upper_limit()) if name == "h0" else (1.0, LABELS[name])
+    return (
+        in_units(LABELS[name], posterior.upper_limit())
+        if name == "h0"
+        else (1.0, LABELS[name])
+    )
 
 
 def is_detection(posterior: Posterior) -> bool:
     """Whether the data plainly exclude the lowest h0 that the prior allows."""
     lowest = posterior.prior.h0_min + 1e-9 * posterior.upper_limit()
-    return bool(posterior.h0_density(lowest) < _DETECTED_BELOW * posterior._h0.densities.max())
+    return bool(
+        posterior.h0_density(lowest) < _DETECTED_BELOW * posterior._h0.densities.max()
+    )
 
 
 def _round_ticks(low: float, high: float) -> dict[float, str]:
     """Two to four round numbers, clear of the ends so that neighbouring panels' labels cannot meet."""
     margin = 0.12 * (high - low)
     for most in (3, 4, 6):
-        values = np.asarray(MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high))
+        values = np.asarray(
+            MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high)
+        )
         decimals = max(0, math.ceil(-math.log10(values[1] - values[0]) - 1e-6))
         inside = values[(values > low + margin) & (values < high - margin)]
         if len(inside) > 1:
             break
-    return {float(value): f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−") for value in inside}
+    return {
+        float(value): f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")
+        for value in inside
+    }
 
 
 def _shift(posterior: Posterior, name: str) -> float:
     """How far an angle's plotted range is moved from the prior's, to keep a narrow peak in one piece."""
-    return posterior._peak_centres[name] - PRIOR_CENTRES[name] if name in CIRCULAR else 0.0
+    return (
+        posterior._peak_centres[name] - PRIOR_CENTRES[name] if name in CIRCULAR else 0.0
+    )
 
 
 def scale_of(posterior: Posterior, name: str, signal: Signal | None = None) -> Scale:
@@ -91,12 +104,29 @@ def scale_of(posterior: Posterior, name: str, signal: Signal | None = None) -> S
     low, high = extent[0] / unit, extent[1] / unit
     injected = None
     if signal:
-        injected = float((vars(signal) | recentred(signal.psi, signal.phi0, posterior._peak_centres))[name]) / unit
+        injected = (
+            float(
+                (
+                    vars(signal)
+                    | recentred(signal.psi, signal.phi0, posterior._peak_centres)
+                )[name]
+            )
+            / unit
+        )
         room = 0.06 * (high - low)  # for the marker, as far as the prior allows
-        first, last = (0, math.inf) if name == "h0" else np.add(RANGES[name], _shift(posterior, name))
-        low, high = min(low, max(injected - room, first)), max(high, min(injected + room, last))
+        first, last = (
+            (0, math.inf)
+            if name == "h0"
+            else np.add(RANGES[name], _shift(posterior, name))
+        )
+        low, high = (
+            min(low, max(injected - room, first)),
+            max(high, min(injected + room, last)),
+        )
     if name in RANGES and np.allclose((low, high), RANGES[name]):
-        return Scale(name, unit, f"${SYMBOLS[name]}$", (low, high), _PRIOR_TICKS[name], injected)
+        return Scale(
+            name, unit, f"${SYMBOLS[name]}$", (low, high), _PRIOR_TICKS[name], injected
+        )
     return Scale(name, unit, label, (low, high), _round_ticks(low, high), injected)
 
 
@@ -104,7 +134,9 @@ def _to_edges(centres: Array, density: Array, axis: int = 0) -> tuple[Array, Arr
     """Carry a binned density on in a straight line, from the outer bins' centres to their edges."""
     density = np.moveaxis(density, axis, 0)
     centres, density = (
-        np.concatenate([1.5 * row[:1] - 0.5 * row[1:2], row, 1.5 * row[-1:] - 0.5 * row[-2:-1]])
+        np.concatenate(
+            [1.5 * row[:1] - 0.5 * row[1:2], row, 1.5 * row[-1:] - 0.5 * row[-2:-1]]
+        )
         for row in (centres, density)
     )
     return centres, np.moveaxis(np.maximum(density, 0), 0, axis)
@@ -113,10 +145,18 @@ def _to_edges(centres: Array, density: Array, axis: int = 0) -> tuple[Array, Arr
 def _quantiles(posterior: Posterior, scale: Scale) -> tuple[list[float], list[float]]:
     """The 5%, 50% and 95% points as plotted, and the two distances between them."""
     if scale.name not in CIRCULAR:
-        points = np.array([posterior.quantile(scale.name, level) for level in (0.05, 0.5, 0.95)]) / scale.unit
+        points = (
+            np.array(
+                [posterior.quantile(scale.name, level) for level in (0.05, 0.5, 0.95)]
+            )
+            / scale.unit
+        )
         return list(points), list(np.diff(points))
     start, end = np.add(RANGES[scale.name], _shift(posterior, scale.name))
-    table, period = posterior._angles.table(scale.name, posterior._peak_centres["psi"]), end - start
+    table, period = (
+        posterior._angles.table(scale.name, posterior._peak_centres["psi"]),
+        end - start,
+    )
     points = np.array([table.quantile(level) for level in (0.05, 0.5, 0.95)])
     return list((points - start) % period + start), list(np.diff(points) % period)
 
@@ -128,11 +168,23 @@ def curve_of(posterior: Posterior, scale: Scale, bins: int = 120) -> Curve:
     power = rf" \times 10^{{{exponent}}}" if exponent else ""
     if scale.name == "h0" and not is_detection(posterior):
         limit = posterior.upper_limit() / scale.unit
-        return Curve(x / scale.unit, density / density.max(), f"${symbol} < {limit:#.3g}{power}$", limit, ())
+        return Curve(
+            x / scale.unit,
+            density / density.max(),
+            f"${symbol} < {limit:#.3g}{power}$",
+            limit,
+            (),
+        )
     points, (below, above) = _quantiles(posterior, scale)
     decimals = max(0, 1 - math.floor(math.log10(min(below, above))))
     value = f"{round(points[1], decimals) + 0.0:.{decimals}f}_{{-{below:.{decimals}f}}}^{{+{above:.{decimals}f}}}"
-    return Curve(x / scale.unit, density / density.max(), f"${symbol} = {value}{power}$", None, tuple(points))
+    return Curve(
+        x / scale.unit,
+        density / density.max(),
+        f"${symbol} = {value}{power}$",
+        None,
+        tuple(points),
+    )
 
 
 def map_of(posterior: Posterior, x: Scale, y: Scale, bins: int = 64) -> Map:
@@ -140,11 +192,18 @@ def map_of(posterior: Posterior, x: Scale, y: Scale, bins: int = 64) -> Map:
     if np.mean(density > 0.1 * density.max()) < _THIN_RIDGE:
         xs, ys, density = posterior.marginal(x.name, y.name, bins=4 * bins, unwrap=True)
     ordered = np.sort(density, axis=None)[::-1]
-    outer, inner = np.interp([0.9, 0.5], (np.cumsum(ordered) - ordered / 2) / ordered.sum(), ordered)
+    outer, inner = np.interp(
+        [0.9, 0.5], (np.cumsum(ordered) - ordered / 2) / ordered.sum(), ordered
+    )
     xs, density = _to_edges(xs, density, 0)
     ys, density = _to_edges(ys, density, 1)
     peak = density.max()
-    return Map(xs / x.unit, ys / y.unit, density.T / peak, (outer / peak * (1 - 1e-9), inner / peak))
+    return Map(
+        xs / x.unit,
+        ys / y.unit,
+        density.T / peak,
+        (outer / peak * (1 - 1e-9), inner / peak),
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,15 +221,37 @@ class H0Curve:
 def h0_curves_of(posterior: Posterior) -> tuple[Array, str, list[H0Curve]]:
     """The values of h0 and their axis label, then the curves over them. All are in the label's unit."""
     names = list(posterior.detectors)
-    ones = [(name, posterior.for_detector(name), COLOURS[i % 6], LINE_STYLES[i % 6]) for i, name in enumerate(names)]
-    ones = [*ones, ("joint", posterior, "black", "-")] if len(names) > 1 else [(names[0], posterior, "black", "-")]
-    low, high = min(one[1].upper_limit(1e-4) for one in ones), max(one[1].upper_limit(0.998) for one in ones)
+    ones = [
+        (name, posterior.for_detector(name), COLOURS[i % 6], LINE_STYLES[i % 6])
+        for i, name in enumerate(names)
+    ]
+    ones = (
+        [*ones, ("joint", posterior, "black", "-")]
+        if len(names) > 1
+        else [(names[0], posterior, "black", "-")]
+    )
+    low, high = (
+        min(one[1].upper_limit(1e-4) for one in ones),
+        max(one[1].upper_limit(0.998) for one in ones),
+    )
     h0 = np.linspace(max(posterior.prior.h0_min, low - 0.05 * (high - low)), high, 400)
     (unit, label), curves = unit_and_label(posterior, "h0"), []
     for name, one, colour, style in ones:
         limit = one.upper_limit()
-        density, at_limit = one.h0_density(h0) * unit, float(one.h0_density(limit)) * unit
-        curves.append(H0Curve(f"{name}: {limit / unit:.3g}", colour, style, density, limit / unit, at_limit))
+        density, at_limit = (
+            one.h0_density(h0) * unit,
+            float(one.h0_density(limit)) * unit,
+        )
+        curves.append(
+            H0Curve(
+                f"{name}: {limit / unit:.3g}",
+                colour,
+                style,
+                density,
+                limit / unit,
+                at_limit,
+            )
+        )
     return h0 / unit, label, curves
 
 
@@ -183,7 +264,9 @@ class Corner:
     maps: dict[tuple[str, str], Map]
 
 
-def corner_of(posterior: Posterior, signal: Signal | None = None, bins: int = 64) -> Corner:
+def corner_of(
+    posterior: Posterior, signal: Signal | None = None, bins: int = 64
+) -> Corner:
     scales = {name: scale_of(posterior, name, signal) for name in PARAMETERS}
     pairs = [(x, y) for row, y in enumerate(PARAMETERS) for x in PARAMETERS[:row]]
     return Corner(

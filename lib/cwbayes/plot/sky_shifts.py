@@ -28,14 +28,38 @@ def plot_background(posterior: Posterior, axes: Axes | None = None) -> Any:
     marked = float(np.clip(observed, low - 3 * (high - low), high + 3 * (high - low)))
     bins = int(np.clip(np.sqrt(len(values)), 5, 40))
     counts = axes.hist(
-        values, bins, histtype="stepfilled", fc="#bcd8ea", ec=COLOURS[0], label=f"{len(values)} sky shifts"
+        values,
+        bins,
+        histtype="stepfilled",
+        fc="#bcd8ea",
+        ec=COLOURS[0],
+        label=f"{len(values)} sky shifts",
     )[0]
-    top, label = 8 * np.max(counts) ** 1.15, f"source: ${observed:.2f}$, $p = {background.p_value:.2g}$"
+    top, label = (
+        8 * np.max(counts) ** 1.15,
+        f"source: ${observed:.2f}$, $p = {background.p_value:.2g}$",
+    )
     if marked == observed:
-        axes.plot([marked, marked], [0.7, 1.3 * np.max(counts)], color=COLOURS[1], label=label)
+        axes.plot(
+            [marked, marked], [0.7, 1.3 * np.max(counts)], color=COLOURS[1], label=label
+        )
     else:
-        axes.plot(marked, 2, ">" if observed > high else "<", color=COLOURS[1], label=label + " (off the scale)")
-    axes.set(xlabel=_LABELS[background.statistic], ylabel="sky positions", yscale="log", ylim=(0.7, top))
-    axes.set_title(f"{posterior.pulsar.name[:32]}, {' + '.join(posterior.detectors)}", parse_math=False)
+        axes.plot(
+            marked,
+            2,
+            ">" if observed > high else "<",
+            color=COLOURS[1],
+            label=label + " (off the scale)",
+        )
+    axes.set(
+        xlabel=_LABELS[background.statistic],
+        ylabel="sky positions",
+        yscale="log",
+        ylim=(0.7, top),
+    )
+    axes.set_title(
+        f"{posterior.pulsar.name[:32]}, {' + '.join(posterior.detectors)}",
+        parse_math=False,
+    )
     axes.legend(loc="upper right")
     return axes.figure

@@ -14,7 +14,12 @@ from matplotlib.figure import Figure
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 LINE_STYLES = ("--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (2, 2)))
-LABELS = {"h0": "$h_0$", "cosiota": r"$\cos\iota$", "psi": r"$\psi$ (rad)", "phi0": r"$\phi_0$ (rad)"}
+LABELS = {
+    "h0": "$h_0$",
+    "cosiota": r"$\cos\iota$",
+    "psi": r"$\psi$ (rad)",
+    "phi0": r"$\phi_0$ (rad)",
+}
 _STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.linewidth": 0.7,
@@ -59,7 +64,11 @@ def styled(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
 def in_units(label: str, size: float) -> tuple[float, str]:
     """A power of ten that suits numbers of this size, and the axis label that names it."""
     exponent = math.floor(math.log10(size)) if size > 0 else 0
-    return (1.0, label) if -3 < exponent < 3 else (10.0**exponent, rf"{label} / $10^{{{exponent}}}$")
+    return (
+        (1.0, label)
+        if -3 < exponent < 3
+        else (10.0**exponent, rf"{label} / $10^{{{exponent}}}$")
+    )
 
 
 @styled
@@ -68,7 +77,9 @@ def render(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     buffer = io.BytesIO()
     metadata = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind)
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a pulsar's name may be in any script
+        warnings.filterwarnings(
+            "ignore", "Glyph .* missing"
+        )  # a pulsar's name may be in any script
         figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata)
     return buffer.getvalue()
 

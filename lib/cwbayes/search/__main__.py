@@ -5,7 +5,14 @@ from pathlib import Path
 
 from cwbayes._atomic import write_files
 from cwbayes._guard import run_guarded
-from cwbayes.search.plan import DownloadJob, HeterodyneJob, InferJob, SeamJob, SummaryJob, load_plan
+from cwbayes.search.plan import (
+    DownloadJob,
+    HeterodyneJob,
+    InferJob,
+    SeamJob,
+    SummaryJob,
+    load_plan,
+)
 
 
 def run_job(work: Path, output: Path, threads: int) -> None:
@@ -39,4 +46,12 @@ def run_job(work: Path, output: Path, threads: int) -> None:
 
 
 if __name__ == "__main__":
-    sys.exit(run_guarded(lambda: run_job(Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve(), int(sys.argv[3]))))
+    sys.exit(
+        run_guarded(
+            lambda: run_job(
+                Path(sys.argv[1]).resolve(),
+                Path(sys.argv[2]).resolve(),
+                int(sys.argv[3]),
+            )
+        )
+    )

@@ -95,12 +95,21 @@ def _check_detector(entry: dict[str, Any]) -> None:
     if len(kinds) != 1:
         raise InputError("give one of strain, gwosc and heterodyned.")
     for key in sorted(set(entry) - {kinds[0]} - _COMPANIONS[kinds[0]]):
-        remedy = "Set heterodyne.harmonic to [1, 2] instead." if key == "data_1f" else "Remove it."
+        remedy = (
+            "Set heterodyne.harmonic to [1, 2] instead."
+            if key == "data_1f"
+            else "Remove it."
+        )
         raise InputError(f"{key} does not go with {kinds[0]}. {remedy}")
 
 
-def _strain_source(config: Path, detector: str, entry: dict[str, Any], problems: list[str]) -> StrainSource:
-    listed, files = required_files(config, f"detectors.{detector}.strain", entry.get("strain", [])), []
+def _strain_source(
+    config: Path, detector: str, entry: dict[str, Any], problems: list[str]
+) -> StrainSource:
+    listed, files = (
+        required_files(config, f"detectors.{detector}.strain", entry.get("strain", [])),
+        [],
+    )
     for path in listed:
         try:
             files += [file.resolve() for file in list_files(path)]
@@ -108,9 +117,20 @@ def _strain_source(config: Path, detector: str, entry: dict[str, Any], problems:
             if len(listed) == 1:
                 raise
             problems.append(str(error))
-    segments = read_segments(config.parent / Path(entry["segments"]).expanduser()) if "segments" in entry else None
+    segments = (
+        read_segments(config.parent / Path(entry["segments"]).expanduser())
+        if "segments" in entry
+        else None
+    )
     open_data = OpenData(**entry["gwosc"]) if "gwosc" in entry else None
-    return StrainSource(detector, files, open_data, segments, entry.get("channel"), entry.get("quality", []))
+    return StrainSource(
+        detector,
+        files,
+        open_data,
+        segments,
+        entry.get("channel"),
+        entry.get("quality", []),
+    )
 
 
 def _recorded_detector(path: str) -> str | None:
@@ -120,38 +140,66 @@ def _recorded_detector(path: str) -> str | None:
     return None
 
 
-def _attach_stored(config: Path, detector: str, kind: str, entry: Any, targets: list[Target]) -> None:
+def _attach_stored(
+    config: Path, detector: str, kind: str, entry: Any, targets: list[Target]
+) -> None:
     key, attached = f"detectors.{detector}.{kind}", []
     for target in targets:
         name, stem = target.pulsar.name, Path(target.pulsar.source).stem
         if isinstance(entry, dict):
             files = required_files(config, f"{key}.{name}", entry.get(name, []))
         else:
-            filled = (p.replace("{name}", safe_name(name)).replace("{par}", glob.escape(stem)) for p in entry)
-            files = list(dict.fromkeys(file for pattern in filled for file in matches(config, pattern)))
+            filled = (
+                p.replace("{name}", safe_name(name)).replace("{par}", glob.escape(stem))
+                for p in entry
+            )
+            files = list(
+                dict.fromkeys(
+                    file for pattern in filled for file in matches(config, pattern)
+                )
+            )
             if not files:
-                target.warnings.append(f"{config}: {key}: no file matches for {name}, so it has no such data.")
-        found = [StoredData(str(file), detector, _STORED_HARMONICS[kind]) for file in files]
+                target.warnings.append(
+                    f"{config}: {key}: no file matches for {name}, so it has no such data."
+                )
+        found = [
+            StoredData(str(file), detector, _STORED_HARMONICS[kind]) for file in files
+        ]
         target.stored += found
         attached += found
     if not attached:
-        raise InputError(f"{config}: {key}: no file matches for any pulsar. Paths start from the config's folder.")
+        raise InputError(
+            f"{config}: {key}: no file matches for any pulsar. Paths start from the config's folder."
+        )
     if (recorded := _recorded_detector(attached[0].path)) not in (None, detector):
-        raise InputError(f"{config}: {key}: {attached[0].path} is from {recorded}, not {detector}. Correct the config.")
+        raise InputError(
+            f"{config}: {key}: {attached[0].path} is from {recorded}, not {detector}. Correct the config."
+        )
 
 
 def _read_targets(
-    config: Path, document: dict[str, Any], defaults: Options, own: dict[str, Options], needs_phase: bool
+    config: Path,
+    document: dict[str, Any],
+    defaults: Options,
+    own: dict[str, Options],
+    needs_phase: bool,
 ) -> tuple[list[Target], list[str]]:
     def check(pulsar: Pulsar) -> None:
         if needs_phase:
             options = own.get(pulsar.name, defaults)
             check_timing(pulsar, options.ephemeris, options.units)
 
-    entries, problems = read_catalogue(required_files(config, "pulsars", document["pulsars"]), check)
+    entries, problems = read_catalogue(
+        required_files(config, "pulsars", document["pulsars"]), check
+    )
     if not entries:
-        raise InputError(f"{config}: no par file is usable. The first problem: {problems[0]}")
-    targets = [Target(entry.pulsar, own.get(entry.pulsar.name, defaults), entry.warnings) for entry in entries]
+        raise InputError(
+            f"{config}: no par file is usable. The first problem: {problems[0]}"
+        )
+    targets = [
+        Target(entry.pulsar, own.get(entry.pulsar.name, defaults), entry.warnings)
+        for entry in entries
+    ]
     stored = [
         (detector, kind, entry[kind])
         for detector, entry in document["detectors"].items()
@@ -159,14 +207,21 @@ def _read_targets(
         if kind in entry
     ]
     names = [target.pulsar.name for target in targets]
-    named = {*own, *(name for _, _, files in stored if isinstance(files, dict) for name in files)}
+    named = {
+        *own,
+        *(name for _, _, files in stored if isinstance(files, dict) for name in files),
+    }
     for name in sorted(named - set(names)):
         message = f"{config}: no usable par file is for {quoted(name)}. {suggestion(name, names)}"
         if not problems:  # otherwise it may be a bad par file's pulsar
             raise InputError(message)
         problems.append(message)
     for detector, kind, files in stored:
-        if wanting := [target for target in targets if _STORED_HARMONICS[kind] in target.options.harmonic]:
+        if wanting := [
+            target
+            for target in targets
+            if _STORED_HARMONICS[kind] in target.options.harmonic
+        ]:
             _attach_stored(config, detector, kind, files, wanting)
     return targets, problems
 
@@ -176,28 +231,48 @@ def read_search(config: Path) -> Search:
     document = read_config(config, "search")
     heterodyne, own, strain = document["heterodyne"], {}, []
     stores_1f = any("data_1f" in entry for entry in document["detectors"].values())
-    common = {"harmonic": [1, 2] if stores_1f else [2]} | heterodyne | document["inference"]
+    common = (
+        {"harmonic": [1, 2] if stores_1f else [2]} | heterodyne | document["inference"]
+    )
     problems: list[str] = []
     with warnings.catch_warnings(record=True, action="always") as caught:
         with _blaming(config, "heterodyne"):
-            settings = Settings(heterodyne["bin_s"], heterodyne["knee_hz"], heterodyne["method"])
+            settings = Settings(
+                heterodyne["bin_s"], heterodyne["knee_hz"], heterodyne["method"]
+            )
         with _blaming(config, "inference"):
             defaults = options_from(common)
         for name, keys in document["per_pulsar"].items():
             with _blaming(config, f"per_pulsar.{name}"):
-                own[name] = options_from(common | keys | {"always_shift": bool(keys.get("sky_shifts"))})
+                own[name] = options_from(
+                    common | keys | {"always_shift": bool(keys.get("sky_shifts"))}
+                )
         for name, entry in document["detectors"].items():
             with _blaming(config, f"detectors.{name}"):
                 _check_detector(entry)
             if "heterodyned" not in entry:
                 strain.append(_strain_source(config, name, entry, problems))
     wants_1f = any(1 in options.harmonic for options in (defaults, *own.values()))
-    bounds_c21 = any(keys.get("c21_max") for keys in (common, *document["per_pulsar"].values()))
+    bounds_c21 = any(
+        keys.get("c21_max") for keys in (common, *document["per_pulsar"].values())
+    )
     if (wants_1f or bounds_c21) and not (wants_1f and (stores_1f or strain)):
         raise InputError(
             f"{config}: there are no data at the rotation frequency for harmonic 1 or c21_max. "
             "For strain, set heterodyne.harmonic to [1, 2]. Beside heterodyned, give data_1f."
         )
     targets, bad_pars = _read_targets(config, document, defaults, own, bool(strain))
-    name, notes = safe_name(document.get("name", config.stem)), [str(one.message) for one in caught or ()]
-    return Search(name, settings, heterodyne["shard_s"], defaults, strain, targets, problems + bad_pars, notes)
+    name, notes = (
+        safe_name(document.get("name", config.stem)),
+        [str(one.message) for one in caught or ()],
+    )
+    return Search(
+        name,
+        settings,
+        heterodyne["shard_s"],
+        defaults,
+        strain,
+        targets,
+        problems + bad_pars,
+        notes,
+    )

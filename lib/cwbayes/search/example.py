@@ -36,7 +36,11 @@ inference:
 
 def _par_text(index: int, rng: np.random.Generator) -> str:
     hours, degrees = rng.integers(24), int(np.degrees(np.arcsin(rng.uniform(-1, 1))))
-    spin_hz, f1, distance_kpc = 9 * 1.155**index + rng.random(), -(10 ** rng.uniform(-12, -9.5)), rng.uniform(0.3, 3)
+    spin_hz, f1, distance_kpc = (
+        9 * 1.155**index + rng.random(),
+        -(10 ** rng.uniform(-12, -9.5)),
+        rng.uniform(0.3, 3),
+    )
     if index == _INJECTED:
         f1, distance_kpc = -2e-10, 0.3  # so that its spin-down can pay for the signal
     return (
@@ -59,9 +63,21 @@ def write_example(folder: Path) -> Path:
     pulsars = [parse_par(text) for text in texts.values()]
     for (detector, asd), rng in zip(_ASD.items(), noise, strict=True):
         segments = random_segments(_START_GPS, _DURATION_S, 0.8, rng)
-        write_files({folder / f"{detector}_segments.txt": "".join(f"{a:.0f} {b:.0f}\n" for a, b in segments)})
-        options = {"start_gps": _START_GPS, "duration_s": _DURATION_S, "rate_hz": _RATE_HZ}
+        write_files(
+            {
+                folder / f"{detector}_segments.txt": "".join(
+                    f"{a:.0f} {b:.0f}\n" for a, b in segments
+                )
+            }
+        )
+        options = {
+            "start_gps": _START_GPS,
+            "duration_s": _DURATION_S,
+            "rate_hz": _RATE_HZ,
+        }
         for piece in simulate_strain(pulsars, detector, asd=asd, seed=rng, **options):  # type: ignore[arg-type]
-            write_files({folder / "strain" / strain_file_name(piece): encode_gwosc(piece)})
+            write_files(
+                {folder / "strain" / strain_file_name(piece): encode_gwosc(piece)}
+            )
     write_files({config: _CONFIG})
     return config

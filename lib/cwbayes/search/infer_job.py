@@ -35,7 +35,10 @@ def _expected_limit(posterior: Posterior, data: list[HeterodynedData]) -> float:
     if posterior._problem.likelihood == "gaussian":
         weight = sum(np.sum(np.asarray(one.sigmas) ** -2) for one in data)
     else:  # a chunk's power gives an unbiased 1/σ² as 2(m - 1)/power
-        weight = sum(np.sum(2 * s.count * (s.count - 1) / s.power) for s in posterior._problem.sums.values())
+        weight = sum(
+            np.sum(2 * s.count * (s.count - 1) / s.power)
+            for s in posterior._problem.sums.values()
+        )
     return expected_upper_limit(4 / weight, 1.0)
 
 
@@ -48,7 +51,8 @@ class _Analysis:
     def _infer(self, data: list[HeterodynedData], **extension: Any) -> Posterior:
         options = self.entry.options
         usual: dict[str, Any] = {
-            name: getattr(options, name) for name in ("prior", "likelihood", "chunk", "veto", "seed")
+            name: getattr(options, name)
+            for name in ("prior", "likelihood", "chunk", "veto", "seed")
         }
         return infer(data, self.pulsar, progress=False, **usual, **extension)
 
@@ -57,7 +61,9 @@ class _Analysis:
         options = self.entry.options
         if options.sky_shifts and (options.always_shift or self.result.is_candidate):
             if options.vary:
-                warn(f"{self.pulsar.label}: there is no p-value, since sky shifts cannot be combined with vary.")
+                warn(
+                    f"{self.pulsar.label}: there is no p-value, since sky shifts cannot be combined with vary."
+                )
                 return None
             try:
                 return self._infer(data, sky_shifts=options.sky_shifts)
@@ -65,10 +71,17 @@ class _Analysis:
                 warn(f"{self.pulsar.label}: there is no p-value. {error}")
         return None
 
-    def _draw(self, posterior: Posterior, data: list[HeterodynedData], data_1f: list[HeterodynedData]) -> None:
+    def _draw(
+        self,
+        posterior: Posterior,
+        data: list[HeterodynedData],
+        data_1f: list[HeterodynedData],
+    ) -> None:
         self.files |= {"h0.png": h0_png(posterior), "corner.png": corner_png(posterior)}
         for index, one in enumerate(data, 1):
-            self.files[f"data_{index}_{one.detector.name}.png"] = data_png(one, posterior.detectors[one.detector.name])
+            self.files[f"data_{index}_{one.detector.name}.png"] = data_png(
+                one, posterior.detectors[one.detector.name]
+            )
         for index, one in enumerate(data_1f, 1):
             self.files[f"data_{index}_{one.detector.name}_1f.png"] = data_png(one, None)
         if data_1f:
@@ -76,45 +89,71 @@ class _Analysis:
         if any(name.startswith("delta_") for name in posterior.parameters):
             self.files["offsets.png"] = render(plot_offsets(posterior), "png", _DPI)
 
-    def analyse(self, data: list[HeterodynedData], data_1f: list[HeterodynedData]) -> None:
+    def analyse(
+        self, data: list[HeterodynedData], data_1f: list[HeterodynedData]
+    ) -> None:
         if not data:
-            raise InputError(f"{self.pulsar.label}: there are no data for this pulsar, so it has no limit.")
+            raise InputError(
+                f"{self.pulsar.label}: there are no data for this pulsar, so it has no limit."
+            )
         options = self.entry.options
-        extension: dict[str, Any] = {"data_1f": data_1f, "c21_max": options.c21_max} if data_1f else {}
+        extension: dict[str, Any] = (
+            {"data_1f": data_1f, "c21_max": options.c21_max} if data_1f else {}
+        )
         posterior = self._infer(data, vary=options.vary, **extension)
         self.result.summary = posterior.summary()
         if shifted := self._shifted(data):
             self.result.summary["background"] = shifted.summary()["background"]
             self.files["background.png"] = render(plot_background(shifted), "png", _DPI)
-        self.files["posterior.h5"] = encode_posterior(shifted if shifted and not data_1f else posterior)
+        self.files["posterior.h5"] = encode_posterior(
+            shifted if shifted and not data_1f else posterior
+        )
         self._draw(posterior, data, data_1f)
         self.result.frequency_hz = 2 * (self.pulsar.f0_hz or 0)
         ephemerides = {one.provenance.settings.get("ephemeris") for one in data}
         self.result.ephemeris = ", ".join(sorted(map(str, filter(None, ephemerides))))
         self.result.expected_h0_95 = _expected_limit(posterior, data)
         self.result.strain_seconds = {
-            one.detector.name: {cause: round(seconds) for cause, seconds in one.provenance.strain_seconds.items()}
+            one.detector.name: {
+                cause: round(seconds)
+                for cause, seconds in one.provenance.strain_seconds.items()
+            }
             for one in data
         }
 
     def run(self, folder: Path) -> None:
         result = self.result
         with warnings.catch_warnings(record=True, action="always") as caught:
-            gathered = gather(self.plan, self.entry, self.pulsar, folder / "work", result)
+            gathered = gather(
+                self.plan, self.entry, self.pulsar, folder / "work", result
+            )
             for one in gathered.from_strain:
-                self.files[heterodyned_file_name("heterodyned", one.detector.name, one.harmonic or 2)] = encode_hdf5(
-                    one
-                )
+                self.files[
+                    heterodyned_file_name(
+                        "heterodyned", one.detector.name, one.harmonic or 2
+                    )
+                ] = encode_hdf5(one)
             try:
                 self.analyse(gathered.by_harmonic[2], gathered.by_harmonic[1])
             except InputError as error:
                 result.summary = {}
                 result.problems.append(str(error))
-        result.warnings += [str(one.message) for one in caught or () if issubclass(one.category, CWBayesWarning)]
-        result.problems, result.warnings = list(dict.fromkeys(result.problems)), list(dict.fromkeys(result.warnings))
+        result.warnings += [
+            str(one.message)
+            for one in caught or ()
+            if issubclass(one.category, CWBayesWarning)
+        ]
+        result.problems, result.warnings = (
+            list(dict.fromkeys(result.problems)),
+            list(dict.fromkeys(result.warnings)),
+        )
         result.files = [f"{self.name}/{name}" for name in self.files]
-        write_files({folder / self.name / name: content for name, content in self.files.items()})
-        write_files({folder / self.name / "result.json": json.dumps(as_plain(result), indent=1)})
+        write_files(
+            {folder / self.name / name: content for name, content in self.files.items()}
+        )
+        write_files(
+            {folder / self.name / "result.json": json.dumps(as_plain(result), indent=1)}
+        )
 
 
 def run(plan: Plan, job: InferJob, folder: Path) -> None:

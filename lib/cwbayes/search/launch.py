@@ -16,10 +16,14 @@ from cwbayes.search.result import Result
 
 def _profile_folder(profile: str) -> Path:
     if profile in ("slurm", "htcondor"):
-        optional_import(f"snakemake_executor_plugin_{profile}", profile, f"The {profile} profile")
+        optional_import(
+            f"snakemake_executor_plugin_{profile}", profile, f"The {profile} profile"
+        )
         return SEARCH_FOLDER / "profiles" / profile
     if not Path(profile, "config.yaml").is_file():
-        raise InputError(f"Unknown profile {quoted(profile)}. Give slurm, htcondor, or a folder with a config.yaml.")
+        raise InputError(
+            f"Unknown profile {quoted(profile)}. Give slurm, htcondor, or a folder with a config.yaml."
+        )
     return Path(profile).resolve()
 
 
@@ -57,14 +61,25 @@ def _report_faults(warnings: list[str], problems: list[str]) -> None:
     for message in dict.fromkeys(warnings):
         warn(message)
     if problems:
-        print(f"\nPROBLEMS ({len(problems)}): these inputs are left out.", *problems, sep="\n  * ", file=sys.stderr)
+        print(
+            f"\nPROBLEMS ({len(problems)}): these inputs are left out.",
+            *problems,
+            sep="\n  * ",
+            file=sys.stderr,
+        )
 
 
 def _report_planning_faults(plan: Plan) -> None:
-    _report_faults(plan.warnings + [note for entry in plan.pulsars.values() for note in entry.warnings], plan.problems)
+    _report_faults(
+        plan.warnings
+        + [note for entry in plan.pulsars.values() for note in entry.warnings],
+        plan.problems,
+    )
 
 
-def run_search(config: Path | None, out: Path, cores: int | None, profile: str | None, check: bool) -> int:
+def run_search(
+    config: Path | None, out: Path, cores: int | None, profile: str | None, check: bool
+) -> int:
     cores = cores or core_count()
     where = ["--profile", _profile_folder(profile)] if profile else ["--cores", cores]
     if config is None:
@@ -94,7 +109,9 @@ def run_search(config: Path | None, out: Path, cores: int | None, profile: str |
             return 1
 
     outcome = read_outcome(plan, folder)
-    print(f"Limits for {_pulsars(len(outcome.results))}: {folder}/upper_limits.ecsv\nPages: {folder}/index.html")
+    print(
+        f"Limits for {_pulsars(len(outcome.results))}: {folder}/upper_limits.ecsv\nPages: {folder}/index.html"
+    )
     for result in outcome.candidates:
         print(_describe_candidate(result, outcome))
     _report_faults(outcome.warnings, outcome.problems)

@@ -7,7 +7,9 @@ from cwbayes.errors import InputError
 from cwbayes.inference.options import check_extensions, check_options
 from cwbayes.inference.prior import Prior
 
-_AMPLITUDE_MAX = 1e-20  # gives every pulsar a Bayes factor, and lies far above any limit
+_AMPLITUDE_MAX = (
+    1e-20  # gives every pulsar a Bayes factor, and lies far above any limit
+)
 _PRIOR_KEYS = {"h0_prior": "h0", "iota_prior": "iota", "psi_prior": "psi"}
 _PRIOR_KEYS |= {name: name for name in ("h0_min", "h0_max", "h0_scale", "either_spin")}
 
@@ -31,19 +33,31 @@ class Options:
     def __post_init__(self) -> None:
         check_options(self.likelihood, self.chunk, self.veto)
         check_extensions(1 in self.harmonic, None, bool(self.vary), None, self.seed)
-        check_extensions(False, None, bool(self.vary) and self.always_shift, self.sky_shifts, self.seed)
+        check_extensions(
+            False,
+            None,
+            bool(self.vary) and self.always_shift,
+            self.sky_shifts,
+            self.seed,
+        )
         if self.vary:
-            from cwbayes.inference.offsets.windows import checked_vary  # loads numba, which planning need not wait for
+            from cwbayes.inference.offsets.windows import (
+                checked_vary,
+            )  # loads numba, which planning need not wait for
 
             checked_vary(self.vary)
         if 2 not in self.harmonic:
-            raise InputError("harmonic 1 is analysed together with harmonic 2. Give [1, 2].")
+            raise InputError(
+                "harmonic 1 is analysed together with harmonic 2. Give [1, 2]."
+            )
 
 
 def options_from(keys: dict[str, Any]) -> Options:
     """``keys`` are as in the config, and have passed its schema."""
     keys = {"h0_max": _AMPLITUDE_MAX} | keys
-    prior = Prior(**{name: keys[key] for key, name in _PRIOR_KEYS.items() if key in keys})
+    prior = Prior(
+        **{name: keys[key] for key, name in _PRIOR_KEYS.items() if key in keys}
+    )
     own = {one.name: keys[one.name] for one in fields(Options) if one.name in keys}
     if isinstance(own.get("vary"), list):
         own["vary"] = dict.fromkeys(own["vary"])

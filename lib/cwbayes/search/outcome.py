@@ -18,7 +18,13 @@ class Outcome:
 
     @property
     def detectors(self) -> list[str]:
-        return sorted({name for result in self.results.values() for name in result.summary["detectors"]})
+        return sorted(
+            {
+                name
+                for result in self.results.values()
+                for name in result.summary["detectors"]
+            }
+        )
 
     @property
     def candidates(self) -> list[Result]:
@@ -26,7 +32,9 @@ class Outcome:
 
     def has(self, key: str) -> bool:
         """Whether any pulsar's summary has a key that only some analyses give."""
-        return any(result.summary.get(key) is not None for result in self.results.values())
+        return any(
+            result.summary.get(key) is not None for result in self.results.values()
+        )
 
     def for_all_pulsars(self, p_value: float | None) -> float | None:
         """The chance that noise gives so small a p-value to any of the pulsars searched: 1 - (1 - p)^N."""
@@ -39,11 +47,19 @@ def read_outcome(plan: Plan, folder: Path) -> Outcome:
     results, problems, warnings = {}, list(plan.problems), list(plan.warnings)
     for name, entry in plan.pulsars.items():
         if (result := read_result(folder / name)) is None:
-            raise InputError(f"{folder / name}/result.json is missing or damaged. Run the search again.")
-        result = replace(result, warnings=list(dict.fromkeys(entry.warnings + result.warnings)))
+            raise InputError(
+                f"{folder / name}/result.json is missing or damaged. Run the search again."
+            )
+        result = replace(
+            result, warnings=list(dict.fromkeys(entry.warnings + result.warnings))
+        )
         problems += result.problems
         warnings += result.warnings
         if result.summary:
             results[name] = result
-    results = dict(sorted(results.items(), key=lambda item: (item[1].frequency_hz, item[0])))
-    return Outcome(plan.name, results, list(dict.fromkeys(problems)), list(dict.fromkeys(warnings)))
+    results = dict(
+        sorted(results.items(), key=lambda item: (item[1].frequency_hz, item[0]))
+    )
+    return Outcome(
+        plan.name, results, list(dict.fromkeys(problems)), list(dict.fromkeys(warnings))
+    )

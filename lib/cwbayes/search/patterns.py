@@ -11,7 +11,11 @@ def matches(config: Path, pattern: str) -> list[Path]:
     names = [pattern]
     if not (config.parent / pattern).is_file():
         names = glob.glob(pattern, root_dir=config.parent, recursive=True)  # noqa: PTH207 (it may be absolute)
-    return [(config.parent / name).resolve() for name in sorted(names) if (config.parent / name).is_file()]
+    return [
+        (config.parent / name).resolve()
+        for name in sorted(names)
+        if (config.parent / name).is_file()
+    ]
 
 
 def required_files(config: Path, key: str, patterns: list[str]) -> list[Path]:

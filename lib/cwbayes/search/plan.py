@@ -31,7 +31,11 @@ class PulsarPlan:
     def pulsar(self) -> Pulsar:
         with warnings.catch_warnings(action="ignore"):  # ``warnings`` has these already
             pulsar = parse_par(self.par_text, self.source)
-        return pulsar.at_distance(self.options.distance_kpc) if self.options.distance_kpc else pulsar
+        return (
+            pulsar.at_distance(self.options.distance_kpc)
+            if self.options.distance_kpc
+            else pulsar
+        )
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,9 @@ class Seam:
 
 @dataclass(frozen=True, kw_only=True)
 class _Job:
-    inputs: list[str] = field(default_factory=list)  # the outputs of the jobs that must run first
+    inputs: list[str] = field(
+        default_factory=list
+    )  # the outputs of the jobs that must run first
 
 
 @dataclass(frozen=True)
@@ -115,7 +121,9 @@ class Plan:
     name: str
     settings: Settings
     pulsars: dict[str, PulsarPlan]  # by their folders in the results
-    shards: dict[str, list[str]]  # by detector, the folders of its seams and then of its shards
+    shards: dict[
+        str, list[str]
+    ]  # by detector, the folders of its seams and then of its shards
     problems: list[str]
     warnings: list[str]
     jobs: dict[str, Job]  # by output, each after those that it needs

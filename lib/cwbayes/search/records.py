@@ -20,7 +20,9 @@ def as_plain(record: object) -> Any:
 
 
 def from_plain(kind: type[Record], plain: Any) -> Record:
-    with warnings.catch_warnings(action="ignore"):  # they were given when it was first made
+    with warnings.catch_warnings(
+        action="ignore"
+    ):  # they were given when it was first made
         return _CONVERTER.structure(plain, kind)
 
 
@@ -40,4 +42,6 @@ def read_record(kind: type[Record], path: Path) -> Record | None:
 
 
 def digest(*inputs: object) -> str:
-    return hashlib.sha256(json.dumps(inputs, sort_keys=True, default=str).encode()).hexdigest()[:20]
+    return hashlib.sha256(
+        json.dumps(inputs, sort_keys=True, default=str).encode()
+    ).hexdigest()[:20]

@@ -9,7 +9,13 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.model.clock import GPS_EPOCH_JD, TT_MINUS_GPS_S, mjd_to_gps, utc_days
-from cwbayes.model.constants import AU_M, DAY_S, JULIAN_YEAR_S, SPEED_OF_LIGHT_M_PER_S, SUN_MASS_S
+from cwbayes.model.constants import (
+    AU_M,
+    DAY_S,
+    JULIAN_YEAR_S,
+    SPEED_OF_LIGHT_M_PER_S,
+    SUN_MASS_S,
+)
 from cwbayes.model.detectors import Detector
 from cwbayes.model.pulsar import Pulsar, TimingSolution
 from cwbayes.timing.ephemeris import position_s
@@ -32,7 +38,10 @@ class Geometry:
     @functools.cached_property
     def planets_s(self) -> dict[int, Array]:
         days = self.times_gps / DAY_S
-        return {planet: self.sun_s + erfa.plan94(GPS_EPOCH_JD, days, planet)["p"] * _AU_S for planet in _PLANETS}
+        return {
+            planet: self.sun_s + erfa.plan94(GPS_EPOCH_JD, days, planet)["p"] * _AU_S
+            for planet in _PLANETS
+        }
 
 
 def geometry(detector: Detector, ephemeris: str, times_gps: Array) -> Geometry:
@@ -45,8 +54,17 @@ def geometry(detector: Detector, ephemeris: str, times_gps: Array) -> Geometry:
     to_earth_fixed = erfa.c2t00b(GPS_EPOCH_JD, tt_days, GPS_EPOCH_JD, ut_days, 0.0, 0.0)
     site_s = detector.position_m @ to_earth_fixed / SPEED_OF_LIGHT_M_PER_S
     x_km, y_km, z_km = detector.position_m / 1000
-    einstein_s = erfa.dtdb(GPS_EPOCH_JD, tt_days, ut_days % 1, detector.longitude_rad, math.hypot(x_km, y_km), z_km)
-    return Geometry(times_gps, earth_s + site_s, position_s("sun", ephemeris, times_gps), einstein_s)
+    einstein_s = erfa.dtdb(
+        GPS_EPOCH_JD,
+        tt_days,
+        ut_days % 1,
+        detector.longitude_rad,
+        math.hypot(x_km, y_km),
+        z_km,
+    )
+    return Geometry(
+        times_gps, earth_s + site_s, position_s("sun", ephemeris, times_gps), einstein_s
+    )
 
 
 def direction(pulsar: Pulsar, timing: TimingSolution, times_gps: Array) -> Array:
@@ -54,8 +72,14 @@ def direction(pulsar: Pulsar, timing: TimingSolution, times_gps: Array) -> Array
     start = erfa.s2c(pulsar.ra_rad, pulsar.dec_rad)
     east = np.array([-math.sin(pulsar.ra_rad), math.cos(pulsar.ra_rad), 0.0])
     east_mas, north_mas = timing.proper_motion_mas_per_yr
-    rate = (east_mas * east + north_mas * np.cross(start, east)) * erfa.DMAS2R / JULIAN_YEAR_S
-    epoch_gps = mjd_to_gps(timing.position_epoch_mjd or float(timing.spin_epoch_mjd or 0))
+    rate = (
+        (east_mas * east + north_mas * np.cross(start, east))
+        * erfa.DMAS2R
+        / JULIAN_YEAR_S
+    )
+    epoch_gps = mjd_to_gps(
+        timing.position_epoch_mjd or float(timing.spin_epoch_mjd or 0)
+    )
     moved = start + (times_gps - epoch_gps)[:, None] * rate
     return moved / np.linalg.norm(moved, axis=1, keepdims=True)
 
@@ -69,10 +93,17 @@ def roemer_delay_s(detector_s: Array, towards: Array, parallax_mas: float) -> Ar
 
 def shapiro_delay_s(where: Geometry, towards: Array, planets: bool) -> Array:
     """The Shapiro term of Eq. 5. A ray through the Sun, which a gravitational wave survives, gets the limb's value."""
-    bodies = [(where.sun_s, 1.0)] + [(where.planets_s[p], ratio) for p, ratio in _PLANETS.items() if planets]
+    bodies = [(where.sun_s, 1.0)] + [
+        (where.planets_s[p], ratio) for p, ratio in _PLANETS.items() if planets
+    ]
     total = np.zeros(len(towards))
     for body_s, mass_ratio in bodies:
         offset_s = body_s - where.detector_s
         detour_s = np.linalg.norm(offset_s, axis=1) - np.sum(offset_s * towards, axis=1)
-        total += 2 * SUN_MASS_S / mass_ratio * np.log(np.maximum(detour_s, _SUN_RADIUS_S**2 / (2 * _AU_S)) / _AU_S)
+        total += (
+            2
+            * SUN_MASS_S
+            / mass_ratio
+            * np.log(np.maximum(detour_s, _SUN_RADIUS_S**2 / (2 * _AU_S)) / _AU_S)
+        )
     return total

@@ -23,15 +23,26 @@ def _table(body: str, ephemeris: str) -> Array:
     # Found without importing the package, which would import astropy.
     package = importlib.util.find_spec("solar_system_ephemerides")
     if package is None or package.origin is None:
-        raise InputError("The JPL ephemerides are missing. Install them: pip install solar-system-ephemerides.")
-    source = Path(package.origin).parent / "ephemerides" / body / f"{body}00-40-{ephemeris}.dat.gz"
+        raise InputError(
+            "The JPL ephemerides are missing. Install them: pip install solar-system-ephemerides."
+        )
+    source = (
+        Path(package.origin).parent
+        / "ephemerides"
+        / body
+        / f"{body}00-40-{ephemeris}.dat.gz"
+    )
     folder = cache_folder()
-    copy = folder / f"{body}-{ephemeris}-{source.stat().st_size}.npy" if folder else None
+    copy = (
+        folder / f"{body}-{ephemeris}-{source.stat().st_size}.npy" if folder else None
+    )
     if copy:
         with contextlib.suppress(OSError, ValueError, EOFError):
             return np.load(copy, mmap_mode="r", allow_pickle=False)
     with gzip.open(source, "rt") as lines:
-        next(itertools.dropwhile(lambda line: line.startswith("#"), lines))  # the start, step and count
+        next(
+            itertools.dropwhile(lambda line: line.startswith("#"), lines)
+        )  # the start, step and count
         table = np.fromstring(lines.read(), sep=" ").reshape(-1, 10)[:, :7].copy()
     if copy:
         with contextlib.suppress(InputError), atomic_file(copy) as stream:
@@ -53,4 +64,8 @@ def position_s(body: str, ephemeris: str, times_gps: Array) -> Array:
     before, after = table[index], table[index + 1]
     x = ((times_gps - before[:, 0]) / step)[:, None]
     slopes = (1 - x) * before[:, 4:] - x * after[:, 4:]
-    return before[:, 1:4] + x * x * (3 - 2 * x) * (after[:, 1:4] - before[:, 1:4]) + step * x * (1 - x) * slopes
+    return (
+        before[:, 1:4]
+        + x * x * (3 - 2 * x) * (after[:, 1:4] - before[:, 1:4])
+        + step * x * (1 - x) * slopes
+    )

@@ -14,7 +14,12 @@ import numpy as np
 from cwbayes._arrays import Array
 from cwbayes.inference import quadrature
 from cwbayes.inference.harmonics.peak import Harmonic, Peak, climb
-from cwbayes.inference.harmonics.shapes import Shape, first_shape, second_shape, siniota_of
+from cwbayes.inference.harmonics.shapes import (
+    Shape,
+    first_shape,
+    second_shape,
+    siniota_of,
+)
 from cwbayes.inference.posterior import TOLERANCE, Problem
 from cwbayes.inference.prior import Prior
 from cwbayes.inference.quadrature import Integrand, Orientation
@@ -33,7 +38,9 @@ class HarmonicIntegrand(Integrand):
     """Its h0 and φ0 stand for the harmonic's own amplitude and phase, and its tilt is always ι."""
 
     signal: Shape
-    peaks: Sequence[tuple[float, float]]  # (cos ι, ψ) of the joint posterior's, highest first
+    peaks: Sequence[
+        tuple[float, float]
+    ]  # (cos ι, ψ) of the joint posterior's, highest first
     pole_distances_rad: Sequence[float]
 
     def shape(self, cosiota: Array, psi: Array) -> tuple[Array, Array]:
@@ -45,7 +52,11 @@ class HarmonicIntegrand(Integrand):
 
     @property
     def tilt_edges(self) -> Sequence[float]:
-        return [edge for distance in self.pole_distances_rad for edge in (distance, math.pi - distance)]
+        return [
+            edge
+            for distance in self.pole_distances_rad
+            for edge in (distance, math.pi - distance)
+        ]
 
 
 def _over_iota(prior: Prior) -> Orientation:
@@ -53,36 +64,60 @@ def _over_iota(prior: Prior) -> Orientation:
     orientation = quadrature.orientation_of(prior)
     if prior.iota:
         return orientation
-    halved = orientation.ln_normalisation - math.log(2)  # the density in ι is the sum of two Gaussians
+    halved = orientation.ln_normalisation - math.log(
+        2
+    )  # the density in ι is the sum of two Gaussians
     return orientation._replace(
-        iota_mean=math.pi / 2, iota_mirror=math.pi / 2, iota_sigma=_FLAT, ln_normalisation=halved
+        iota_mean=math.pi / 2,
+        iota_mirror=math.pi / 2,
+        iota_sigma=_FLAT,
+        ln_normalisation=halved,
     )
 
 
 def _pole_distances_rad(first: Harmonic, peak: Peak) -> list[float]:
     """The data measure C21 sin ι, so the tail of C21 comes from the poles: panels shrink until its bound cuts in."""
-    nearest_rad = max(4 / math.sqrt(peak.tangents[0].norm) / first.prior.upper, _NEAREST_POLE_RAD)
-    return [float(distance) for distance in 0.4 / 6.0 ** np.arange(5) if distance > nearest_rad / 2]
+    nearest_rad = max(
+        4 / math.sqrt(peak.tangents[0].norm) / first.prior.upper, _NEAREST_POLE_RAD
+    )
+    return [
+        float(distance)
+        for distance in 0.4 / 6.0 ** np.arange(5)
+        if distance > nearest_rad / 2
+    ]
 
 
 def build_integrands(first: Problem, second: Problem) -> list[HarmonicIntegrand]:
     """The integrands of harmonics 1 and 2, both centred on the joint posterior's peak."""
-    student_t, orientation = second.likelihood == "student-t", quadrature.orientation_of(second.prior)
+    student_t, orientation = (
+        second.likelihood == "student-t",
+        quadrature.orientation_of(second.prior),
+    )
     harmonics, own_peaks = [], []
     for problem, shape in ((first, first_shape), (second, second_shape)):
         parts = list(problem.sums.values())
         harmonics.append(Harmonic(combine(parts), student_t, problem.prior, shape))
-        own_peaks.append(quadrature.likelihood_peaks(harmonics[-1].sums, parts, student_t))
-    starts = list(itertools.product(*([tangent for _, tangent in peaks] for peaks in own_peaks)))
+        own_peaks.append(
+            quadrature.likelihood_peaks(harmonics[-1].sums, parts, student_t)
+        )
+    starts = list(
+        itertools.product(*([tangent for _, tangent in peaks] for peaks in own_peaks))
+    )
     peaks = [climb(harmonics, start, orientation, slice(None)) for start in starts]
     if own_peaks[0][0][0] + own_peaks[1][0][0] - peaks[0].height > _TENSE**2 / 2:
         # Harmonics that disagree, as when one holds a line, can each have a peak at the orientation that it prefers.
-        peaks += [climb(harmonics, starts[0], orientation, slice(leader, leader + 1)) for leader in (0, 1)]
+        peaks += [
+            climb(harmonics, starts[0], orientation, slice(leader, leader + 1))
+            for leader in (0, 1)
+        ]
     best, *others = sorted(peaks, key=lambda peak: -peak.height)
     rivals = [
         other
         for other in others
-        if sum(ours.chi_squared(theirs.peak) for ours, theirs in zip(best.tangents, other.tangents, strict=True))
+        if sum(
+            ours.chi_squared(theirs.peak)
+            for ours, theirs in zip(best.tangents, other.tangents, strict=True)
+        )
         > _DISTANT_CHI_SQUARED
     ]
 
@@ -91,7 +126,9 @@ def build_integrands(first: Problem, second: Problem) -> list[HarmonicIntegrand]
         ln_offset = quadrature.ln_likelihood(harmonic.sums, student_t, tangent.peak)
         tension = math.sqrt(2 * max(own[0][0] - ln_offset, 0.0))
         tolerance = TOLERANCE if tension < _TENSE else 0.0
-        surface, error, unit = quadrature.scaled_surface(harmonic.sums, student_t, tangent, tolerance)
+        surface, error, unit = quadrature.scaled_surface(
+            harmonic.sums, student_t, tangent, tolerance
+        )
         integrands.append(
             HarmonicIntegrand(
                 surface=surface,
@@ -102,7 +139,9 @@ def build_integrands(first: Problem, second: Problem) -> list[HarmonicIntegrand]
                 ln_peak_prior=0.0,
                 tension=tension,
                 surface_error=error,
-                rival_weight=math.exp(rivals[0].height - best.height) if rivals else 0.0,
+                rival_weight=math.exp(rivals[0].height - best.height)
+                if rivals
+                else 0.0,
                 signal=harmonic.shape,
                 peaks=[(peak.cosiota, peak.psi) for peak in (best, *rivals[:2])],
                 pole_distances_rad=_pole_distances_rad(harmonics[0], best),
@@ -114,18 +153,30 @@ def build_integrands(first: Problem, second: Problem) -> list[HarmonicIntegrand]
 def _ln_integral(integrand: Integrand, cosiota: Array, psi: Array) -> Array:
     """ln of ∫ prior × L / L(peak) over the amplitude and phase, at each of a list of orientations."""
     # An integral alone needs fewer nodes than the grid, which interpolates. Heavy tails and ln h0 need more.
-    order = 28 if integrand.prior.h0 == "log-uniform" or integrand.surface.tails[0] < 1e3 else 16
+    order = (
+        28
+        if integrand.prior.h0 == "log-uniform" or integrand.surface.tails[0] < 1e3
+        else 16
+    )
     nodes, weights, _ = quadrature.gauss_legendre(order)
     rules = quadrature.place_nodes(integrand, integrand.fit(cosiota, psi))
-    (amplitudes, amplitude_stretch), (phases, phase_stretch) = rules.h0_at(nodes), rules.phi0.at(nodes)
+    (amplitudes, amplitude_stretch), (phases, phase_stretch) = (
+        rules.h0_at(nodes),
+        rules.phi0.at(nodes),
+    )
     turn = np.cos(phases) + 1j * np.sin(phases)
     right, left = (part[:, None] * turn for part in integrand.shape(cosiota, psi))
     terms = quadrature.evaluate_multiples(integrand.surface, amplitudes, right, left)
-    terms += (integrand.ln_factors(amplitudes) + np.log(weights * amplitude_stretch * integrand.unit))[:, :, None]
+    terms += (
+        integrand.ln_factors(amplitudes)
+        + np.log(weights * amplitude_stretch * integrand.unit)
+    )[:, :, None]
     top = terms.max(axis=(1, 2))
     terms -= top[:, None, None]
     np.exp(np.maximum(terms, -80.0, out=terms), out=terms)  # underflow is slow
-    return top + np.log(np.einsum("nij,nj->n", terms, weights * phase_stretch) / (2 * np.pi))
+    return top + np.log(
+        np.einsum("nij,nj->n", terms, weights * phase_stretch) / (2 * np.pi)
+    )
 
 
 class OrientationWeight:
@@ -141,18 +192,29 @@ class OrientationWeight:
     def __call__(self, cosiota: Array, psi: Array) -> Array:
         integrand, cosiotas, psis = self._integrand, cosiota.ravel(), psi.ravel()
         heights = integrand.fit(cosiotas[:, None], psis).ln_height
-        values = heights + integrand.ln_flat_factor + math.log(integrand.unit)  # good enough where it is irrelevant
-        wanted = heights > quadrature.tangent_height(integrand.surface.tails, _IRRELEVANT - integrand.tension**2 / 2)
+        values = (
+            heights + integrand.ln_flat_factor + math.log(integrand.unit)
+        )  # good enough where it is irrelevant
+        wanted = heights > quadrature.tangent_height(
+            integrand.surface.tails, _IRRELEVANT - integrand.tension**2 / 2
+        )
         (_, new_i, old_i), (_, new_j, old_j) = (
             np.intersect1d(new, old, return_indices=True)
             for new, old in zip((cosiotas, psis), self._last, strict=False)
         )
-        values[np.ix_(new_i, new_j)], wanted[np.ix_(new_i, new_j)] = self._last[2][np.ix_(old_i, old_j)], False
+        values[np.ix_(new_i, new_j)], wanted[np.ix_(new_i, new_j)] = (
+            self._last[2][np.ix_(old_i, old_j)],
+            False,
+        )
         i, j = np.nonzero(wanted)
         for start in range(0, len(i), _BLOCK):
             block = i[start : start + _BLOCK], j[start : start + _BLOCK]
             ln_integral = _ln_integral(integrand, cosiotas[block[0]], psis[block[1]])
-            values[block] = np.where(ln_integral > -1e20, ln_integral, values[block])  # beyond the series' reach
+            values[block] = np.where(
+                ln_integral > -1e20, ln_integral, values[block]
+            )  # beyond the series' reach
         self._last = cosiotas, psis, values
-        ln_jacobian = 0.0 if integrand.prior.iota else np.log(siniota_of(cosiotas))[:, None]
+        ln_jacobian = (
+            0.0 if integrand.prior.iota else np.log(siniota_of(cosiotas))[:, None]
+        )
         return values + integrand.ln_offset + ln_jacobian

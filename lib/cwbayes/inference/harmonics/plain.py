@@ -25,7 +25,9 @@ class Marginals(NamedTuple):
 def _ln_likelihood(data: HeterodynedData, model: Array, likelihood: str) -> Array:
     if likelihood == "gaussian":
         return ln_gaussian(data.values, model, np.asarray(data.sigmas))
-    return ln_student_t(data.values, model, fixed_chunks(stretches(data), DEFAULT_LENGTH))
+    return ln_student_t(
+        data.values, model, fixed_chunks(stretches(data), DEFAULT_LENGTH)
+    )
 
 
 def _odds(
@@ -38,7 +40,8 @@ def _odds(
     """L / L(noise) for each amplitude, averaged over the phase."""
     factors = (amplitudes[:, None] * np.exp(1j * phases))[..., None]
     ln_odds = sum(
-        _ln_likelihood(one, factors * unit_model(one), likelihood) - _ln_likelihood(one, np.zeros(1), likelihood)
+        _ln_likelihood(one, factors * unit_model(one), likelihood)
+        - _ln_likelihood(one, np.zeros(1), likelihood)
         for one in data
     )
     return np.exp(ln_odds).mean(axis=1)
@@ -54,12 +57,17 @@ def marginals(
 ) -> Marginals:
     """``axes`` are C21, h0, ι, ψ and both phases. ``priors`` are the nodes' probabilities in C21, h0 and (ι, ψ)."""
     c21, h0, iotas, psis, phases = axes
-    first, second = np.empty((len(iotas), len(psis), len(c21))), np.empty((len(iotas), len(psis), len(h0)))
+    first, second = (
+        np.empty((len(iotas), len(psis), len(c21))),
+        np.empty((len(iotas), len(psis), len(h0))),
+    )
     for i, j in np.ndindex(len(iotas), len(psis)):
         unit = Signal(1.0, float(np.cos(iotas[i])), float(psis[j]))
 
         def at_1f(one: HeterodynedData, unit: Signal = unit) -> Array:
-            return first_harmonic_model(FirstHarmonic(1.0), unit, one.detector, pulsar, one.times_gps)
+            return first_harmonic_model(
+                FirstHarmonic(1.0), unit, one.detector, pulsar, one.times_gps
+            )
 
         def at_2f(one: HeterodynedData, unit: Signal = unit) -> Array:
             return signal_model(unit, one.detector, pulsar, one.times_gps)

@@ -7,7 +7,9 @@ import numpy as np
 from cwbayes._arrays import Array
 from cwbayes.inference.sums import circular_amplitudes
 
-Shape = Callable[[Array, Array], tuple[Array, Array]]  # from cos ι and ψ, which broadcast, to R and L
+Shape = Callable[
+    [Array, Array], tuple[Array, Array]
+]  # from cos ι and ψ, which broadcast, to R and L
 
 
 def siniota_of(cosiota: Array) -> Array:

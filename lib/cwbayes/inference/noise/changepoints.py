@@ -21,7 +21,10 @@ _GRACE = 12  # samples for which a new candidate is safe from eviction
 @kernel
 def _best_starts(power: Array, ln_gamma: Array, candidates: int) -> Array:
     """For each end, the start of the last chunk in the best partition of ``power[:end]``."""
-    best, last_start = np.full(len(power) + 1, -np.inf), np.zeros(len(power) + 1, np.int64)
+    best, last_start = (
+        np.full(len(power) + 1, -np.inf),
+        np.zeros(len(power) + 1, np.int64),
+    )
     best[0] = 0.0
     starts, totals = np.zeros(candidates, np.int64), np.zeros(candidates)
     live = weakest = 0
@@ -37,7 +40,12 @@ def _best_starts(power: Array, ln_gamma: Array, candidates: int) -> Array:
         for i in range(live):
             length = end - starts[i]
             totals[i] += power[end - 1]
-            score = best[starts[i]] + ln_gamma[length] - length * math.log(totals[i] + 1e-300) + _LN_PRIOR_PER_CHUNK
+            score = (
+                best[starts[i]]
+                + ln_gamma[length]
+                - length * math.log(totals[i] + 1e-300)
+                + _LN_PRIOR_PER_CHUNK
+            )
             if score > best[end]:
                 best[end], last_start[end] = score, starts[i]
             if score < lowest and length > _GRACE:
@@ -45,7 +53,9 @@ def _best_starts(power: Array, ln_gamma: Array, candidates: int) -> Array:
     return last_start
 
 
-def adaptive_chunks(runs: Array, residuals: Array, candidates: int = _CANDIDATES) -> Array:
+def adaptive_chunks(
+    runs: Array, residuals: Array, candidates: int = _CANDIDATES
+) -> Array:
     """The most probable chunks within each run, given B_k less the best-fitting signal."""
     power = np.abs(residuals) ** 2
     longest = int((runs[:, 1] - runs[:, 0]).max())

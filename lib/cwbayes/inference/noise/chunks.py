@@ -21,7 +21,10 @@ def fixed_chunks(runs: Array, length: int) -> Array:
     """Cut each run every ``length`` samples. A tail of under 5 joins the chunk before it."""
     counts = (runs[:, 1] - runs[:, 0] - SHORTEST) // length + 1
     last = np.cumsum(counts) - 1
-    starts = np.repeat(runs[:, 0] - (last + 1 - counts) * length, counts) + np.arange(counts.sum()) * length
+    starts = (
+        np.repeat(runs[:, 0] - (last + 1 - counts) * length, counts)
+        + np.arange(counts.sum()) * length
+    )
     ends = starts + length
     ends[last] = runs[:, 1]
     return np.column_stack([starts, ends])

@@ -24,7 +24,11 @@ def find_outliers(residuals: Array, runs: Array, threshold: float) -> Array:
         run = modulus[start:end]
         medians = np.median(run)
         if len(run) > _WINDOW:
-            padded = np.pad(median_filter(run, _WINDOW, mode="mirror"), half, mode="edge")
-            medians = np.maximum.reduce([padded[: len(run)], padded[half:-half], padded[-len(run) :]])
+            padded = np.pad(
+                median_filter(run, _WINDOW, mode="mirror"), half, mode="edge"
+            )
+            medians = np.maximum.reduce(
+                [padded[: len(run)], padded[half:-half], padded[-len(run) :]]
+            )
         outliers[start:end] = run > threshold * medians / math.sqrt(2 * math.log(2))
     return outliers

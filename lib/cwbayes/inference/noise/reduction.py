@@ -51,20 +51,34 @@ def _variances(data: HeterodynedData, sigmas: Array) -> Array:
     times = data.times_gps
     if "knee_hz" not in data.provenance.settings or data.step_s >= _POOL_S / 2:
         return sigmas**2
-    first, end = np.searchsorted(times, times - _POOL_S / 2), np.searchsorted(times, times + _POOL_S / 2, "right")
-    return np.add.reduceat(np.r_[sigmas**2, 0], np.column_stack([first, end]).ravel())[::2] / (end - first)
+    first, end = (
+        np.searchsorted(times, times - _POOL_S / 2),
+        np.searchsorted(times, times + _POOL_S / 2, "right"),
+    )
+    return np.add.reduceat(np.r_[sigmas**2, 0], np.column_stack([first, end]).ravel())[
+        ::2
+    ] / (end - first)
 
 
 def reduce_data(
-    data: HeterodynedData, pulsar: Pulsar, student_t: bool, chunk: int | str, veto: float | None
+    data: HeterodynedData,
+    pulsar: Pulsar,
+    student_t: bool,
+    chunk: int | str,
+    veto: float | None,
 ) -> tuple[Sums, DataUse]:
     dropped, step_s = dict(data.provenance.samples_dropped), data.step_s
     runs = chunks.stretches(data)
-    residuals = _residuals(data, pulsar, runs) if veto or chunk == "auto" else data.values
+    residuals = (
+        _residuals(data, pulsar, runs) if veto or chunk == "auto" else data.values
+    )
     vetoed_gps = np.empty(0)
     if veto:
         loud = outliers.find_outliers(residuals, runs, veto)
-        vetoed_gps, dropped["vetoed as outliers"] = data.times_gps[loud], int(loud.sum())
+        vetoed_gps, dropped["vetoed as outliers"] = (
+            data.times_gps[loud],
+            int(loud.sum()),
+        )
         data, residuals = data.select(~loud), residuals[~loud]
         runs = runs - np.r_[0, np.cumsum(loud)][runs]  # a vetoed sample leaves no gap
         runs = runs[runs[:, 1] - runs[:, 0] >= chunks.SHORTEST]
@@ -76,12 +90,18 @@ def reduce_data(
                 "without a gap. Give longer data, heterodyne with a shorter bin, or use the Gaussian likelihood."
             )
         rows = (
-            changepoints.adaptive_chunks(runs, residuals) if chunk == "auto" else chunks.fixed_chunks(runs, int(chunk))
+            changepoints.adaptive_chunks(runs, residuals)
+            if chunk == "auto"
+            else chunks.fixed_chunks(runs, int(chunk))
         )
         sums = chunk_sums(data, pulsar, rows)
         if not sums.power.all():
-            raise InputError(f"{data.label}: a whole chunk is zero. Remove the stretches that hold no data.")
-        dropped[f"in stretches of under {chunks.SHORTEST} samples"] = len(data) - int(sums.count.sum())
+            raise InputError(
+                f"{data.label}: a whole chunk is zero. Remove the stretches that hold no data."
+            )
+        dropped[f"in stretches of under {chunks.SHORTEST} samples"] = len(data) - int(
+            sums.count.sum()
+        )
     elif data.sigmas is None:
         raise InputError(
             f"{data.label}: the Gaussian likelihood needs σ for each sample, and there is none. "
@@ -91,15 +111,29 @@ def reduce_data(
         rows = np.array([[0, len(data)]])
         sums = chunk_sums(data, pulsar, rows, 1 / _variances(data, data.sigmas))
     dropped = {cause: count for cause, count in dropped.items() if count}
-    return sums, DataUse(data.times_gps[rows - [0, 1]], sums.count, step_s * sums.count.sum(), dropped, vetoed_gps)
+    return sums, DataUse(
+        data.times_gps[rows - [0, 1]],
+        sums.count,
+        step_s * sums.count.sum(),
+        dropped,
+        vetoed_gps,
+    )
 
 
-def used_samples(data: HeterodynedData, use: DataUse, student_t: bool) -> tuple[Array, Array, Array]:
+def used_samples(
+    data: HeterodynedData, use: DataUse, student_t: bool
+) -> tuple[Array, Array, Array]:
     """The times, values and weights of the samples that are in a chunk."""
     data = data.select(~np.isin(data.times_gps, use.vetoed_gps))
-    weights = np.ones(len(data)) if student_t or data.sigmas is None else 1 / _variances(data, data.sigmas)
+    weights = (
+        np.ones(len(data))
+        if student_t or data.sigmas is None
+        else 1 / _variances(data, data.sigmas)
+    )
     firsts = np.searchsorted(data.times_gps, use.chunk_spans_gps[:, 0])
-    rows = np.repeat(firsts - np.cumsum(use.chunk_lengths) + use.chunk_lengths, use.chunk_lengths)
+    rows = np.repeat(
+        firsts - np.cumsum(use.chunk_lengths) + use.chunk_lengths, use.chunk_lengths
+    )
     rows += np.arange(len(rows))
     return data.times_gps[rows], data.values[rows], weights[rows]
 

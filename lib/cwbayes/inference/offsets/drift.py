@@ -14,7 +14,9 @@ from cwbayes.model.data import HeterodynedData
 from cwbayes.model.pulsar import Pulsar, TimingSolution
 
 MOST_LOSS = 0.1  # of the signal-to-noise ratio
-_PROBES = np.arange(400) * (math.sqrt(5) - 1) / 2 % 1  # spread evenly through the samples, in step with no orbit
+_PROBES = (
+    np.arange(400) * (math.sqrt(5) - 1) / 2 % 1
+)  # spread evenly through the samples, in step with no orbit
 _EQUINOX_GPS = mjd_to_gps(51_623.3)  # March 2000
 _OBLIQUITY_RAD = 0.4091
 
@@ -32,7 +34,10 @@ def _position_delays_s(pulsar: Pulsar, times_gps: Array) -> dict[str, Array]:
     ):
         east = np.cross(pole, towards)
         north = np.cross(towards, east) / max(float(np.linalg.norm(east)), 1e-12)
-        delays |= {key: earth_s @ way * unit for key, way, unit in zip(keys, (east, north), units, strict=True)}
+        delays |= {
+            key: earth_s @ way * unit
+            for key, way, unit in zip(keys, (east, north), units, strict=True)
+        }
     return delays
 
 
@@ -43,14 +48,22 @@ def _orbit_delays_s(timing: TimingSolution, times_gps: Array) -> dict[str, Array
     left out.
     """
     keys = ("A1", "PB", "FB0", "T0", "TASC", "OM")
-    values = {term.key: float(term.fields[0]) for term in timing.pint_terms if term.key in keys}
+    values = {
+        term.key: float(term.fields[0])
+        for term in timing.pint_terms
+        if term.key in keys
+    }
     frequency_hz = 1 / (values["PB"] * DAY_S) if values.get("PB") else values.get("FB0")
     if not frequency_hz or "A1" not in values:
         return {}
     elapsed_s = times_gps - mjd_to_gps(values.get("TASC", values.get("T0", 0.0)))
     angle = 2 * np.pi * frequency_hz * elapsed_s + math.radians(values.get("OM", 0.0))
     per_turn_s = 2 * np.pi * values["A1"] * np.cos(angle)
-    delays = {"A1": np.sin(angle), "TASC": per_turn_s * frequency_hz * DAY_S, "FB0": per_turn_s * elapsed_s}
+    delays = {
+        "A1": np.sin(angle),
+        "TASC": per_turn_s * frequency_hz * DAY_S,
+        "FB0": per_turn_s * elapsed_s,
+    }
     if "OM" not in timing.uncertainties:
         delays["T0"] = delays["TASC"]
     if "OMDOT" not in timing.uncertainties:
@@ -64,9 +77,15 @@ def phase_variances(pulsar: Pulsar, times_gps: Array) -> dict[str, float]:
     if not (timing and timing.uncertainties and timing.spin_epoch_mjd):
         return {}
     elapsed_s = times_gps - mjd_to_gps(float(timing.spin_epoch_mjd))
-    delays_s = _position_delays_s(pulsar, times_gps) | _orbit_delays_s(timing, times_gps)
-    rotations = {f"F{n}": elapsed_s ** (n + 1) / math.factorial(n + 1) for n in range(3)}
-    rotations |= {key: float(timing.spin[0]) * delay_s for key, delay_s in delays_s.items()}
+    delays_s = _position_delays_s(pulsar, times_gps) | _orbit_delays_s(
+        timing, times_gps
+    )
+    rotations = {
+        f"F{n}": elapsed_s ** (n + 1) / math.factorial(n + 1) for n in range(3)
+    }
+    rotations |= {
+        key: float(timing.spin[0]) * delay_s for key, delay_s in delays_s.items()
+    }
     return {
         key: float(np.var(4 * np.pi * sigma * rotations[key]))
         for key, sigma in timing.uncertainties.items()
@@ -79,7 +98,12 @@ def warn_if_drifting(pulsar: Pulsar, sets: Sequence[HeterodynedData]) -> None:
     if not (pulsar.timing and pulsar.timing.uncertainties):
         return
     total = sum(map(len, sets))
-    probes = [one.times_gps[(_PROBES[: 1 + len(_PROBES) * len(one) // total] * len(one)).astype(int)] for one in sets]
+    probes = [
+        one.times_gps[
+            (_PROBES[: 1 + len(_PROBES) * len(one) // total] * len(one)).astype(int)
+        ]
+        for one in sets
+    ]
     variances = phase_variances(pulsar, np.concatenate(probes))
     variance = sum(variances.values())
     loss = 1 - math.exp(-variance / 2)

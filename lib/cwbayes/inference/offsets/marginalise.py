@@ -19,7 +19,10 @@ from cwbayes.inference.posterior import Problem
 from cwbayes.inference.quadrature import Marginal
 from cwbayes.inference.sums import combine
 
-MOST_ON_GRID, MOST_SAMPLED = 4e6, 1e3  # independent templates. In more, the sampler could miss a narrow peak
+MOST_ON_GRID, MOST_SAMPLED = (
+    4e6,
+    1e3,
+)  # independent templates. In more, the sampler could miss a narrow peak
 _LOUD = 60.0  # ln L of a signal beside which no noise peak counts: a million of them reach about 20
 _MOST_PASSES = 6
 
@@ -50,18 +53,35 @@ def _check_size(lattice: Lattice, on_grid: bool) -> None:
         )
 
 
-def marginalise(problem: Problem, series: Series, windows: Sequence[Window], seed: int, progress: bool) -> Marginalised:
+def marginalise(
+    problem: Problem,
+    series: Series,
+    windows: Sequence[Window],
+    seed: int,
+    progress: bool,
+) -> Marginalised:
     sums, on_grid = combine(list(problem.sums.values())), uses_grid(windows)
-    guide_for = functools.partial(Guide, series, sums, problem.likelihood == "student-t", problem.prior)
+    guide_for = functools.partial(
+        Guide, series, sums, problem.likelihood == "student-t", problem.prior
+    )
     template_at = functools.partial(Template, problem, series)
     guide = guide_for()
     lattice = Lattice(guide, windows)
     _check_size(lattice, on_grid)
 
-    coarse, ln_last = grid.coarse_cells(guide, lattice, progress) if on_grid else None, -np.inf
+    coarse, ln_last = (
+        grid.coarse_cells(guide, lattice, progress) if on_grid else None,
+        -np.inf,
+    )
     for _ in range(_MOST_PASSES):
-        cells = grid.refined(guide, lattice, coarse) if coarse else sampled_cells(guide, lattice, seed, progress)
-        best = template_at(lattice.offsets(cells.centres[[cells.ln_evidences.argmax()]])[0])
+        cells = (
+            grid.refined(guide, lattice, coarse)
+            if coarse
+            else sampled_cells(guide, lattice, seed, progress)
+        )
+        best = template_at(
+            lattice.offsets(cells.centres[[cells.ln_evidences.argmax()]])[0]
+        )
         ln_peak = best._integrand.ln_offset
         if ln_peak < max(_LOUD, ln_last + 2):
             break
@@ -69,9 +89,14 @@ def marginalise(problem: Problem, series: Series, windows: Sequence[Window], see
         drawn = best._grid.draw(500, np.random.default_rng(0))
         peak = np.array(best._integrand.surface.tangent.peak) * best._integrand.unit
         residuals = combine(list(best._problem.sums.values())).residual(*peak)
-        guide, ln_last = guide_for(Fit(residuals, drawn["cosiota"], drawn["psi"])), ln_peak
+        guide, ln_last = (
+            guide_for(Fit(residuals, drawn["cosiota"], drawn["psi"])),
+            ln_peak,
+        )
         coarse = grid.rivals_again(guide, lattice, coarse) if coarse else None
 
     strata = evaluate_strata(problem, series, lattice, cells, progress)
-    draws = functools.partial(draw_all, windows, lattice, cells, strata, template_at, progress)
+    draws = functools.partial(
+        draw_all, windows, lattice, cells, strata, template_at, progress
+    )
     return Marginalised(strata.h0, best._snr, lattice.templates, strata.error, draws)

@@ -12,7 +12,12 @@ from cwbayes.inference.offsets.draws import DrawnAngles, Draws
 from cwbayes.inference.offsets.marginalise import Marginalised, marginalise, uses_grid
 from cwbayes.inference.offsets.series import Series, Used, series_by_detector
 from cwbayes.inference.offsets.windows import Vary, Window, checked_vary, windows_of
-from cwbayes.inference.posterior import Posterior, Problem, _checked_name, _checked_probability
+from cwbayes.inference.posterior import (
+    Posterior,
+    Problem,
+    _checked_name,
+    _checked_probability,
+)
 from cwbayes.model.clock import mjd_to_gps
 from cwbayes.model.constants import DAY_S
 from cwbayes.model.pulsar import PARAMETERS, Signal
@@ -24,7 +29,11 @@ class OffsetPosterior(Posterior):
     """A `Posterior` marginalised over the timing's offsets, which are further parameters: "delta_F0" and so on."""
 
     def __init__(
-        self, problem: Problem, windows: Sequence[Window], solve: Callable[[Problem], Marginalised], check: bool = True
+        self,
+        problem: Problem,
+        windows: Sequence[Window],
+        solve: Callable[[Problem], Marginalised],
+        check: bool = True,
     ) -> None:
         self.windows, self._solve, self._check = tuple(windows), solve, check
         self._result = solve(problem)
@@ -38,9 +47,15 @@ class OffsetPosterior(Posterior):
 
     def for_detector(self, name: str) -> Posterior:
         """The posterior from one detector's data alone, over the same windows."""
-        if name in self.detectors and len(self.detectors) > 1 and name not in self._singles:
+        if (
+            name in self.detectors
+            and len(self.detectors) > 1
+            and name not in self._singles
+        ):
             own = self._problem.of_detector(name)
-            self._singles[name] = OffsetPosterior(own, self.windows, self._solve, self._check)
+            self._singles[name] = OffsetPosterior(
+                own, self.windows, self._solve, self._check
+            )
         return super().for_detector(name)
 
     def upper_limit_error(self, credibility: float = 0.95) -> float:
@@ -48,14 +63,25 @@ class OffsetPosterior(Posterior):
 
     def quantile(self, parameter: str, probability: float) -> float:
         if self._is_offset(parameter):
-            return float(np.quantile(self._joint.columns[parameter], _checked_probability(probability)))
+            return float(
+                np.quantile(
+                    self._joint.columns[parameter], _checked_probability(probability)
+                )
+            )
         return super().quantile(parameter, probability)
 
     def mean(self, parameter: str) -> float:
-        return float(self._joint.columns[parameter].mean()) if self._is_offset(parameter) else super().mean(parameter)
+        return (
+            float(self._joint.columns[parameter].mean())
+            if self._is_offset(parameter)
+            else super().mean(parameter)
+        )
 
     def credible_levels(
-        self, signal: Signal, points: int = 2**16, offsets: Mapping[str, float] | None = None
+        self,
+        signal: Signal,
+        points: int = 2**16,
+        offsets: Mapping[str, float] | None = None,
     ) -> dict[str, float]:
         """Also for ``offsets``, which gives true values by name, as in ``{"delta_F0": 1e-6}``."""
         levels = super().credible_levels(signal)
@@ -74,7 +100,11 @@ class OffsetPosterior(Posterior):
             for window in self.windows
         }
         method = "grid" if uses_grid(self.windows) else "sampler"
-        return super().summary() | {"vary": vary, "templates": round(self._result.templates), "vary_method": method}
+        return super().summary() | {
+            "vary": vary,
+            "templates": round(self._result.templates),
+            "vary_method": method,
+        }
 
     def _is_offset(self, parameter: str) -> bool:
         return _checked_name(parameter, self.parameters) not in PARAMETERS
@@ -105,18 +135,32 @@ class OffsetPosterior(Posterior):
         self._warn_if_limited_by_prior()
 
 
-def with_offsets(problem: Problem, used: Used, vary: Vary, seed: int, progress: bool) -> Posterior:
+def with_offsets(
+    problem: Problem, used: Used, vary: Vary, seed: int, progress: bool
+) -> Posterior:
     """The posterior marginalised over ``vary``. If that leaves nothing to vary, the ordinary one."""
-    spans_gps = np.concatenate([use.chunk_spans_gps for use in problem.data_use.values()])
-    first_mjd, last_mjd = (np.array([spans_gps.min(), spans_gps.max()]) - mjd_to_gps(0)) / DAY_S
+    spans_gps = np.concatenate(
+        [use.chunk_spans_gps for use in problem.data_use.values()]
+    )
+    first_mjd, last_mjd = (
+        np.array([spans_gps.min(), spans_gps.max()]) - mjd_to_gps(0)
+    ) / DAY_S
     windows = windows_of(vary, problem.pulsar, first_mjd, last_mjd)
     if "GLPH" in checked_vary(vary) and not any(window.is_glitch for window in windows):
-        warn(f"{problem.pulsar.label}: no glitch (GLEP) lies within the data, so varying GLPH changes nothing.")
+        warn(
+            f"{problem.pulsar.label}: no glitch (GLEP) lies within the data, so varying GLPH changes nothing."
+        )
     if not windows:
         return Posterior(problem)
     series = series_by_detector(problem, used, windows)
 
     def solve(part: Problem) -> Marginalised:
-        return marginalise(part, Series.joined([series[name] for name in part.sums]), windows, seed, progress)
+        return marginalise(
+            part,
+            Series.joined([series[name] for name in part.sums]),
+            windows,
+            seed,
+            progress,
+        )
 
     return OffsetPosterior(problem, windows, solve)

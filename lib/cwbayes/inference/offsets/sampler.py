@@ -19,7 +19,12 @@ def sampled_cells(guide: Guide, lattice: Lattice, seed: int, progress: bool) -> 
     patches = Patches(guide, lattice)
 
     def from_cube(cube: Array) -> Array:
-        points = np.column_stack([window.quantile(u) for window, u in zip(lattice.windows, cube.T, strict=True)])
+        points = np.column_stack(
+            [
+                window.quantile(u)
+                for window, u in zip(lattice.windows, cube.T, strict=True)
+            ]
+        )
         points[:, 0] += lattice.shear * points[:, 1]
         return points
 
@@ -37,12 +42,22 @@ def sampled_cells(guide: Guide, lattice: Lattice, seed: int, progress: bool) -> 
         vectorized=True,
         seed=seed,
     )
-    for stage in with_progress(range(1, _STAGES + 1), None, "stages of sampling", progress):
-        if sampler.run(n_eff=_EFFECTIVE_POINTS, n_like_max=stage * _CALLS_PER_STAGE, discard_exploration=True):
+    for stage in with_progress(
+        range(1, _STAGES + 1), None, "stages of sampling", progress
+    ):
+        if sampler.run(
+            n_eff=_EFFECTIVE_POINTS,
+            n_like_max=stage * _CALLS_PER_STAGE,
+            discard_exploration=True,
+        ):
             break
     else:
-        warn(f"The sampler did not converge in {sampler.n_like} templates. Narrow the windows, or vary fewer keys.")
+        warn(
+            f"The sampler did not converge in {sampler.n_like} templates. Narrow the windows, or vary fewer keys."
+        )
     cube, ln_weights, ln_evidences, blobs = sampler.posterior(return_blobs=True)
     powers, h0 = (blobs[name] for name in blobs.dtype.names)
     ln_priors = ln_weights + sampler.log_z - ln_evidences
-    return Cells(from_cube(cube), np.full(len(cube), POINT), ln_priors, ln_evidences, powers, h0)
+    return Cells(
+        from_cube(cube), np.full(len(cube), POINT), ln_priors, ln_evidences, powers, h0
+    )

@@ -17,9 +17,27 @@ POSITION = ("RAJ", "DECJ", "ELONG", "ELAT")
 ORBIT = ("A1", "PB", "FB0", "T0", "TASC", "ECC", "OM", "EPS1", "EPS2")
 KEYS = (*SPIN, "GLPH", *POSITION, *ORBIT)
 _ALIASES = {"RA": "RAJ", "DEC": "DECJ", "E": "ECC", "LAMBDA": "ELONG", "BETA": "ELAT"}
-_UNITS = {"F0": "Hz", "F1": "Hz/s", "F2": "Hz/s²", "GLPH": "rotations", "RAJ": "s", "DECJ": "arcsec", "A1": "light s"}
-_UNITS |= {"ELONG": "deg", "ELAT": "deg", "OM": "deg", "PB": "days", "T0": "days", "TASC": "days", "FB0": "Hz"}
-_GAUSSIAN_REACH = 5.0  # standard deviations, beyond which lies under a millionth of the prior
+_UNITS = {
+    "F0": "Hz",
+    "F1": "Hz/s",
+    "F2": "Hz/s²",
+    "GLPH": "rotations",
+    "RAJ": "s",
+    "DECJ": "arcsec",
+    "A1": "light s",
+}
+_UNITS |= {
+    "ELONG": "deg",
+    "ELAT": "deg",
+    "OM": "deg",
+    "PB": "days",
+    "T0": "days",
+    "TASC": "days",
+    "FB0": "Hz",
+}
+_GAUSSIAN_REACH = (
+    5.0  # standard deviations, beyond which lies under a millionth of the prior
+)
 _GLITCH_REACH = 0.25  # rotations: the signal repeats every half turn
 
 Vary = Mapping[str, float | None]
@@ -68,7 +86,9 @@ class Window:
 def checked_vary(vary: Vary) -> dict[str, float | None]:
     """``vary`` under standard keys, with everything checked that needs no par file."""
     if not isinstance(vary, Mapping):
-        raise InputError(f"vary is {quoted(vary)}. Map each key to a half-width or None, as in {{'F0': 1e-5}}.")
+        raise InputError(
+            f"vary is {quoted(vary)}. Map each key to a half-width or None, as in {{'F0': 1e-5}}."
+        )
     checked: dict[str, float | None] = {}
     for given, width in vary.items():
         key = _ALIASES.get(str(given).upper(), str(given).upper())
@@ -77,9 +97,17 @@ def checked_vary(vary: Vary) -> dict[str, float | None]:
         if key in checked:
             raise InputError(f"{key} is varied twice. Give it once.")
         if key == "GLPH" and width is not None:
-            raise InputError("GLPH takes no width: the phase after each glitch is wholly free. Give it alone.")
-        if width is not None and (isinstance(width, bool) or not isinstance(width, Real) or not 1e-100 < width < 1e100):
-            raise InputError(f"The half-width of {key} is {quoted(width)}. Give a positive number.")
+            raise InputError(
+                "GLPH takes no width: the phase after each glitch is wholly free. Give it alone."
+            )
+        if width is not None and (
+            isinstance(width, bool)
+            or not isinstance(width, Real)
+            or not 1e-100 < width < 1e100
+        ):
+            raise InputError(
+                f"The half-width of {key} is {quoted(width)}. Give a positive number."
+            )
         checked[key] = None if width is None else float(width)
     return checked
 
@@ -87,15 +115,27 @@ def checked_vary(vary: Vary) -> dict[str, float | None]:
 def glitch_epochs_mjd(pulsar: Pulsar) -> dict[str, float]:
     """By the key of each glitch's phase."""
     terms = pulsar.timing.pint_terms if pulsar.timing else ()
-    return {term.key.replace("GLEP", "GLPH"): float(term.fields[0]) for term in terms if term.key.startswith("GLEP_")}
+    return {
+        term.key.replace("GLEP", "GLPH"): float(term.fields[0])
+        for term in terms
+        if term.key.startswith("GLEP_")
+    }
 
 
-def windows_of(vary: Vary, pulsar: Pulsar, first_mjd: float, last_mjd: float) -> tuple[Window, ...]:
+def windows_of(
+    vary: Vary, pulsar: Pulsar, first_mjd: float, last_mjd: float
+) -> tuple[Window, ...]:
     """One window for each key, and for GLPH one for each glitch between these dates."""
     windows = []
-    for key, width in sorted(checked_vary(vary).items(), key=lambda item: KEYS.index(item[0])):
+    for key, width in sorted(
+        checked_vary(vary).items(), key=lambda item: KEYS.index(item[0])
+    ):
         if key == "GLPH":
-            within = [name for name, mjd in glitch_epochs_mjd(pulsar).items() if first_mjd < mjd < last_mjd]
+            within = [
+                name
+                for name, mjd in glitch_epochs_mjd(pulsar).items()
+                if first_mjd < mjd < last_mjd
+            ]
             windows += [Window(name, _GLITCH_REACH) for name in within]
         elif width is not None:
             windows.append(Window(key, width))

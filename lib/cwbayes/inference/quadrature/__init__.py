@@ -3,11 +3,25 @@
 from cwbayes.inference.quadrature.amplitude import Marginal, integrate
 from cwbayes.inference.quadrature.conditional import place_nodes
 from cwbayes.inference.quadrature.grid import OrientationGrid
-from cwbayes.inference.quadrature.integrand import Integrand, build_integrand, scaled_surface
+from cwbayes.inference.quadrature.integrand import (
+    Integrand,
+    build_integrand,
+    scaled_surface,
+)
 from cwbayes.inference.quadrature.joint import Joint
-from cwbayes.inference.quadrature.orientation import Orientation, ln_orientation_prior, orientation_of
+from cwbayes.inference.quadrature.orientation import (
+    Orientation,
+    ln_orientation_prior,
+    orientation_of,
+)
 from cwbayes.inference.quadrature.panels import gauss_legendre
-from cwbayes.inference.quadrature.peak import Tangent, fit_amplitude, likelihood_peaks, ln_likelihood, tangent_at
+from cwbayes.inference.quadrature.peak import (
+    Tangent,
+    fit_amplitude,
+    likelihood_peaks,
+    ln_likelihood,
+    tangent_at,
+)
 from cwbayes.inference.quadrature.rules import NODES, TO_LEGENDRE, WEIGHTS
 from cwbayes.inference.quadrature.short_data import is_thin, marginal_from_grid
 from cwbayes.inference.quadrature.surface import evaluate_multiples, tangent_height

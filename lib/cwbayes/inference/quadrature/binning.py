@@ -30,7 +30,10 @@ def _share_table(order: int) -> Array:
 
 
 def binned_axis(rule: SinhRule, edges: Array) -> Axis:
-    low, high = (rule.centre + rule.scale * np.sinh(rule.middle + side * rule.half_range) for side in (-1, 1))
+    low, high = (
+        rule.centre + rule.scale * np.sinh(rule.middle + side * rule.half_range)
+        for side in (-1, 1)
+    )
     firsts = np.maximum(np.searchsorted(edges, low) - 1, 0)
     lasts = np.minimum(np.searchsorted(edges, high), len(edges) - 1)
     return Axis(np.column_stack(rule), np.array(edges, dtype=float), firsts, lasts)
@@ -40,28 +43,46 @@ def binned_axis(rule: SinhRule, edges: Array) -> Axis:
 def _place(rules: Array, n: int, edge: float) -> tuple[int, float]:
     """The step of the tables in which an edge lies for orientation n, and how far through it."""
     x = (edge - rules[n, 0]) / rules[n, 1]
-    arcsinh = math.copysign(math.log(abs(x) + math.sqrt(x * x + 1)), x)  # quicker than math.asinh
-    place = (min(max((arcsinh - rules[n, 2]) / rules[n, 3], -1.0), 1.0) + 1) / 2 * _STEPS
+    arcsinh = math.copysign(
+        math.log(abs(x) + math.sqrt(x * x + 1)), x
+    )  # quicker than math.asinh
+    place = (
+        (min(max((arcsinh - rules[n, 2]) / rules[n, 3], -1.0), 1.0) + 1) / 2 * _STEPS
+    )
     step = min(int(place), _STEPS - 1)
     return step, place - step
 
 
 @kernel
-def _bin_one(masses: Array, groups: Array, rows: Array, cumulative: Array, axis: tuple, out: Array) -> None:
+def _bin_one(
+    masses: Array,
+    groups: Array,
+    rows: Array,
+    cumulative: Array,
+    axis: tuple,
+    out: Array,
+) -> None:
     rules, edges, firsts, lasts = axis
     for n in range(len(masses)):
         below_last_edge = 0.0
         for k in range(firsts[n], lasts[n] + 1):
             step, part = _place(rules, n, edges[k])
-            below = (1 - part) * cumulative[rows[n], step] + part * cumulative[rows[n], step + 1]
+            below = (1 - part) * cumulative[rows[n], step] + part * cumulative[
+                rows[n], step + 1
+            ]
             if k > firsts[n]:
                 out[groups[n], k - 1] += masses[n] * (below - below_last_edge)
             below_last_edge = below
 
 
-def bin_one(masses: Array, groups: Array, count: int, rows: Array, terms: Array, axis: Axis) -> Array:
+def bin_one(
+    masses: Array, groups: Array, count: int, rows: Array, terms: Array, axis: Axis
+) -> Array:
     """The probability in each of ``count`` groups of orientations and each bin. ``terms`` are shapes, summed once."""
-    out, cumulative = np.zeros((count, len(axis.edges) - 1)), terms @ _share_table(terms.shape[1]).T.astype(terms.dtype)
+    out, cumulative = (
+        np.zeros((count, len(axis.edges) - 1)),
+        terms @ _share_table(terms.shape[1]).T.astype(terms.dtype),
+    )
     _bin_one(masses, np.ascontiguousarray(groups), rows, cumulative, tuple(axis), out)
     return out
 
@@ -81,12 +102,26 @@ def _shares(axis: tuple, table: Array, n: int, out: Array) -> int:
 
 
 @kernel
-def _bin_both(masses: Array, rows: Array, shapes: Array, h0: tuple, phi0: tuple, tables: tuple, out: Array) -> None:
+def _bin_both(
+    masses: Array,
+    rows: Array,
+    shapes: Array,
+    h0: tuple,
+    phi0: tuple,
+    tables: tuple,
+    out: Array,
+) -> None:
     h0_nodes, phi0_nodes = shapes.shape[1], shapes.shape[2]
-    in_h0, in_phi0 = np.empty((len(h0[1]), h0_nodes)), np.empty((len(phi0[1]), phi0_nodes))
+    in_h0, in_phi0 = (
+        np.empty((len(h0[1]), h0_nodes)),
+        np.empty((len(phi0[1]), phi0_nodes)),
+    )
     strip = np.empty((1, phi0_nodes))[0]
     for n in range(len(masses)):
-        h0_bins, phi0_bins = _shares(h0, tables[0], n, in_h0), _shares(phi0, tables[1], n, in_phi0)
+        h0_bins, phi0_bins = (
+            _shares(h0, tables[0], n, in_h0),
+            _shares(phi0, tables[1], n, in_phi0),
+        )
         for i in range(h0_bins):
             for b in range(phi0_nodes):
                 strip[b] = 0.0
@@ -102,6 +137,9 @@ def _bin_both(masses: Array, rows: Array, shapes: Array, h0: tuple, phi0: tuple,
 
 def bin_both(masses: Array, rows: Array, shapes: Array, h0: Axis, phi0: Axis) -> Array:
     """The probability in each bin of h0 and φ0."""
-    out, tables = np.zeros((len(h0.edges) - 1, len(phi0.edges) - 1)), tuple(map(_share_table, shapes.shape[1:]))
+    out, tables = (
+        np.zeros((len(h0.edges) - 1, len(phi0.edges) - 1)),
+        tuple(map(_share_table, shapes.shape[1:])),
+    )
     _bin_both(masses, rows, shapes, tuple(h0), tuple(phi0), tables, out)
     return out

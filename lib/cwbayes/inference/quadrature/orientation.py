@@ -18,7 +18,9 @@ class Orientation(NamedTuple):
     """A standard deviation of zero stands for the uniform prior."""
 
     iota_mean: float
-    iota_mirror: float  # the second component's mean; equal to the first if there is none
+    iota_mirror: (
+        float  # the second component's mean; equal to the first if there is none
+    )
     iota_sigma: float
     gamma_mean: float
     gamma_sigma: float
@@ -31,10 +33,21 @@ def orientation_of(prior: Prior) -> Orientation:
     tilt_mass = 2.0
     if sigma:
         width = sigma * math.sqrt(2)
-        tilt_mass = width * math.sqrt(math.pi) * (math.erf(mean / width) + math.erf((math.pi - mean) / width))
+        tilt_mass = (
+            width
+            * math.sqrt(math.pi)
+            * (math.erf(mean / width) + math.erf((math.pi - mean) / width))
+        )
     gamma_mass = 4 * psi_sigma * math.sqrt(2 * math.pi) if psi_sigma else 2 * math.pi
     mirror = math.pi - mean if prior.either_spin else mean
-    return Orientation(mean, mirror, sigma, 4 * psi_mean, 4 * psi_sigma, -math.log(tilt_mass * gamma_mass))
+    return Orientation(
+        mean,
+        mirror,
+        sigma,
+        4 * psi_mean,
+        4 * psi_sigma,
+        -math.log(tilt_mass * gamma_mass),
+    )
 
 
 @inner_kernel
@@ -61,7 +74,10 @@ def ln_gamma_prior(orientation: Orientation, gamma: float) -> float:
     nearest = -0.5 * (offset / orientation.gamma_sigma) ** 2
     images = 0.0
     for turn in range(-4, 5):
-        images += math.exp(-0.5 * ((offset + 2 * math.pi * turn) / orientation.gamma_sigma) ** 2 - nearest)
+        images += math.exp(
+            -0.5 * ((offset + 2 * math.pi * turn) / orientation.gamma_sigma) ** 2
+            - nearest
+        )
     return nearest + math.log(images)
 
 
@@ -72,5 +88,7 @@ def ln_orientation_prior(axis: tuple, iotas: Array, gammas: Array) -> Array:
     for j in range(len(gammas)):
         ln_gamma = ln_gamma_prior(orientation, gammas[j])
         for i in range(len(iotas)):
-            out[i, j] = ln_tilt_prior(orientation, iotas[i]) + ln_gamma  # constant unless the tilt is ι
+            out[i, j] = (
+                ln_tilt_prior(orientation, iotas[i]) + ln_gamma
+            )  # constant unless the tilt is ι
     return out

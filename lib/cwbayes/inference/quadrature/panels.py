@@ -14,7 +14,11 @@ from cwbayes.inference.quadrature.rules import NODES, ORDER, TO_LEGENDRE, WEIGHT
 def gauss_legendre(order: int) -> tuple[Array, Array, Array]:
     """Nodes and weights on [-1, 1], and the matrix that takes weight × value at the nodes to Legendre coefficients."""
     nodes, weights = legendre.leggauss(order)
-    return nodes, weights, (np.arange(order)[:, None] + 0.5) * legendre.legvander(nodes, order - 1).T
+    return (
+        nodes,
+        weights,
+        (np.arange(order)[:, None] + 0.5) * legendre.legvander(nodes, order - 1).T,
+    )
 
 
 def shares_below(positions: Array, order: int) -> Array:
@@ -35,7 +39,9 @@ class Panels:
 
     @functools.cached_property
     def nodes(self) -> Array:
-        return (self.edges[:-1, None] + np.diff(self.edges)[:, None] * (NODES + 1) / 2).ravel()
+        return (
+            self.edges[:-1, None] + np.diff(self.edges)[:, None] * (NODES + 1) / 2
+        ).ravel()
 
     @functools.cached_property
     def weights(self) -> Array:
@@ -43,25 +49,38 @@ class Panels:
 
     def split(self, pieces: Array) -> "Panels":
         """Each panel cut into its number of equal pieces."""
-        starts = [np.linspace(self.edges[i], self.edges[i + 1], count + 1)[:-1] for i, count in enumerate(pieces)]
+        starts = [
+            np.linspace(self.edges[i], self.edges[i + 1], count + 1)[:-1]
+            for i, count in enumerate(pieces)
+        ]
         return Panels(np.concatenate([*starts, self.edges[-1:]]))
 
     def _locate(self, points: Array) -> tuple[Array, Array]:
         """Each point's panel, and its position there from -1 to 1."""
-        panel = np.clip(np.searchsorted(self.edges, points, side="right") - 1, 0, len(self.edges) - 2)
-        return panel, np.clip(2 * (points - self.edges[panel]) / np.diff(self.edges)[panel] - 1, -1, 1)
+        panel = np.clip(
+            np.searchsorted(self.edges, points, side="right") - 1,
+            0,
+            len(self.edges) - 2,
+        )
+        return panel, np.clip(
+            2 * (points - self.edges[panel]) / np.diff(self.edges)[panel] - 1, -1, 1
+        )
 
     def interpolation(self, points: Array) -> Array:
         """The matrix that takes values at the nodes to values at the points."""
         panel, position = self._locate(points)
         matrix = np.zeros((len(points), len(self.edges) - 1, ORDER))
-        matrix[np.arange(len(points)), panel] = legendre.legvander(position, ORDER - 1) @ TO_LEGENDRE
+        matrix[np.arange(len(points)), panel] = (
+            legendre.legvander(position, ORDER - 1) @ TO_LEGENDRE
+        )
         return matrix.reshape(len(points), -1)
 
     def shares_below(self, points: Array) -> Array:
         """The matrix that takes weight × value at the nodes to the integral up to each point."""
         panel, position = self._locate(points)
-        matrix = np.repeat((np.arange(len(self.edges) - 1) < panel[:, None])[..., None], ORDER, axis=2).astype(float)
+        matrix = np.repeat(
+            (np.arange(len(self.edges) - 1) < panel[:, None])[..., None], ORDER, axis=2
+        ).astype(float)
         matrix[np.arange(len(points)), panel] = shares_below(position, ORDER)
         return matrix.reshape(len(points), -1)
 
@@ -70,4 +89,6 @@ class Panels:
 
     def unresolved(self, values: Array) -> Array:
         """For each panel and each column of ``values``, the size of the two highest Legendre coefficients."""
-        return np.abs(TO_LEGENDRE[-2:] @ values.reshape(len(self.edges) - 1, ORDER, -1)).sum(axis=1)
+        return np.abs(
+            TO_LEGENDRE[-2:] @ values.reshape(len(self.edges) - 1, ORDER, -1)
+        ).sum(axis=1)

@@ -11,12 +11,16 @@ from cwbayes.inference.jit import inner_kernel
 ORDER = 16  # nodes in a panel: enough to integrate a Gaussian over ±5σ to a part in 10⁵
 NODES, WEIGHTS = legendre.leggauss(ORDER)
 # Takes values at the nodes to Legendre coefficients. The highest ones measure what a panel has not resolved.
-TO_LEGENDRE = np.ascontiguousarray((np.arange(ORDER)[:, None] + 0.5) * legendre.legvander(NODES, ORDER - 1).T * WEIGHTS)
+TO_LEGENDRE = np.ascontiguousarray(
+    (np.arange(ORDER)[:, None] + 0.5) * legendre.legvander(NODES, ORDER - 1).T * WEIGHTS
+)
 _TOP_POLYNOMIALS = np.ascontiguousarray(legendre.legvander(NODES, ORDER - 1).T[-2:])
 
 
 @inner_kernel
-def line_node(first: float, last: float, panels: int, index: int) -> tuple[float, float]:
+def line_node(
+    first: float, last: float, panels: int, index: int
+) -> tuple[float, float]:
     """A node and weight for x = tan θ, from Gauss-Legendre panels in θ: a long range, but dense near x = 0."""
     half_step = (last - first) / (2 * panels)
     x = math.tan(first + half_step * (2 * (index // ORDER) + 1 + NODES[index % ORDER]))
@@ -33,7 +37,9 @@ def line_roughness(terms: Array) -> float:
             first += _TOP_POLYNOMIALS[0, i] * terms[0, panel * ORDER + i]
             second += _TOP_POLYNOMIALS[1, i] * terms[0, panel * ORDER + i]
         total += math.hypot(first, second)
-    return 2 * math.sqrt(ORDER) * total  # scaled to compare with a circle's difference of odd and even nodes
+    return (
+        2 * math.sqrt(ORDER) * total
+    )  # scaled to compare with a circle's difference of odd and even nodes
 
 
 @inner_kernel
@@ -47,7 +53,11 @@ def on_circle(tan: float, squeeze: float) -> tuple[float, float, float]:
     """cos x, sin x and dx/dθ, where tan(x/2) = squeeze tan(θ/2): the whole circle, but dense near x = 0."""
     squeezed = squeeze * tan
     inverse = 1 / (1 + squeezed * squeezed)
-    return (1 - squeezed * squeezed) * inverse, 2 * squeezed * inverse, squeeze * (1 + tan * tan) * inverse
+    return (
+        (1 - squeezed * squeezed) * inverse,
+        2 * squeezed * inverse,
+        squeeze * (1 + tan * tan) * inverse,
+    )
 
 
 @inner_kernel

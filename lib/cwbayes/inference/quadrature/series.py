@@ -10,11 +10,15 @@ from cwbayes.inference.jit import inner_kernel, kernel
 from cwbayes.inference.quadrature.peak import TRUSTED_CHI_SQUARED, Tangent
 
 TERMS = 119  # the products of one, two or three of the seven features
-NEGLIGIBLE = -1e30  # ln L beyond the peak's neighbourhood, where the series has not been checked
+NEGLIGIBLE = (
+    -1e30
+)  # ln L beyond the peak's neighbourhood, where the series has not been checked
 
 
 @inner_kernel
-def features(points: Array, i: int) -> tuple[float, float, float, float, float, float, float]:
+def features(
+    points: Array, i: int
+) -> tuple[float, float, float, float, float, float, float]:
     a, b, c, d = points[0, i], points[1, i], points[2, i], points[3, i]
     return a, b, c, d, a * c + b * d, a * d - b * c, a * a + b * b + c * c + d * d
 
@@ -29,7 +33,12 @@ def series_coefficients(columns: Array, lengths: Array, coefficients: Array) -> 
                 orderings = 1 if i == k else 3 if i == j or j == k else 6
                 total = 0.0
                 for chunk in range(len(lengths)):
-                    total += lengths[chunk] * columns[i, chunk] * columns[j, chunk] * columns[k, chunk]
+                    total += (
+                        lengths[chunk]
+                        * columns[i, chunk]
+                        * columns[j, chunk]
+                        * columns[k, chunk]
+                    )
                 coefficients[n] = -total * orderings / 3
                 n += 1
             total = 0.0
@@ -45,7 +54,9 @@ def series_coefficients(columns: Array, lengths: Array, coefficients: Array) -> 
 
 
 @inner_kernel
-def sum_series(c: Array, tangent: Tangent, points: Array, count: int, out: Array) -> None:
+def sum_series(
+    c: Array, tangent: Tangent, points: Array, count: int, out: Array
+) -> None:
     """The series with coefficients ``c``, at the first ``count`` columns of ``points``: Re δR, Im δR, Re δL, Im δL.
 
     Horner's scheme is written out so that the compiler vectorises it over the points.

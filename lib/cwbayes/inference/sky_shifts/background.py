@@ -17,9 +17,19 @@ from cwbayes.errors import InputError, warn
 from cwbayes.inference.noise.reduction import DataUse
 from cwbayes.inference.posterior import Posterior, Problem
 from cwbayes.inference.prior import Prior
-from cwbayes.inference.quadrature import Marginal, OrientationGrid, build_integrand, integrate, is_thin
+from cwbayes.inference.quadrature import (
+    Marginal,
+    OrientationGrid,
+    build_integrand,
+    integrate,
+    is_thin,
+)
 from cwbayes.inference.sky_shifts.positions import choose_positions, radius_rad
-from cwbayes.inference.sky_shifts.samples import Shiftable, shiftable, signal_frequency_hz
+from cwbayes.inference.sky_shifts.samples import (
+    Shiftable,
+    shiftable,
+    signal_frequency_hz,
+)
 from cwbayes.inference.sums import Sums
 from cwbayes.model.data import HeterodynedData
 
@@ -31,7 +41,9 @@ _DEFAULT_BOUND = 1000  # in 1/√(Σ|w|²/σ²): about seventy times the limit o
 class Background:
     """The statistic at the source and at each shifted position."""
 
-    statistic: str  # "ln_coherence_odds" with several detectors, and else "ln_bayes_factor"
+    statistic: (
+        str  # "ln_coherence_odds" with several detectors, and else "ln_bayes_factor"
+    )
     observed: float
     values: Array
     positions_rad: Array  # (shifts, 2): right ascension and declination
@@ -50,7 +62,15 @@ class Background:
         return 1 / (1 + self.independent_shifts)
 
     def summary(self) -> dict[str, Any]:
-        names = ("statistic", "observed", "p_value", "smallest_p_value", "independent_shifts", "radius_rad", "h0_max")
+        names = (
+            "statistic",
+            "observed",
+            "p_value",
+            "smallest_p_value",
+            "independent_shifts",
+            "radius_rad",
+            "h0_max",
+        )
         numbers = {name: getattr(self, name) for name in (*names, "seed")}
         return {"shifts": len(self.values), **numbers, "values": self.values.tolist()}
 
@@ -58,7 +78,9 @@ class Background:
 class SkyShiftPosterior(Posterior):
     """An ordinary posterior with its ``background``."""
 
-    def __init__(self, problem: Problem, marginal: Marginal, background: Background) -> None:
+    def __init__(
+        self, problem: Problem, marginal: Marginal, background: Background
+    ) -> None:
         super().__init__(problem, marginal)
         self.background = background
 
@@ -71,7 +93,11 @@ def ln_odds(parts: Sequence[Sums], student_t: bool, prior: Prior) -> float:
 
     def ln_bayes_factor(some: Sequence[Sums]) -> float:
         integrand = build_integrand(some, student_t, prior, _TOLERANCE)
-        return (OrientationGrid(integrand) if is_thin(integrand) else integrate(integrand, _TOLERANCE)).ln_evidence
+        return (
+            OrientationGrid(integrand)
+            if is_thin(integrand)
+            else integrate(integrand, _TOLERANCE)
+        ).ln_evidence
 
     singles = [ln_bayes_factor([part]) for part in parts] if len(parts) > 1 else []
     return ln_bayes_factor(parts) - float(np.logaddexp(0, singles).sum())
@@ -94,11 +120,21 @@ def with_background(
 ) -> SkyShiftPosterior:
     """Rank a posterior's odds among ``count`` shifts. ``used`` has each detector's data sets, as it reduced them."""
     problem, pulsar = posterior._problem, posterior.pulsar
-    student_t, sets = problem.likelihood == "student-t", [data for parts in used.values() for data, _ in parts]
-    frequency_hz = signal_frequency_hz(pulsar, float(np.mean([data.times_gps[[0, -1]] for data in sets])))
-    detectors = [shiftable(used[name], sums, pulsar, student_t, frequency_hz) for name, sums in problem.sums.items()]
+    student_t, sets = (
+        problem.likelihood == "student-t",
+        [data for parts in used.values() for data, _ in parts],
+    )
+    frequency_hz = signal_frequency_hz(
+        pulsar, float(np.mean([data.times_gps[[0, -1]] for data in sets]))
+    )
+    detectors = [
+        shiftable(used[name], sums, pulsar, student_t, frequency_hz)
+        for name, sums in problem.sums.items()
+    ]
     radius = radius_rad(frequency_hz, max(1e-3, *(data.step_s for data in sets)))
-    positions = choose_positions(detectors, pulsar, radius, count, np.random.default_rng(seed))
+    positions = choose_positions(
+        detectors, pulsar, radius, count, np.random.default_rng(seed)
+    )
     found = len(positions.offsets)
     if not found:
         raise InputError(
@@ -118,10 +154,21 @@ def with_background(
     interval_s = 0.2 if sys.stderr.isatty() else 3  # a log file needs few lines
     try:
         results = pool.map(statistic, positions.offsets)
-        values = list(tqdm(results, total=found, unit=" shifts", disable=not progress, delay=2, mininterval=interval_s))
+        values = list(
+            tqdm(
+                results,
+                total=found,
+                unit=" shifts",
+                disable=not progress,
+                delay=2,
+                mininterval=interval_s,
+            )
+        )
     finally:
         pool.shutdown(cancel_futures=True)
-    ra_rad, dec_rad = erfa.c2s(erfa.s2c(pulsar.ra_rad, pulsar.dec_rad) + positions.offsets)
+    ra_rad, dec_rad = erfa.c2s(
+        erfa.s2c(pulsar.ra_rad, pulsar.dec_rad) + positions.offsets
+    )
     background = Background(
         statistic="ln_coherence_odds" if len(detectors) > 1 else "ln_bayes_factor",
         observed=observed,

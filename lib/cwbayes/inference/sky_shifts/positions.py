@@ -41,10 +41,15 @@ def _draw_offsets(pulsar: Pulsar, radius: float, rng: np.random.Generator) -> Ar
     return np.sqrt(drop * (2 - drop)) * across - drop * source
 
 
-def _probes(detectors: Sequence[Shiftable], rng: np.random.Generator) -> tuple[Array, Array]:
+def _probes(
+    detectors: Sequence[Shiftable], rng: np.random.Generator
+) -> tuple[Array, Array]:
     """The paths and w²/|w|² of samples drawn in proportion to their information, so that each counts equally."""
     cumulative = np.cumsum(np.concatenate([one.information for one in detectors]))
-    rows = np.searchsorted(cumulative, cumulative[-1] * (np.arange(_PROBES) + rng.random(_PROBES)) / _PROBES)
+    rows = np.searchsorted(
+        cumulative,
+        cumulative[-1] * (np.arange(_PROBES) + rng.random(_PROBES)) / _PROBES,
+    )
     responses = np.concatenate([one.responses for one in detectors])[rows]
     turns = np.exp(2j * np.angle(responses)).astype(np.complex64)
     return np.hstack([one.paths for one in detectors])[:, rows], turns
@@ -52,12 +57,19 @@ def _probes(detectors: Sequence[Shiftable], rng: np.random.Generator) -> tuple[A
 
 def _overlapping(first: Array, second: Array, turns: Array) -> Array:
     """For each pair of rows of phasors, whether a circular polarisation of one resembles either of the other's."""
-    overlaps = [np.abs((first * factor) @ second.conj().T) for factor in (1, turns, turns.conj())]
+    overlaps = [
+        np.abs((first * factor) @ second.conj().T)
+        for factor in (1, turns, turns.conj())
+    ]
     return np.maximum.reduce(overlaps) > MOST_OVERLAP * _PROBES
 
 
 def choose_positions(
-    detectors: Sequence[Shiftable], pulsar: Pulsar, radius: float, count: int, rng: np.random.Generator
+    detectors: Sequence[Shiftable],
+    pulsar: Pulsar,
+    radius: float,
+    count: int,
+    rng: np.random.Generator,
 ) -> Positions:
     """Up to ``count`` random positions, each kept only if it overlaps neither the source nor one kept before."""
     paths, turns = _probes(detectors, rng)
@@ -66,12 +78,22 @@ def choose_positions(
     while len(offsets) <= count and len(fresh) >= _FULL_BELOW * _BATCH:
         candidates = _draw_offsets(pulsar, radius, rng)
         batch = phasors(candidates @ paths)
-        among, free = _overlapping(batch, batch, turns), ~_overlapping(batch, kept_phasors, turns).any(axis=1)
-        pairs, clashes, fresh = pairs + _BATCH * (_BATCH - 1) // 2, clashes + int(np.triu(among, 1).sum()), []
+        among, free = (
+            _overlapping(batch, batch, turns),
+            ~_overlapping(batch, kept_phasors, turns).any(axis=1),
+        )
+        pairs, clashes, fresh = (
+            pairs + _BATCH * (_BATCH - 1) // 2,
+            clashes + int(np.triu(among, 1).sum()),
+            [],
+        )
         for index in np.flatnonzero(free):
             if not among[index, fresh].any():
                 fresh.append(int(index))
-        offsets, kept_phasors = np.vstack([offsets, candidates[fresh]]), np.vstack([kept_phasors, batch[fresh]])
+        offsets, kept_phasors = (
+            np.vstack([offsets, candidates[fresh]]),
+            np.vstack([kept_phasors, batch[fresh]]),
+        )
     found = len(offsets) - 1
     # If two random positions overlap with probability q, there is room for about 1/q. Seeing no clash bounds q
     # at 3/pairs, with 95% confidence. A full cap has simply been counted.

@@ -27,9 +27,15 @@ _EPHEMERIS = "DE405"  # any would do: they differ by milliseconds in r, which is
 
 def signal_frequency_hz(pulsar: Pulsar, time_gps: float) -> float:
     if pulsar.f0_hz is None:
-        raise InputError(f"{pulsar.label}: sky shifts need the spin frequency. Give F0, or f0_hz in Python.")
+        raise InputError(
+            f"{pulsar.label}: sky shifts need the spin frequency. Give F0, or f0_hz in Python."
+        )
     epoch_mjd = pulsar.timing.spin_epoch_mjd if pulsar.timing else None
-    return 2 * (pulsar.f0_hz + pulsar.f1_hz_per_s * (time_gps - mjd_to_gps(float(epoch_mjd)) if epoch_mjd else 0.0))
+    return 2 * (
+        pulsar.f0_hz
+        + pulsar.f1_hz_per_s
+        * (time_gps - mjd_to_gps(float(epoch_mjd)) if epoch_mjd else 0.0)
+    )
 
 
 def detector_positions_s(detector: Detector, times_gps: Array) -> Array:
@@ -60,20 +66,31 @@ class Shiftable:
 
     def shifted(self, offset: Array) -> Sums:
         """The sums for the position at the source's unit vector plus ``offset``."""
-        starts, turns = np.cumsum(self.sums.count) - self.sums.count, phasors(offset @ self.paths)
+        starts, turns = (
+            np.cumsum(self.sums.count) - self.sums.count,
+            phasors(offset @ self.paths),
+        )
         right, left = (np.add.reduceat(row * turns, starts) for row in self.terms)
         return self.sums._replace(right=right, left=left)
 
 
 def shiftable(
-    parts: Sequence[tuple[HeterodynedData, DataUse]], sums: Sums, pulsar: Pulsar, student_t: bool, frequency_hz: float
+    parts: Sequence[tuple[HeterodynedData, DataUse]],
+    sums: Sums,
+    pulsar: Pulsar,
+    student_t: bool,
+    frequency_hz: float,
 ) -> Shiftable:
     """``parts`` are one detector's data sets, in the order in which ``sums`` joins them."""
     used = (used_samples(data, use, student_t) for data, use in parts)
-    times_gps, values, weights = (np.concatenate(column) for column in zip(*used, strict=True))
+    times_gps, values, weights = (
+        np.concatenate(column) for column in zip(*used, strict=True)
+    )
     detector = parts[0][0].detector
     responses = complex_response(detector, pulsar, times_gps)
-    precisions = np.repeat(2 * sums.count / sums.power, sums.count) if student_t else weights
+    precisions = (
+        np.repeat(2 * sums.count / sums.power, sums.count) if student_t else weights
+    )
     return Shiftable(
         sums,
         frequency_hz * detector_positions_s(detector, times_gps),

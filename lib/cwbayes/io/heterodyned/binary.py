@@ -24,15 +24,25 @@ def binary_layout(head: bytes) -> tuple[int, str] | None:
     return None
 
 
-def read_binary_samples(path: FilePath, blocks: Iterable[bytes], offset: int, dtype: str) -> RawSamples:
+def read_binary_samples(
+    path: FilePath, blocks: Iterable[bytes], offset: int, dtype: str
+) -> RawSamples:
     content = bytearray()
     for block in blocks:
         content += block
         if len(content) > offset + MAX_SAMPLES * _ROW_BYTES:
-            raise InputError(f"{path}: past the limit of {MAX_SAMPLES:.0e} samples. Split the file.")
+            raise InputError(
+                f"{path}: past the limit of {MAX_SAMPLES:.0e} samples. Split the file."
+            )
     if (len(content) - offset) % _ROW_BYTES:
-        raise InputError(f"{path}: the binary file ends in the middle of a sample. It is truncated: copy it again.")
+        raise InputError(
+            f"{path}: the binary file ends in the middle of a sample. It is truncated: copy it again."
+        )
     rows = np.frombuffer(content, dtype, offset=offset).reshape(-1, 3)
     values = np.ascontiguousarray(rows[:, 1:], dtype=float).view(complex)[:, 0]
-    raw = RawSamples(rows[:, 0].astype(float), values, None, lambda row: f"{path}, sample {row + 1}")
-    return with_lalsuite_header(raw, content[:offset].decode("latin-1").replace("\0", " "), path)
+    raw = RawSamples(
+        rows[:, 0].astype(float), values, None, lambda row: f"{path}, sample {row + 1}"
+    )
+    return with_lalsuite_header(
+        raw, content[:offset].decode("latin-1").replace("\0", " "), path
+    )

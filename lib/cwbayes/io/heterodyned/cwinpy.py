@@ -11,7 +11,13 @@ from cwbayes.io.heterodyned.samples import RawSamples
 from cwbayes.io.records import stored_par
 from cwbayes.io.source import FilePath
 from cwbayes.model.data import Provenance
-from cwbayes.model.identity import BARYCENTRING, GLITCHES, ORBIT, WAVES, check_whole_phase
+from cwbayes.model.identity import (
+    BARYCENTRING,
+    GLITCHES,
+    ORBIT,
+    WAVES,
+    check_whole_phase,
+)
 
 _ARGUMENTS = "HeterodynedDataHeterodyneArguments"
 _FLAGS = {BARYCENTRING: "ssb", ORBIT: "bsb", GLITCHES: "glitch", WAVES: "fitwaves"}
@@ -30,7 +36,11 @@ def _left_out(file: h5py.File, path: FilePath) -> list[str]:
     when TEMPO2 gave the whole phase. A second stage sets the attributes, and may record no arguments.
     """
     attributes = file["HeterodynedData"].attrs
-    entries = hdf5.read_array(file, _ARGUMENTS, path).ravel() if _ARGUMENTS in file else np.empty(0)
+    entries = (
+        hdf5.read_array(file, _ARGUMENTS, path).ravel()
+        if _ARGUMENTS in file
+        else np.empty(0)
+    )
     arguments = " ".join(map(hdf5.as_text, entries))
     if _always_true(arguments, "usetempo2"):
         return []
@@ -52,22 +62,40 @@ def _left_out(file: h5py.File, path: FilePath) -> list[str]:
 
 def read_cwinpy_samples(file: h5py.File, path: FilePath) -> RawSamples:
     """The times are rebuilt from segments. ``injpar`` is not read: it is set even where nothing was injected."""
-    values, attributes = hdf5.read_array(file, "HeterodynedData", path).astype(complex), file["HeterodynedData"].attrs
+    values, attributes = (
+        hdf5.read_array(file, "HeterodynedData", path).astype(complex),
+        file["HeterodynedData"].attrs,
+    )
     step_s = float(attributes["dt"] if "dt" in attributes else attributes["dx"])
     if "HeterodynedDataTimeSegments" in file:
-        segments = hdf5.read_array(file, "HeterodynedDataTimeSegments", path).astype(float).reshape(-1, 2)
+        segments = (
+            hdf5.read_array(file, "HeterodynedDataTimeSegments", path)
+            .astype(float)
+            .reshape(-1, 2)
+        )
         with np.errstate(all="ignore"):
             counts = np.rint((segments[:, 1] - segments[:, 0]) / step_s) + 1
         if not ((counts > 0).all() and counts.sum() == len(values)):
             raise ValueError("its time segments do not match its samples")
-        times = np.concatenate([start + step_s * np.arange(n) for start, n in zip(segments[:, 0], counts, strict=True)])
+        times = np.concatenate(
+            [
+                start + step_s * np.arange(n)
+                for start, n in zip(segments[:, 0], counts, strict=True)
+            ]
+        )
     elif "HeterodynedDataTimes" in file:
         times = hdf5.read_array(file, "HeterodynedDataTimes", path).astype(float)
     else:
         times = np.asarray(attributes["times"], dtype=float)
     has_sigmas = "HeterodynedDataSigmas" in file
-    sigmas = hdf5.read_array(file, "HeterodynedDataSigmas", path).astype(float) if has_sigmas else None
-    par_text, detector, factor = (hdf5.as_text(attributes.get(key)) for key in ("par", "detector", "freqfactor"))
+    sigmas = (
+        hdf5.read_array(file, "HeterodynedDataSigmas", path).astype(float)
+        if has_sigmas
+        else None
+    )
+    par_text, detector, factor = (
+        hdf5.as_text(attributes.get(key)) for key in ("par", "detector", "freqfactor")
+    )
     pulsar = stored_par(par_text, "")
     left_out = _left_out(file, path)
     check_whole_phase(str(path), left_out, pulsar, times)
@@ -78,6 +106,8 @@ def read_cwinpy_samples(file: h5py.File, path: FilePath) -> RawSamples:
         sigmas,
         lambda row: f"{path}, sample {row + 1}",
         None if detector == "None" else detector,
-        Provenance(pulsar_name=pulsar.name if pulsar else "", pulsar=pulsar, settings=settings),
+        Provenance(
+            pulsar_name=pulsar.name if pulsar else "", pulsar=pulsar, settings=settings
+        ),
         None if factor == "None" else float(factor),
     )

@@ -14,11 +14,24 @@ FORMAT = "cwbayes-heterodyned"
 
 
 def _read_ours(file: h5py.File, path: FilePath) -> RawSamples:
-    detector, provenance = provenance_from(hdf5.read_record(file, path, FORMAT, FORMAT_VERSION))
+    detector, provenance = provenance_from(
+        hdf5.read_record(file, path, FORMAT, FORMAT_VERSION)
+    )
     times = hdf5.read_array(file, "times_gps", path).astype(float, copy=False)
     values = hdf5.read_array(file, "values", path).astype(complex, copy=False)
-    sigmas = hdf5.read_array(file, "sigmas", path).astype(float, copy=False) if "sigmas" in file else None
-    return RawSamples(times, values, sigmas, lambda row: f"{path}, sample {row + 1}", detector, provenance)
+    sigmas = (
+        hdf5.read_array(file, "sigmas", path).astype(float, copy=False)
+        if "sigmas" in file
+        else None
+    )
+    return RawSamples(
+        times,
+        values,
+        sigmas,
+        lambda row: f"{path}, sample {row + 1}",
+        detector,
+        provenance,
+    )
 
 
 def read_hdf5_samples(path: FilePath) -> RawSamples:
@@ -26,7 +39,9 @@ def read_hdf5_samples(path: FilePath) -> RawSamples:
         if "HeterodynedData" in file:
             return read_cwinpy_samples(file, path)
         if "strain" in file:
-            raise InputError(f"{path}: this is raw strain, not heterodyned data. Run `cwbayes heterodyne` on it first.")
+            raise InputError(
+                f"{path}: this is raw strain, not heterodyned data. Run `cwbayes heterodyne` on it first."
+            )
         return _read_ours(file, path)
 
 
@@ -35,5 +50,10 @@ def encode_hdf5(data: HeterodynedData) -> bytes:
     if data.sigmas is not None:
         arrays["sigmas"] = data.sigmas
     pulsar = data.provenance.pulsar
-    labels = {"detector": data.detector.name, "par_text": pulsar.par_text if pulsar else ""}
-    return hdf5.encode(FORMAT, version_needed(data), data_record(data), arrays, **labels)
+    labels = {
+        "detector": data.detector.name,
+        "par_text": pulsar.par_text if pulsar else "",
+    }
+    return hdf5.encode(
+        FORMAT, version_needed(data), data_record(data), arrays, **labels
+    )

@@ -13,7 +13,9 @@ from cwbayes.model.data import HeterodynedData
 from cwbayes.model.detectors import Detector
 
 
-def read_heterodyned(path: FilePath, detector: str | Detector | None = None) -> HeterodynedData:
+def read_heterodyned(
+    path: FilePath, detector: str | Detector | None = None
+) -> HeterodynedData:
     """Read B_k. ``detector`` is needed if the file does not record it, and is checked against it if it does.
 
     Rows are sorted. NaN, zero and repeated rows are dropped, and counted in ``provenance.samples_dropped``.
@@ -26,7 +28,9 @@ def read_heterodyned(path: FilePath, detector: str | Detector | None = None) -> 
 
         raw = read_hdf5_samples(path)
     elif binary_kind(head) == "a GWF frame":
-        raise InputError(f"{path}: this is a frame of raw strain. Run `cwbayes heterodyne` on it first.")
+        raise InputError(
+            f"{path}: this is a frame of raw strain. Run `cwbayes heterodyne` on it first."
+        )
     elif layout := binary_layout(head):
         raw = read_binary_samples(path, blocks, *layout)
     else:
@@ -34,7 +38,9 @@ def read_heterodyned(path: FilePath, detector: str | Detector | None = None) -> 
     return clean_samples(path, raw, detector)
 
 
-def heterodyned_file_name(stem: str, detector: str, harmonic: int, text: bool = False) -> str:
+def heterodyned_file_name(
+    stem: str, detector: str, harmonic: int, text: bool = False
+) -> str:
     """What the commands call their outputs."""
     return f"{stem}_{detector}{'_1f' if harmonic == 1 else ''}{'.txt.gz' if text else '.h5'}"
 
@@ -49,4 +55,6 @@ def write_heterodyned(data: HeterodynedData, path: FilePath) -> None:
     elif path.suffix.lower() in (".txt", ".gz"):
         write_files({path: encode_text(data, compress=path.suffix.lower() == ".gz")})
     else:
-        raise InputError(f"{path}: cannot tell which format to write. End the name in .h5, .txt or .txt.gz.")
+        raise InputError(
+            f"{path}: cannot tell which format to write. End the name in .h5, .txt or .txt.gz."
+        )

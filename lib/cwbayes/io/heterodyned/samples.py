@@ -34,9 +34,13 @@ def version_needed(data: HeterodynedData) -> int:
     return 2 if data.harmonic == 1 else 1
 
 
-def _resolve_detector(path: FilePath, stored: str | Detector | None, given: str | Detector | None) -> Detector:
+def _resolve_detector(
+    path: FilePath, stored: str | Detector | None, given: str | Detector | None
+) -> Detector:
     if given is None and stored is None:
-        raise InputError(f"{path}: the file does not say which detector it is from. Give the detector.")
+        raise InputError(
+            f"{path}: the file does not say which detector it is from. Give the detector."
+        )
     stored_name = stored.name if isinstance(stored, Detector) else stored
     given_name = given.name if isinstance(given, Detector) else given
     if given_name and stored_name and given_name.strip().upper() != stored_name.upper():
@@ -47,7 +51,9 @@ def _resolve_detector(path: FilePath, stored: str | Detector | None, given: str 
     return get_detector(given if isinstance(given, Detector) else stored or given or "")
 
 
-def clean_samples(path: FilePath, raw: RawSamples, detector: str | Detector | None) -> HeterodynedData:
+def clean_samples(
+    path: FilePath, raw: RawSamples, detector: str | Detector | None
+) -> HeterodynedData:
     site = _resolve_detector(path, raw.detector, detector)
     settings = dict(raw.provenance.settings)
     if raw.frequency_factor in HARMONICS:
@@ -58,15 +64,28 @@ def clean_samples(path: FilePath, raw: RawSamples, detector: str | Detector | No
             "the signal is modelled only at once and twice it. Give data made with a frequency factor of 2, or 1."
         )
     times, values, sigmas = raw.times_gps, raw.values, raw.sigmas
-    if not (times.ndim == 1 and times.shape == values.shape == (times if sigmas is None else sigmas).shape):
-        raise InputError(f"{path}: there are not as many times as samples. The file is damaged: make it again.")
-    if sigmas is not None and np.isnan(sigmas).all():  # a column with a heading and nothing under it
+    if not (
+        times.ndim == 1
+        and times.shape == values.shape == (times if sigmas is None else sigmas).shape
+    ):
+        raise InputError(
+            f"{path}: there are not as many times as samples. The file is damaged: make it again."
+        )
+    if (
+        sigmas is not None and np.isnan(sigmas).all()
+    ):  # a column with a heading and nothing under it
         sigmas = None
     dropped = Counter(raw.provenance.samples_dropped)
-    finite = np.isfinite(times) & np.isfinite(values) & (True if sigmas is None else np.isfinite(sigmas))
+    finite = (
+        np.isfinite(times)
+        & np.isfinite(values)
+        & (True if sigmas is None else np.isfinite(sigmas))
+    )
     rows = np.flatnonzero(finite)
     dropped["NaN"] += len(times) - len(rows)
-    if len(rows) and not raw.provenance.code_version:  # our own files may hold a simulation of any date
+    if (
+        len(rows) and not raw.provenance.code_version
+    ):  # our own files may hold a simulation of any date
         check_gps(times[rows], lambda index: raw.where(rows[index]))
 
     if (np.diff(times[rows]) <= 0).any():
@@ -88,6 +107,19 @@ def clean_samples(path: FilePath, raw: RawSamples, detector: str | Detector | No
     rows = rows[~zero]
     if sigmas is not None and (sigmas[rows] <= 0).any():
         row = rows[true_runs(sigmas[rows] <= 0)[0, 0]]
-        raise InputError(f"{raw.where(row)}: σ is {sigmas[row]:g}. The fourth column must be positive, or left out.")
-    provenance = replace(raw.provenance, source=str(path), settings=settings, samples_dropped=dict(+dropped))
-    return HeterodynedData(times[rows], values[rows], site, None if sigmas is None else sigmas[rows], provenance)
+        raise InputError(
+            f"{raw.where(row)}: σ is {sigmas[row]:g}. The fourth column must be positive, or left out."
+        )
+    provenance = replace(
+        raw.provenance,
+        source=str(path),
+        settings=settings,
+        samples_dropped=dict(+dropped),
+    )
+    return HeterodynedData(
+        times[rows],
+        values[rows],
+        site,
+        None if sigmas is None else sigmas[rows],
+        provenance,
+    )

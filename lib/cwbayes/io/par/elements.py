@@ -16,7 +16,9 @@ def _days_from_node_to_periastron(values: Values, omega_deg: Decimal) -> Decimal
 
 
 def _omega_deg(values: Values) -> Decimal:
-    return Decimal(math.degrees(math.atan2(values.get("EPS1", 0), values.get("EPS2", 0))))
+    return Decimal(
+        math.degrees(math.atan2(values.get("EPS1", 0), values.get("EPS2", 0)))
+    )
 
 
 def _has_period(values: Values) -> bool:
@@ -29,10 +31,15 @@ def refer_to_node(values: Values) -> None:
     # Beside T0, ECC and OM are what was fitted. psrqpy adds EPS1 and EPS2, and takes OM for radians as it does.
     if "ECC" in values and "OM" in values and not (has_eps and "TASC" in values):
         ecc, omega_rad = values.pop("ECC"), math.radians(values["OM"])
-        values["EPS1"], values["EPS2"] = ecc * Decimal(math.sin(omega_rad)), ecc * Decimal(math.cos(omega_rad))
+        values["EPS1"], values["EPS2"] = (
+            ecc * Decimal(math.sin(omega_rad)),
+            ecc * Decimal(math.cos(omega_rad)),
+        )
     if "TASC" not in values and "T0" in values and _has_period(values):
         omega_deg = values.pop("OM", _omega_deg(values))
-        values["TASC"] = values.pop("T0") - _days_from_node_to_periastron(values, omega_deg)
+        values["TASC"] = values.pop("T0") - _days_from_node_to_periastron(
+            values, omega_deg
+        )
 
 
 def refer_to_periastron(values: Values) -> None:
@@ -41,5 +48,9 @@ def refer_to_periastron(values: Values) -> None:
         return
     if "EPS1" in values or "EPS2" in values:
         values["OM"] = _omega_deg(values)
-        values["ECC"] = Decimal(math.hypot(values.pop("EPS1", 0), values.pop("EPS2", 0)))
-    values["T0"] = values.pop("TASC") + _days_from_node_to_periastron(values, values.get("OM", Decimal(0)))
+        values["ECC"] = Decimal(
+            math.hypot(values.pop("EPS1", 0), values.pop("EPS2", 0))
+        )
+    values["T0"] = values.pop("TASC") + _days_from_node_to_periastron(
+        values, values.get("OM", Decimal(0))
+    )

@@ -38,7 +38,10 @@ NEEDS = (
     (re.compile(r"GLF0D([23]?_\d+)"), r"GLTD\1"),
     (re.compile(r"WAVE\d+"), "WAVE_OM"),
     (re.compile(r"IFUNC\d+"), "SIFUNC"),
-    *((re.compile(r"PW\w+_(\d+)"), rf"PW{part}_\1") for part in ("START", "STOP", "EP")),
+    *(
+        (re.compile(r"PW\w+_(\d+)"), rf"PW{part}_\1")
+        for part in ("START", "STOP", "EP")
+    ),
     (re.compile(r"WX(?:SIN|COS)_(\d+)"), r"WXFREQ_\1"),
     (re.compile(r"ORBWAVEC(\d+)"), r"ORBWAVES\1"),
     (re.compile(r"ORBWAVES(\d+)"), r"ORBWAVEC\1"),
@@ -46,7 +49,12 @@ NEEDS = (
     (re.compile(r"BINARY2"), "PB_2"),
 )
 # Settings that mean nothing without the numbered terms.
-SETTINGS = {"WAVE_OM": r"WAVE\d+", "WAVEEPOCH": r"WAVE\d+", "SIFUNC": r"IFUNC\d+", "WXEPOCH": r"WXFREQ_\d+"}
+SETTINGS = {
+    "WAVE_OM": r"WAVE\d+",
+    "WAVEEPOCH": r"WAVE\d+",
+    "SIFUNC": r"IFUNC\d+",
+    "WXEPOCH": r"WXFREQ_\d+",
+}
 # LALSuite's other ways to give an injection's amplitude. They leave the phase alone.
 AMPLITUDES = re.compile(r"Q22|H(PLUS|CROSS|VECTOR[XY]|SCALAR[BL])(_F)?|APLUS|ACROSS")
 # Known to change the phase, and implemented neither here nor in PINT.

@@ -30,8 +30,15 @@ _MODEL_KEYS = {
     "ELL1H": f"{_ELL1}|EPS[12]DOT|H3|H4|STIGMA|NHARMS",
     "ELL1k": f"{_ELL1}|OMDOT|LNEDOT|M2|SINI",
 }
-_MODELS = {name.upper(): name for name in _MODEL_KEYS} | {"BTX": "BT", "DDFWHE": "DDH"}  # BT takes BTX's FBn
-_WITHOUT_SHAPIRO = {"ELL1H": ("H3", "ELL1"), "DDH": ("H3", "DD"), "DDS": ("SHAPMAX", "DD")}
+_MODELS = {name.upper(): name for name in _MODEL_KEYS} | {
+    "BTX": "BT",
+    "DDFWHE": "DDH",
+}  # BT takes BTX's FBn
+_WITHOUT_SHAPIRO = {
+    "ELL1H": ("H3", "ELL1"),
+    "DDH": ("H3", "DD"),
+    "DDS": ("SHAPMAX", "DD"),
+}
 _REQUIRED = {"DDK": ("KIN", "KOM"), "DDH": ("STIGMA",), "DDGR": ("MTOT", "M2")}
 # Values that programs and catalogues print for the reader, and the terms of the model from which they follow.
 _FOLLOWS_FROM = {
@@ -46,9 +53,14 @@ def _t2_model(values: Values) -> str:
     """TEMPO2's T2 is whichever model its terms call for. ``values`` is converted to that model's conventions."""
     if "KIN" in values and "KOM" not in values:
         values["SINI"] = Decimal(math.sin(math.radians(values.pop("KIN"))))
-    small = "TASC" in values and ("T0" not in values or "EPS1" in values or "EPS2" in values)
+    small = "TASC" in values and (
+        "T0" not in values or "EPS1" in values or "EPS2" in values
+    )
     if "KIN" in values:
-        values["KIN"], values["KOM"] = 180 - values["KIN"], 90 - values["KOM"]  # from the IAU's axes to DT92's
+        values["KIN"], values["KOM"] = (
+            180 - values["KIN"],
+            90 - values["KOM"],
+        )  # from the IAU's axes to DT92's
         if small:  # only DDK has Kopeikin's terms
             refer_to_periastron(values)
         return "DDK"
@@ -73,14 +85,23 @@ def _with_its_shapiro_terms(model: str, values: Values) -> str:
 def _leaves_terms_to_relativity(model: str, values: Values) -> bool:
     """Given both masses, TEMPO2's T2 derives every relativistic term. Of PINT's models, only DDGR does."""
     listed = {"SINI", "H3"} if model.startswith("ELL1") else {"GAMMA"}
-    return model != "DDGR" and {"MTOT", "M2"} <= set(values) and not listed & set(values)
+    return (
+        model != "DDGR" and {"MTOT", "M2"} <= set(values) and not listed & set(values)
+    )
 
 
 def _number_pieces_from_zero(values: Values) -> Values:
     """PINT invents a piece 0000 if there is none, and then finds that it overlaps the others."""
-    pieces = {key: match for key in values if (match := re.fullmatch(r"(XR[12]|T0X|A1X)_(\d+)", key))}
+    pieces = {
+        key: match
+        for key in values
+        if (match := re.fullmatch(r"(XR[12]|T0X|A1X)_(\d+)", key))
+    }
     numbers = sorted({int(match[2]) for match in pieces.values()})
-    names = {key: f"{match[1]}_{numbers.index(int(match[2])):04d}" for key, match in pieces.items()}
+    names = {
+        key: f"{match[1]}_{numbers.index(int(match[2])):04d}"
+        for key, match in pieces.items()
+    }
     return {names.get(key, key): value for key, value in values.items()}
 
 
@@ -92,21 +113,41 @@ def _use_one_period(par: ParTerms, values: Values) -> None:
     if period_days := values.pop("PB", None):
         frequency_hz = values.setdefault("FB0", 1 / (period_days * DAY_S))
         if abs(frequency_hz * period_days * DAY_S - 1) > 1e-6:
-            raise par.error("PB", f"is not the inverse of FB0 (line {par.terms['FB0'].line}). Keep one of the two")
-        if "FB0" in par and abs(frequency_hz - 1 / (period_days * DAY_S)) < par.resolution("FB0") / 2:
-            finer = par.resolution("PB") / float(period_days) < par.resolution("FB0") / float(frequency_hz)
-            values["FB0"] = 1 / (period_days * DAY_S) if finer else frequency_hz  # psrqpy prints a rounded FB0
+            raise par.error(
+                "PB",
+                f"is not the inverse of FB0 (line {par.terms['FB0'].line}). Keep one of the two",
+            )
+        if (
+            "FB0" in par
+            and abs(frequency_hz - 1 / (period_days * DAY_S))
+            < par.resolution("FB0") / 2
+        ):
+            finer = par.resolution("PB") / float(period_days) < par.resolution(
+                "FB0"
+            ) / float(frequency_hz)
+            values["FB0"] = (
+                1 / (period_days * DAY_S) if finer else frequency_hz
+            )  # psrqpy prints a rounded FB0
     if "PBDOT" in values:
         implied = -values.pop("PBDOT") * values["FB0"] ** 2
         if abs(values.setdefault("FB1", implied) / implied - 1) > 0.1:
-            raise par.error("PBDOT", f"contradicts FB1 (line {par.terms['FB1'].line}). Keep one of the two")
+            raise par.error(
+                "PBDOT",
+                f"contradicts FB1 (line {par.terms['FB1'].line}). Keep one of the two",
+            )
     for order in range(max(orders)):
         values.setdefault(f"FB{order}", Decimal(0))
 
 
 def _missing(model: str, values: Values) -> list[str]:
-    needed = ["A1", "TASC" if model.startswith("ELL1") else "T0", *_REQUIRED.get(model, ())]
-    needed += ["PB"] * ("FB0" not in values) + ["OM"] * bool(values.get("ECC") and "T0" in needed)
+    needed = [
+        "A1",
+        "TASC" if model.startswith("ELL1") else "T0",
+        *_REQUIRED.get(model, ()),
+    ]
+    needed += ["PB"] * ("FB0" not in values) + ["OM"] * bool(
+        values.get("ECC") and "T0" in needed
+    )
     return [key for key in needed if key not in values]
 
 
@@ -119,28 +160,44 @@ def _repeats_the_model(key: str, used: Values) -> bool:
 
 def orbit_terms(par: ParTerms) -> tuple[list[Term], list[Term]]:
     """The terms for PINT, and those that cannot be honoured."""
-    terms = {key: term for key, term in par.terms.items() if keys.ORBIT.fullmatch(key) and key != "BINARY"}
+    terms = {
+        key: term
+        for key, term in par.terms.items()
+        if keys.ORBIT.fullmatch(key) and key != "BINARY"
+    }
     name = par.word("BINARY")
     if name in (None, "NONE"):
-        return [], [set_aside(term, "without BINARY") for term in terms.values() if not par.is_zero(term.key)]
+        return [], [
+            set_aside(term, "without BINARY")
+            for term in terms.values()
+            if not par.is_zero(term.key)
+        ]
     if par.word("SINI") == "KIN":
         if "KIN" not in par:
             return [], [set_aside(terms["SINI"], "without KIN")]
         del terms["SINI"]
     values = {key: par.scaled(key) for key in terms if not keys.WORDS.fullmatch(key)}
-    values = {key: value for key, value in values.items() if value or _KEPT_AT_ZERO.fullmatch(key)}
+    values = {
+        key: value
+        for key, value in values.items()
+        if value or _KEPT_AT_ZERO.fullmatch(key)
+    }
     binary = par.terms["BINARY"]
     model = _t2_model(values) if name == "T2" else _MODELS.get(name or "")
     if model is None:
         return [], [set_aside(binary, "(an unknown model)")]
     if name == "T2" and _leaves_terms_to_relativity(model, values):
-        return [], [set_aside(terms["MTOT"], "with only some of the terms that it implies")]
+        return [], [
+            set_aside(terms["MTOT"], "with only some of the terms that it implies")
+        ]
     if model == "BT_piecewise":
         values = _number_pieces_from_zero(values)
     if par.word("SINI") == "KIN" and model != "DDK" and "KIN" in values:
         values["SINI"] = Decimal(math.sin(math.radians(values.pop("KIN"))))
     if "H3" not in values:  # the delay is proportional to it
-        values = {key: value for key, value in values.items() if key not in ("H4", "STIGMA")}
+        values = {
+            key: value for key, value in values.items() if key not in ("H4", "STIGMA")
+        }
     model = _with_its_shapiro_terms(model, values)
     if model.startswith("ELL1"):
         refer_to_node(values)
@@ -164,12 +221,24 @@ def orbit_terms(par: ParTerms) -> tuple[list[Term], list[Term]]:
         if value
         and key not in used
         and not _repeats_the_model(key, used)
-        and not (key == "M2" and "SINI" not in values)  # a mass without an inclination delays nothing
-        and not (key in ("SINI", "SHAPMAX") and "M2" not in values)  # nor does the reverse
+        and not (
+            key == "M2" and "SINI" not in values
+        )  # a mass without an inclination delays nothing
+        and not (
+            key in ("SINI", "SHAPMAX") and "M2" not in values
+        )  # nor does the reverse
     ]
-    used = dict.fromkeys(("EPS1", "EPS2") if model.startswith("ELL1") else ("ECC", "OM"), Decimal(0)) | used
+    used = (
+        dict.fromkeys(
+            ("EPS1", "EPS2") if model.startswith("ELL1") else ("ECC", "OM"), Decimal(0)
+        )
+        | used
+    )
     for_pint = [binary._replace(fields=(model,))]
-    for_pint += [plain_term(key, [value], terms.get(key, binary).line) for key, value in used.items()]
+    for_pint += [
+        plain_term(key, [value], terms.get(key, binary).line)
+        for key, value in used.items()
+    ]
     for key in filter(in_model.fullmatch, filter(keys.WORDS.fullmatch, terms)):
         for_pint.append(terms[key]._replace(fields=(par.word(key) or "",)))
     return for_pint, unsupported

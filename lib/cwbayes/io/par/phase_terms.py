@@ -21,20 +21,40 @@ class PhaseTerms(NamedTuple):
 
 def _lacks(par: ParTerms, key: str) -> str | None:
     """The term without which this one has no meaning, if it is missing."""
-    needed = (match.expand(other) for pattern, other in keys.NEEDS if (match := pattern.fullmatch(key)))
-    return next((other for other in needed if other not in par or (other[:2] == "GL" and par.is_zero(other))), None)
+    needed = (
+        match.expand(other)
+        for pattern, other in keys.NEEDS
+        if (match := pattern.fullmatch(key))
+    )
+    return next(
+        (
+            other
+            for other in needed
+            if other not in par or (other[:2] == "GL" and par.is_zero(other))
+        ),
+        None,
+    )
 
 
 def _decays_as_glitches(par: ParTerms, terms: list[Term]) -> list[Term]:
     """TEMPO2 gives a glitch up to three decays, and PINT one. Each later one becomes a glitch at the same epoch."""
-    taken = {int(term.key.rpartition("_")[2]) for term in terms if term.key.startswith("GL")}
+    taken = {
+        int(term.key.rpartition("_")[2]) for term in terms if term.key.startswith("GL")
+    }
     free = (number for number in itertools.count(1) if number not in taken)
     renamed = [term for term in terms if not _LATER_DECAY.fullmatch(term.key)]
     for term in terms:
         if (decay := _LATER_DECAY.fullmatch(term.key)) and decay[1] == "GLF0D":
             number = next(free)
-            sources = {"GLEP": f"GLEP_{decay[3]}", "GLF0D": term.key, "GLTD": f"GLTD{decay[2]}_{decay[3]}"}
-            renamed += [plain_term(f"{new}_{number}", [par.decimal(old)], term.line) for new, old in sources.items()]
+            sources = {
+                "GLEP": f"GLEP_{decay[3]}",
+                "GLF0D": term.key,
+                "GLTD": f"GLTD{decay[2]}_{decay[3]}",
+            }
+            renamed += [
+                plain_term(f"{new}_{number}", [par.decimal(old)], term.line)
+                for new, old in sources.items()
+            ]
     return renamed
 
 
@@ -43,16 +63,30 @@ def _glitches_and_noise(par: ParTerms) -> tuple[list[Term], list[Term]]:
     for key, term in par.terms.items():
         if keys.OWN.fullmatch(key) or keys.AMPLITUDES.fullmatch(key):
             continue
-        if key in keys.SETTINGS and not any(re.fullmatch(keys.SETTINGS[key], other) for other in par.terms):
+        if key in keys.SETTINGS and not any(
+            re.fullmatch(keys.SETTINGS[key], other) for other in par.terms
+        ):
             continue
         if missing := _lacks(par, key):
-            unsupported += [] if par.is_zero(key) else [set_aside(term, f"without {missing}")]
-        elif key == "SIFUNC" and par.number(key) != 2:  # PINT interpolates only straight lines as TEMPO2 does
+            unsupported += (
+                [] if par.is_zero(key) else [set_aside(term, f"without {missing}")]
+            )
+        elif (
+            key == "SIFUNC" and par.number(key) != 2
+        ):  # PINT interpolates only straight lines as TEMPO2 does
             unsupported.append(set_aside(term, "(only 2, linear, is known)"))
         elif keys.EXTRA_PHASE.fullmatch(key):
             if key.startswith("GLF"):
-                par.within(key, -1e-2, 1e-2, "it in Hz and seconds, and check that the file is not truncated")
-            values = [par.decimal(key, field) for field in range(2 if keys.PAIRS.fullmatch(key) else 1)]
+                par.within(
+                    key,
+                    -1e-2,
+                    1e-2,
+                    "it in Hz and seconds, and check that the file is not truncated",
+                )
+            values = [
+                par.decimal(key, field)
+                for field in range(2 if keys.PAIRS.fullmatch(key) else 1)
+            ]
             for_pint.append(plain_term(key, values, term.line))
         elif not (keys.ORBIT.fullmatch(key) or par.is_zero(key)):
             unsupported.append(set_aside(term))
@@ -63,11 +97,20 @@ def read_phase_terms(par: ParTerms, f0_hz: float) -> PhaseTerms:
     """Each term that is not honoured gives a warning."""
     orbit, orbit_rest = orbit_terms(par)
     others, other_rest = _glitches_and_noise(par)
-    reasons = {term: why_harmless(par, term, orbit, f0_hz) for term in orbit_rest + other_rest}
+    reasons = {
+        term: why_harmless(par, term, orbit, f0_hz) for term in orbit_rest + other_rest
+    }
     for term, reason in itertools.islice(reasons.items(), MAX_WARNINGS):
-        where, what = place(par.source, term.line), quoted(" ".join([term.key, *term.fields]))
+        where, what = (
+            place(par.source, term.line),
+            quoted(" ".join([term.key, *term.fields])),
+        )
         if reason:
             warn(f"{where}: {what} is left out, as {reason}.")
         else:
-            warn(f"{where}: cwbayes cannot honour {what}, and will refuse to compute the phase.")
-    return PhaseTerms((*orbit, *others), tuple(term for term, reason in reasons.items() if not reason))
+            warn(
+                f"{where}: cwbayes cannot honour {what}, and will refuse to compute the phase."
+            )
+    return PhaseTerms(
+        (*orbit, *others), tuple(term for term, reason in reasons.items() if not reason)
+    )

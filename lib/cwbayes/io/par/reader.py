@@ -11,7 +11,12 @@ from cwbayes.errors import InputError, quoted
 from cwbayes.io.par import keys
 from cwbayes.io.par.injection import read_first_harmonic, read_injection
 from cwbayes.io.par.phase_terms import read_phase_terms
-from cwbayes.io.par.position import Position, astrometry_terms, read_position, read_proper_motion
+from cwbayes.io.par.position import (
+    Position,
+    astrometry_terms,
+    read_position,
+    read_proper_motion,
+)
 from cwbayes.io.par.star import read_distance_kpc, read_intrinsic_f1
 from cwbayes.io.par.terms import ParTerms
 from cwbayes.io.par.uncertainty import read_uncertainties
@@ -28,32 +33,58 @@ def _p1_unit(par: ParTerms) -> float:
 
 
 def _spin(par: ParTerms) -> tuple[Fraction, ...]:
-    spin = {int(key[1:]): par.exact(key) for key in par.terms if re.fullmatch(r"F\d+", key) and keys.OWN.fullmatch(key)}
+    spin = {
+        int(key[1:]): par.exact(key)
+        for key in par.terms
+        if re.fullmatch(r"F\d+", key) and keys.OWN.fullmatch(key)
+    }
     par.within("F0", 1e-5, 1e4, "the rotation frequency in Hz")
-    for order in spin.keys() - {0}:  # a number that has lost its exponent is far too large
+    for order in spin.keys() - {
+        0
+    }:  # a number that has lost its exponent is far too large
         bound = 1e-4 if order == 1 else 1e-10
-        par.within(f"F{order}", -bound, bound, "it in Hz and seconds, and check that the file is not truncated")
+        par.within(
+            f"F{order}",
+            -bound,
+            bound,
+            "it in Hz and seconds, and check that the file is not truncated",
+        )
     if "P0" in par:
         par.within("P0", 1e-4, 1e5, "the period in seconds")
         period = par.exact("P0")
         if 0 in spin:
-            slack = 2 * (par.resolution("P0") / period + par.resolution("F0") * period) + 1e-14
+            slack = (
+                2 * (par.resolution("P0") / period + par.resolution("F0") * period)
+                + 1e-14
+            )
             if abs(spin[0] * period - 1) > slack:
-                raise par.error("P0", f"is not the inverse of F0 (line {par.terms['F0'].line}). Keep one of the two")
+                raise par.error(
+                    "P0",
+                    f"is not the inverse of F0 (line {par.terms['F0'].line}). Keep one of the two",
+                )
         spin.setdefault(0, 1 / period)
     elif 0 not in spin:
-        raise InputError(f"{par.source}: there is no spin frequency (F0 or P0). Check that it is a whole par file.")
+        raise InputError(
+            f"{par.source}: there is no spin frequency (F0 or P0). Check that it is a whole par file."
+        )
     rate = par.period_rate("P1")
     if "P1" in par:
         rate_step = par.resolution("P1") * _p1_unit(par)
         implied = -rate * spin[0] ** 2
         if abs(implied) > 1e-4:
-            raise par.error("P1", "is too large. Give it in s/s, and check that the file is not truncated")
+            raise par.error(
+                "P1",
+                "is too large. Give it in s/s, and check that the file is not truncated",
+            )
         if (
             1 in spin
-            and abs(spin[1] - implied) > 2 * (rate_step * spin[0] ** 2 + par.resolution("F1")) + abs(implied) / 1e3
+            and abs(spin[1] - implied)
+            > 2 * (rate_step * spin[0] ** 2 + par.resolution("F1")) + abs(implied) / 1e3
         ):
-            raise par.error("P1", f"contradicts F1 (line {par.terms['F1'].line}). Keep one of the two")
+            raise par.error(
+                "P1",
+                f"contradicts F1 (line {par.terms['F1'].line}). Keep one of the two",
+            )
         spin.setdefault(1, implied)
     if "P2" in par:
         par.within("P2", -1e-10, 1e-10, "it in s/s²")
@@ -65,10 +96,19 @@ def _units(par: ParTerms) -> str | None:
     units = par.word("UNITS")
     if "TEMPO1" in par:  # TEMPO2's switch to TEMPO's conventions, whatever EPHVER says
         if units in ("TCB", "SI"):
-            raise par.error("UNITS", f"contradicts TEMPO1 (line {par.terms['TEMPO1'].line}). Keep one of the two")
+            raise par.error(
+                "UNITS",
+                f"contradicts TEMPO1 (line {par.terms['TEMPO1'].line}). Keep one of the two",
+            )
         units = units or "TDB"
     if units is None:
-        return None if "EPHVER" not in par else "TDB" if par.number("EPHVER") < 5 else "TCB"
+        return (
+            None
+            if "EPHVER" not in par
+            else "TDB"
+            if par.number("EPHVER") < 5
+            else "TCB"
+        )
     if units not in ("TDB", "TCB", "SI"):
         raise par.error("UNITS", f"is {quoted(units)}. Give TDB or TCB")
     return "TDB" if units == "TDB" else "TCB"
@@ -97,7 +137,9 @@ def _timing(par: ParTerms, position: Position) -> TimingSolution:
     return TimingSolution(
         spin=spin,
         spin_epoch_mjd=par.exact(epoch) if par.within(epoch, *_MJD) else None,
-        position_epoch_mjd=par.within("POSEPOCH", *_MJD) if par.number("POSEPOCH") else None,
+        position_epoch_mjd=par.within("POSEPOCH", *_MJD)
+        if par.number("POSEPOCH")
+        else None,
         proper_motion_mas_per_yr=read_proper_motion(par, position),
         parallax_mas=par.within("PX", -1e3, 1e3, "milliarcseconds"),
         units=_units(par),
@@ -108,14 +150,20 @@ def _timing(par: ParTerms, position: Position) -> TimingSolution:
         astrometry_terms=astrometry_terms(par, position),
         pint_terms=for_pint,
         unsupported_terms=unsupported,
-        absorbed_shapiro=par.is_from_tempo2 and "TASC" in used and not used.isdisjoint({"STIGMA", "H4"}),
+        absorbed_shapiro=par.is_from_tempo2
+        and "TASC" in used
+        and not used.isdisjoint({"STIGMA", "H4"}),
         uncertainties=_uncertainties(par, float(spin[0])),
     )
 
 
 def _name(term: Term) -> str:
     """A catalogue designation without the reference that psrcat puts after it, or else all the words."""
-    return (term.fields[0] if re.match(r"[JB]?\d{4}[+-]\d", term.fields[0]) else " ".join(term.fields))[:200]
+    return (
+        term.fields[0]
+        if re.match(r"[JB]?\d{4}[+-]\d", term.fields[0])
+        else " ".join(term.fields)
+    )[:200]
 
 
 def parse_par(text: str, source: str = "<par text>") -> Pulsar:
@@ -124,7 +172,9 @@ def parse_par(text: str, source: str = "<par text>") -> Pulsar:
     position = read_position(par)
     timing = _timing(par, position)
     par.warn_of_unknown_keys()
-    names = [_name(par.terms[key]) for key in keys.NAMES if key in par] or [Path(source).stem]
+    names = [_name(par.terms[key]) for key in keys.NAMES if key in par] or [
+        Path(source).stem
+    ]
     ra_rad, dec_rad = erfa.c2s(position.direction)
     f0_hz, f1_hz_per_s = map(float, (*timing.spin, 0)[:2])
     distance = read_distance_kpc(par, timing.uncertainties)

@@ -20,17 +20,32 @@ MAX_LINES, MAX_TERMS = 100_000, 3000  # radio-only keys are not terms
 def _fields(line: str) -> list[str]:
     """A comma or semicolon separates fields only if it follows the key: "F0 29,66" must not read as 29."""
     line = re.sub(r"(^|(?<=[\s\d]))#.*", "", plain_characters(line)).strip()
-    uncertainty = _IN_PARENTHESES.findall(line)[:1]  # the (3) of 29.66(3)e-9 becomes the last field
+    uncertainty = _IN_PARENTHESES.findall(line)[
+        :1
+    ]  # the (3) of 29.66(3)e-9 becomes the last field
     line = _IN_PARENTHESES.sub("", line)
     match = re.match(r'"?\w+"?\s*([,;=|])', line)
-    cells = next(csv.reader([line], delimiter=match[1], skipinitialspace=True)) if match else [line]
-    return [field.strip('"') for cell in cells for field in cell.split() if field.strip('",;')] + uncertainty
+    cells = (
+        next(csv.reader([line], delimiter=match[1], skipinitialspace=True))
+        if match
+        else [line]
+    )
+    return [
+        field.strip('"')
+        for cell in cells
+        for field in cell.split()
+        if field.strip('",;')
+    ] + uncertainty
 
 
 def plain_term(key: str, values: Iterable[Decimal | float], line: int) -> Term:
     """A term as PINT gets it: its values alone."""
     numbers = (Decimal(str(value)) for value in values)
-    return Term(key, tuple(f"{n:f}" if abs(n) > 1e-3 or not n else f"{n:e}" for n in numbers), line)
+    return Term(
+        key,
+        tuple(f"{n:f}" if abs(n) > 1e-3 or not n else f"{n:e}" for n in numbers),
+        line,
+    )
 
 
 def set_aside(term: Term, reason: str = "") -> Term:
@@ -41,7 +56,10 @@ def set_aside(term: Term, reason: str = "") -> Term:
 def _same_value(first: Term, second: Term) -> bool:
     count = 2 if keys.PAIRS.fullmatch(first.key) else 1
     one, other = (
-        [Decimal(number) if (number := standard_number(field)) else field.upper() for field in term.fields[:count]]
+        [
+            Decimal(number) if (number := standard_number(field)) else field.upper()
+            for field in term.fields[:count]
+        ]
         for term in (first, second)
     )
     return one == other
@@ -57,7 +75,9 @@ class ParTerms:
         self._unknown: list[Term] = []
         lines = split_lines(text, source)
         if len(lines) > MAX_LINES:
-            raise InputError(f"{source}: past the limit of {MAX_LINES} lines. Check that it is a par file.")
+            raise InputError(
+                f"{source}: past the limit of {MAX_LINES} lines. Check that it is a par file."
+            )
         for number, line in enumerate(lines, start=1):
             fields = _fields(line)
             if fields and fields[0].upper() != "C" and fields[0][0] not in "#%@":
@@ -66,26 +86,44 @@ class ParTerms:
 
     def _add(self, term: Term) -> None:
         if not any(pattern.fullmatch(term.key) for pattern in _ALL_USED):
-            if not keys.IGNORED.fullmatch(term.key) and len(self._unknown) <= MAX_WARNINGS:
+            if (
+                not keys.IGNORED.fullmatch(term.key)
+                and len(self._unknown) <= MAX_WARNINGS
+            ):
                 self._unknown.append(term)
             return
         if term.key == "TEMPO1":  # a switch, which takes no value
             term = term._replace(fields=("Y",))
         if not term.fields:
-            raise self.error(term, "has no value. If the file is truncated, copy it again; otherwise add the value")
+            raise self.error(
+                term,
+                "has no value. If the file is truncated, copy it again; otherwise add the value",
+            )
         if term.fields[0] == "*":  # psrcat's mark for a value that is not known
             return
-        if term.key == "EDOT" and abs(float(standard_number(term.fields[0]) or 0)) > 1e20:  # psrcat: power
+        if (
+            term.key == "EDOT"
+            and abs(float(standard_number(term.fields[0]) or 0)) > 1e20
+        ):  # psrcat: power
             return
         if len(self.terms) >= MAX_TERMS:
-            raise self.error(term, f"passes the limit of {MAX_TERMS} timing terms. Refit with fewer")
+            raise self.error(
+                term, f"passes the limit of {MAX_TERMS} timing terms. Refit with fewer"
+            )
         earlier = self.terms.setdefault(term.key, term)
         if not _same_value(earlier, term):
-            raise self.error(term, f"differs from its value on line {earlier.line}. Keep one of the two")
+            raise self.error(
+                term,
+                f"differs from its value on line {earlier.line}. Keep one of the two",
+            )
 
     def warn_of_unknown_keys(self) -> None:
         for term in self._unknown[:MAX_WARNINGS]:
-            more = ", as are later ones" if term is self._unknown[-2:][0] and len(self._unknown) > MAX_WARNINGS else ""
+            more = (
+                ", as are later ones"
+                if term is self._unknown[-2:][0] and len(self._unknown) > MAX_WARNINGS
+                else ""
+            )
             warn(
                 f"{place(self.source, term.line)}: the unknown key {quoted(term.key)} is ignored{more}. "
                 "Check its spelling."
@@ -120,8 +158,14 @@ class ParTerms:
         fields = self.terms[key].fields
         number = standard_number(fields[field]) if field < len(fields) else None
         if number is None:
-            found = f"is {quoted(fields[field])}, which is not a number" if field < len(fields) else "lacks a value"
-            raise self.error(key, f"{found}. Write it with a decimal point, like -4.3e-9")
+            found = (
+                f"is {quoted(fields[field])}, which is not a number"
+                if field < len(fields)
+                else "lacks a value"
+            )
+            raise self.error(
+                key, f"{found}. Write it with a decimal point, like -4.3e-9"
+            )
         if abs(Decimal(number)) > Decimal("1e100"):
             raise self.error(key, "is too large to be real. Correct it")
         return Decimal(number)
@@ -129,7 +173,11 @@ class ParTerms:
     def scaled(self, key: str) -> Decimal:
         """The value in plain units, where TEMPO may have written it in units of 1e-12."""
         value = self.decimal(key)
-        return value.scaleb(-12) if keys.SCALED.fullmatch(key) and abs(value) > Decimal("1e-7") else value
+        return (
+            value.scaleb(-12)
+            if keys.SCALED.fullmatch(key) and abs(value) > Decimal("1e-7")
+            else value
+        )
 
     def is_zero(self, key: str) -> bool:
         fields = self.terms[key].fields[: 2 if keys.PAIRS.fullmatch(key) else 1]
@@ -145,7 +193,9 @@ class ParTerms:
     def within(self, key: str, low: float, high: float, meaning: str) -> float:
         value = self.number(key)
         if key in self and not low <= value <= high:
-            raise self.error(key, f"is {value:g}, outside {low:g} to {high:g}. Give {meaning}")
+            raise self.error(
+                key, f"is {value:g}, outside {low:g} to {high:g}. Give {meaning}"
+            )
         return value
 
     def resolution(self, key: str) -> float:

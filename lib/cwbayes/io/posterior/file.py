@@ -26,7 +26,10 @@ _ORDINARY, _RICHER = "ordinary", ("harmonics", "offsets", "sky_shifts")
 
 
 def _kind_of(posterior: Posterior) -> str:
-    return next((kind for kind in _RICHER if kind in type(posterior).__module__.split(".")), _ORDINARY)
+    return next(
+        (kind for kind in _RICHER if kind in type(posterior).__module__.split(".")),
+        _ORDINARY,
+    )
 
 
 def _module(kind: str) -> ModuleType:
@@ -42,14 +45,22 @@ def encode_posterior(posterior: Posterior) -> bytes:
             "prior": asdict(problem.prior),
             "options": [problem.likelihood, problem.chunk, problem.veto],
         },
-        {f"samples/{name}": values for name, values in posterior.samples(4000, seed=0).items()},
+        {
+            f"samples/{name}": values
+            for name, values in posterior.samples(4000, seed=0).items()
+        },
     )
     contents.add_detectors("detectors", problem.sums, problem.data_use)
     contents.add_marginal("joint", posterior._h0)
     _module(kind).add(posterior, contents)
     if kind != _ORDINARY:
         contents.record["kind"] = kind
-    return hdf5.encode(FORMAT, 1 if kind == _ORDINARY else FORMAT_VERSION, contents.record, contents.arrays)
+    return hdf5.encode(
+        FORMAT,
+        1 if kind == _ORDINARY else FORMAT_VERSION,
+        contents.record,
+        contents.arrays,
+    )
 
 
 def write_posterior(posterior: Posterior, path: FilePath) -> None:
@@ -63,8 +74,12 @@ def read_posterior(path: FilePath) -> Posterior:
         record = hdf5.read_record(file, path, FORMAT, FORMAT_VERSION)
         stored, kind = Stored(file, path, record), record.get("kind", _ORDINARY)
         if kind not in (_ORDINARY, *_RICHER):
-            raise InputError(f"{path}: this cwbayes does not know posteriors of the kind {quoted(kind)}. Upgrade it.")
+            raise InputError(
+                f"{path}: this cwbayes does not know posteriors of the kind {quoted(kind)}. Upgrade it."
+            )
         likelihood, chunk, veto = record["options"]
         pulsar, prior = pulsar_from(record["pulsar"]), Prior(**record["prior"])
-        problem = Problem(pulsar, prior, likelihood, chunk, veto, *stored.detectors("detectors"))
+        problem = Problem(
+            pulsar, prior, likelihood, chunk, veto, *stored.detectors("detectors")
+        )
         return _module(kind).restore(stored, problem)

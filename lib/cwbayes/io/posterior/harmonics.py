@@ -25,11 +25,18 @@ def add(posterior: TwoHarmonicPosterior, contents: Contents) -> None:
 def restore(stored: Stored, problem: Problem) -> Posterior:
     sums, uses = stored.detectors(_GROUP)
     first = replace(
-        problem, prior=first_harmonic_prior(problem.prior, stored.record["c21_max"]), sums=sums, data_use=uses
+        problem,
+        prior=first_harmonic_prior(problem.prior, stored.record["c21_max"]),
+        sums=sums,
+        data_use=uses,
     )
-    posterior = TwoHarmonicPosterior(problem, first, stored.marginal("joint"), stored.marginal(f"{_GROUP}/joint"))
+    posterior = TwoHarmonicPosterior(
+        problem, first, stored.marginal("joint"), stored.marginal(f"{_GROUP}/joint")
+    )
     posterior._singles = ordinary.restore(stored, problem)._singles
     for name in sums:
         marginals = posterior._singles[name]._h0, stored.marginal(f"{_GROUP}/{name}")
-        posterior._singles[name] = TwoHarmonicPosterior(*posterior._problems_of(name), *marginals)
+        posterior._singles[name] = TwoHarmonicPosterior(
+            *posterior._problems_of(name), *marginals
+        )
     return posterior

@@ -16,13 +16,23 @@ def _group(problem: Problem) -> str:
 
 
 def add(posterior: OffsetPosterior, contents: Contents) -> None:
-    contents.record |= {"windows": [asdict(window) for window in posterior.windows], "offsets": {}}
+    contents.record |= {
+        "windows": [asdict(window) for window in posterior.windows],
+        "offsets": {},
+    }
     for one in (posterior, *map(posterior.for_detector, posterior.detectors)):
         assert isinstance(one, OffsetPosterior)
         group, result = _group(one._problem), one._result
-        contents.record["offsets"][group] = {"snr": result.snr, "templates": result.templates, "error": result.error}
+        contents.record["offsets"][group] = {
+            "snr": result.snr,
+            "templates": result.templates,
+            "error": result.error,
+        }
         contents.add_marginal(group, result.h0)
-        contents.arrays |= {f"{group}/draws/{name}": column for name, column in one._joint.columns.items()}
+        contents.arrays |= {
+            f"{group}/draws/{name}": column
+            for name, column in one._joint.columns.items()
+        }
 
 
 def restore(stored: Stored, problem: Problem) -> Posterior:
@@ -31,7 +41,13 @@ def restore(stored: Stored, problem: Problem) -> Posterior:
 
     def read(group: str) -> Marginalised:
         draws = Draws({name: stored.array(f"{group}/draws/{name}") for name in names})
-        return Marginalised(stored.marginal(group), **stored.record["offsets"][group], draws=lambda: draws)
+        return Marginalised(
+            stored.marginal(group),
+            **stored.record["offsets"][group],
+            draws=lambda: draws,
+        )
 
     results = {group: read(group) for group in stored.record["offsets"]}
-    return OffsetPosterior(problem, windows, lambda part: results[_group(part)], check=False)
+    return OffsetPosterior(
+        problem, windows, lambda part: results[_group(part)], check=False
+    )

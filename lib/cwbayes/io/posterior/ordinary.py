@@ -15,5 +15,7 @@ def restore(stored: Stored, problem: Problem) -> Posterior:
     posterior = Posterior(problem, stored.marginal("joint"))
     for name, use in problem.data_use.items():
         single = replace(problem, sums={name: problem.sums[name]}, data_use={name: use})
-        posterior._singles[name] = Posterior(single, stored.marginal(f"detectors/{name}"))
+        posterior._singles[name] = Posterior(
+            single, stored.marginal(f"detectors/{name}")
+        )
     return posterior

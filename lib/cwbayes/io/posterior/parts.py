@@ -25,14 +25,27 @@ class Contents:
     arrays: dict[str, Array] = field(default_factory=dict)
 
     def add_marginal(self, group: str, marginal: Marginal) -> None:
-        self.arrays |= {f"{group}/h0/{key}": getattr(marginal, key) for key in _MARGINAL_ARRAYS}
-        self.record.setdefault("h0", {})[group] = {"outside": marginal.outside, "ln_evidence": marginal.ln_evidence}
+        self.arrays |= {
+            f"{group}/h0/{key}": getattr(marginal, key) for key in _MARGINAL_ARRAYS
+        }
+        self.record.setdefault("h0", {})[group] = {
+            "outside": marginal.outside,
+            "ln_evidence": marginal.ln_evidence,
+        }
 
-    def add_detectors(self, group: str, sums: Mapping[str, Sums], uses: Mapping[str, DataUse]) -> None:
-        self.record[group] = {name: [use.seconds, dict(use.dropped)] for name, use in uses.items()}
+    def add_detectors(
+        self, group: str, sums: Mapping[str, Sums], uses: Mapping[str, DataUse]
+    ) -> None:
+        self.record[group] = {
+            name: [use.seconds, dict(use.dropped)] for name, use in uses.items()
+        }
         for name, use in uses.items():
-            columns = sums[name]._asdict() | {key: getattr(use, key) for key in _USE_ARRAYS}
-            self.arrays |= {f"{group}/{name}/{key}": column for key, column in columns.items()}
+            columns = sums[name]._asdict() | {
+                key: getattr(use, key) for key in _USE_ARRAYS
+            }
+            self.arrays |= {
+                f"{group}/{name}/{key}": column for key, column in columns.items()
+            }
 
 
 @dataclass(frozen=True)
@@ -47,12 +60,20 @@ class Stored:
         return hdf5.read_array(self.file, name, self.path)
 
     def marginal(self, group: str) -> Marginal:
-        arrays: dict[str, Any] = {key: self.array(f"{group}/h0/{key}") for key in _MARGINAL_ARRAYS}
+        arrays: dict[str, Any] = {
+            key: self.array(f"{group}/h0/{key}") for key in _MARGINAL_ARRAYS
+        }
         return Marginal(**arrays, **self.record["h0"][group])
 
     def detectors(self, group: str) -> tuple[dict[str, Sums], dict[str, DataUse]]:
         sums, uses = {}, {}
         for name, (seconds, dropped) in self.record[group].items():
-            *columns, spans, vetoed = (self.array(f"{group}/{name}/{key}") for key in (*Sums._fields, *_USE_ARRAYS))
-            sums[name], uses[name] = Sums(*columns), DataUse(spans, columns[0], seconds, dropped, vetoed)
+            *columns, spans, vetoed = (
+                self.array(f"{group}/{name}/{key}")
+                for key in (*Sums._fields, *_USE_ARRAYS)
+            )
+            sums[name], uses[name] = (
+                Sums(*columns),
+                DataUse(spans, columns[0], seconds, dropped, vetoed),
+            )
         return sums, uses

@@ -13,13 +13,19 @@ _ARRAYS = ("values", "positions_rad")
 def add(posterior: SkyShiftPosterior, contents: Contents) -> None:
     ordinary.add(posterior, contents)
     fields = vars(posterior.background)
-    contents.record["background"] = {name: value for name, value in fields.items() if name not in _ARRAYS}
+    contents.record["background"] = {
+        name: value for name, value in fields.items() if name not in _ARRAYS
+    }
     contents.arrays |= {f"background/{name}": fields[name] for name in _ARRAYS}
 
 
 def restore(stored: Stored, problem: Problem) -> Posterior:
-    arrays: dict[str, Any] = {name: stored.array(f"background/{name}") for name in _ARRAYS}
+    arrays: dict[str, Any] = {
+        name: stored.array(f"background/{name}") for name in _ARRAYS
+    }
     plain = ordinary.restore(stored, problem)
-    posterior = SkyShiftPosterior(problem, plain._h0, Background(**stored.record["background"], **arrays))
+    posterior = SkyShiftPosterior(
+        problem, plain._h0, Background(**stored.record["background"], **arrays)
+    )
     posterior._singles = plain._singles
     return posterior

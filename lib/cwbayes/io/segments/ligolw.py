@@ -27,12 +27,22 @@ class _Table:
     def cells(self) -> dict[str, list[str]]:
         """The cells of each column. Rows follow each other with nothing but a delimiter between them."""
         stream = " ".join("".join(self.text).split())
-        cells = next(csv.reader([stream], delimiter=self.delimiter, escapechar="\\", skipinitialspace=True))
+        cells = next(
+            csv.reader(
+                [stream],
+                delimiter=self.delimiter,
+                escapechar="\\",
+                skipinitialspace=True,
+            )
+        )
         if cells and not cells[-1] and len(cells) % len(self.columns) == 1:
             cells.pop()
         if len(cells) % len(self.columns):
             raise ValueError("its cells do not fill its rows")
-        return {name: cells[index :: len(self.columns)] for index, name in enumerate(self.columns)}
+        return {
+            name: cells[index :: len(self.columns)]
+            for index, name in enumerate(self.columns)
+        }
 
 
 def _tables(path: FilePath, text: str) -> list[tuple[str, _Table]]:
@@ -44,7 +54,9 @@ def _tables(path: FilePath, text: str) -> list[tuple[str, _Table]]:
         nonlocal elements
         elements += 1
         if elements > _MAX_ELEMENTS:
-            raise InputError(f"{path}: past the limit of {_MAX_ELEMENTS} XML elements. Check that it lists segments.")
+            raise InputError(
+                f"{path}: past the limit of {_MAX_ELEMENTS} XML elements. Check that it lists segments."
+            )
         name = attributes.get("Name", "").removesuffix(":table").rpartition(":")[2]
         if tag == "Table":
             tables.append((name, _Table()))
@@ -55,7 +67,9 @@ def _tables(path: FilePath, text: str) -> list[tuple[str, _Table]]:
             parser.CharacterDataHandler = tables[-1][1].text.append
 
     def refuse_entity(*_: object) -> NoReturn:
-        raise InputError(f"{place(path, parser.CurrentLineNumber)}: XML entities are never resolved. Remove this one.")
+        raise InputError(
+            f"{place(path, parser.CurrentLineNumber)}: XML entities are never resolved. Remove this one."
+        )
 
     parser.buffer_text = True
     parser.StartElementHandler = start
@@ -71,12 +85,16 @@ def _tables(path: FilePath, text: str) -> list[tuple[str, _Table]]:
     return tables
 
 
-def _flags_used(segments: dict[str, list[str]], definers: list[dict[str, list[str]]]) -> set[str]:
+def _flags_used(
+    segments: dict[str, list[str]], definers: list[dict[str, list[str]]]
+) -> set[str]:
     """The flags that have segments. Versions of one flag count as one."""
     names = {
         key: f"{ifos}:{name}"
         for table in definers
-        for key, ifos, name in zip(table["segment_def_id"], table["ifos"], table["name"], strict=True)
+        for key, ifos, name in zip(
+            table["segment_def_id"], table["ifos"], table["name"], strict=True
+        )
     }
     return {names.get(key, key) for key in segments.get("segment_def_id", ())}
 
@@ -92,16 +110,27 @@ def ligolw_segments(path: FilePath, text: str) -> Array:
     names = {name for name, _ in tables}
     if "segment" not in names:
         kind = "a veto definer, which names flags" if "veto_definer" in names else "XML"
-        raise InputError(f"{path}: this is {kind}, without LIGO_LW's segment table. Give the segments themselves.")
+        raise InputError(
+            f"{path}: this is {kind}, without LIGO_LW's segment table. Give the segments themselves."
+        )
     try:
         lists = [table.cells() for name, table in tables if name == "segment"]
-        definers = [table.cells() for name, table in tables if name == "segment_definer"]
+        definers = [
+            table.cells() for name, table in tables if name == "segment_definer"
+        ]
         flags = sorted(set().union(*(_flags_used(one, definers) for one in lists)))
-        rows = np.vstack([np.column_stack([_times_gps(one, "start"), _times_gps(one, "end")]) for one in lists])
+        rows = np.vstack(
+            [
+                np.column_stack([_times_gps(one, "start"), _times_gps(one, "end")])
+                for one in lists
+            ]
+        )
     except (ValueError, KeyError, TypeError, ZeroDivisionError, csv.Error) as error:
         raise InputError(
             f"{path}: the segment table is damaged or incomplete ({quoted(error)}). Copy it again."
         ) from None
     if len(flags) > 1:
-        raise InputError(f"{path}: there are several flags ({quoted(', '.join(flags), 200)}). Export one: {_EXPORT}.")
+        raise InputError(
+            f"{path}: there are several flags ({quoted(', '.join(flags), 200)}). Export one: {_EXPORT}."
+        )
     return rows

@@ -27,7 +27,9 @@ _FILE_HEADER_BYTES, _BYTE_ORDER = 40, slice(12, 14)
 _DICTIONARY_CLASS = 1
 _LITTLE_ENDIAN_GZIP = 257
 _FLOATS: dict[int, np.dtype] = {2: np.dtype("<f8"), 3: np.dtype("<f4")}
-_MAX_STRUCTURES = 200_000  # raw frames have more, and gwframe's index finds their channels sooner
+_MAX_STRUCTURES = (
+    200_000  # raw frames have more, and gwframe's index finds their channels sooner
+)
 _MAX_RATIO = 1032  # the most that gzip can compress
 
 
@@ -80,15 +82,31 @@ def _vector(stream: BinaryIO, duration_s: float) -> Vector | None:
     offset = stream.tell()
     stream.seek(stored_bytes, io.SEEK_CUR)
     dimensions, length, spacing_s, start_s = _fields(stream, "IQdd")
-    fills_frame = (dimensions, length, start_s) == (1, samples, 0) and samples * spacing_s == duration_s
-    believable = samples <= MAX_RATE_HZ * duration_s and samples * _FLOATS[kind].itemsize <= _MAX_RATIO * stored_bytes
-    return Vector(offset, stored_bytes, _FLOATS[kind], samples) if fills_frame and believable else None
+    fills_frame = (dimensions, length, start_s) == (
+        1,
+        samples,
+        0,
+    ) and samples * spacing_s == duration_s
+    believable = (
+        samples <= MAX_RATE_HZ * duration_s
+        and samples * _FLOATS[kind].itemsize <= _MAX_RATIO * stored_bytes
+    )
+    return (
+        Vector(offset, stored_bytes, _FLOATS[kind], samples)
+        if fills_frame and believable
+        else None
+    )
 
 
-def find_vectors(path: FilePath, channel: str) -> dict[tuple[float, float], Vector | None]:
+def find_vectors(
+    path: FilePath, channel: str
+) -> dict[tuple[float, float], Vector | None]:
     """The channel's vectors, by the GPS start and end of their frames."""
     vectors = {}
-    with contextlib.suppress(OSError, ValueError, OverflowError, struct.error), Path(path).open("rb") as stream:
+    with (
+        contextlib.suppress(OSError, ValueError, OverflowError, struct.error),
+        Path(path).open("rb") as stream,
+    ):
         header = stream.read(_FILE_HEADER_BYTES)
         if not header.startswith(_FILE_START) or header[_BYTE_ORDER] != b"\x34\x12":
             return {}
@@ -109,6 +127,8 @@ def read_vector(path: FilePath, vector: Vector) -> Array | None:
     """The samples, or None if they fail zlib's checksum or cannot be read."""
     with contextlib.suppress(OSError, ValueError, OverflowError, deflate.DeflateError):
         stored = np.fromfile(path, np.uint8, vector.stored_bytes, offset=vector.offset)
-        raw = deflate.zlib_decompress(stored.data, vector.samples * vector.dtype.itemsize)
+        raw = deflate.zlib_decompress(
+            stored.data, vector.samples * vector.dtype.itemsize
+        )
         return np.frombuffer(raw, vector.dtype).reshape(vector.samples)
     return None

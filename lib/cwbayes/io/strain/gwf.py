@@ -34,20 +34,34 @@ def _open_frames(path: FilePath) -> Iterator[Any]:
         ) from None
 
 
-def _read_masks(reader: Any, names: Sequence[str], index: int) -> list[tuple[Array, list[str]]]:
+def _read_masks(
+    reader: Any, names: Sequence[str], index: int
+) -> list[tuple[Array, list[str]]]:
     """GWOSC lists a mask's bits in its unit: "0:DATA 1:CBC_CAT1 ..."."""
     masks = (reader.read(name, index, allow_invalid=True) for name in names)
-    return [(mask.array, re.findall(r"\d+:(\S+)", mask.unit)) for mask in masks if mask.sample_rate == 1]
+    return [
+        (mask.array, re.findall(r"\d+:(\S+)", mask.unit))
+        for mask in masks
+        if mask.sample_rate == 1
+    ]
 
 
-def gwf_parts(path: FilePath, channel: str | None, quality: Sequence[str]) -> list[Part]:
+def gwf_parts(
+    path: FilePath, channel: str | None, quality: Sequence[str]
+) -> list[Part]:
     """No strain is read here: asking for a channel's rate would read all of its samples."""
     with _open_frames(path) as reader:
         channels = list(reader.channels)
-        spans = [(span.start, span.start + span.duration) for span in reader.frame_spans]
+        spans = [
+            (span.start, span.start + span.duration) for span in reader.frame_spans
+        ]
         stored_bytes = Path(path).stat().st_size / max(len(spans), 1)
         name = choose_channel(path, channels, channel)
-        mask_names = [key for key in channels if key[:2] == name[:2] and key.endswith(("DQMASK", "INJMASK"))]
+        mask_names = [
+            key
+            for key in channels
+            if key[:2] == name[:2] and key.endswith(("DQMASK", "INJMASK"))
+        ]
         if not all(0 < end - start <= MAX_FRAME_S for start, end in spans):
             raise InputError(
                 f"{path}: a frame is empty, or passes the limit of {MAX_FRAME_S} s. Split it into shorter frames."
@@ -65,8 +79,16 @@ def gwf_parts(path: FilePath, channel: str | None, quality: Sequence[str]) -> li
             masks = _read_masks(reader, mask_names, index)
             if samples is None:
                 series = reader.read(name, index, allow_invalid=True)
-                samples = series.array if series.mask is None else np.where(series.mask, np.nan, series.array)
-                start, rate_hz, duration_s = series.start, series.sample_rate, series.duration
+                samples = (
+                    series.array
+                    if series.mask is None
+                    else np.where(series.mask, np.nan, series.array)
+                )
+                start, rate_hz, duration_s = (
+                    series.start,
+                    series.sample_rate,
+                    series.duration,
+                )
             else:
                 rate_hz, duration_s = len(samples) / (end - start), end - start
         good = passes_flags(path, masks, quality, int(duration_s))

@@ -22,22 +22,44 @@ _MASKS = {
 def gwosc_parts(path: FilePath, file: h5py.File, quality: Sequence[str]) -> list[Part]:
     check_version(path, int(file.attrs.get("format_version", 0)), FORMAT_VERSION)
     series = hdf5.dataset(file, "strain/Strain")
-    header = series_header(str(path), series, float(series.attrs["Xstart"]), float(series.attrs["Xspacing"]))
-    detector = hdf5.as_text(hdf5.read_array(file, "meta/Detector", path)).strip() if "meta/Detector" in file else None
+    header = series_header(
+        str(path),
+        series,
+        float(series.attrs["Xstart"]),
+        float(series.attrs["Xspacing"]),
+    )
+    detector = (
+        hdf5.as_text(hdf5.read_array(file, "meta/Detector", path)).strip()
+        if "meta/Detector" in file
+        else None
+    )
     masks = [
-        (hdf5.read_array(file, mask, path), [hdf5.as_text(name) for name in hdf5.read_array(file, names, path)])
+        (
+            hdf5.read_array(file, mask, path),
+            [hdf5.as_text(name) for name in hdf5.read_array(file, names, path)],
+        )
         for mask, names in _MASKS.items()
         if mask in file and names in file
     ]
     good = passes_flags(path, masks, quality, int(len(series) / header.rate_hz))
     simulated = bool(file.attrs.get("simulated", False))
-    return series_parts(series, replace(header, detector=detector, good=good, simulated=simulated))
+    return series_parts(
+        series, replace(header, detector=detector, good=good, simulated=simulated)
+    )
 
 
 def is_gwosc(file: h5py.File) -> bool:
     """gwpy may also have been told to write to a dataset called strain, or to strain/Strain."""
-    group = file["strain"] if isinstance(file.get("strain", getlink=True), h5py.HardLink) else None
-    return isinstance(group, h5py.Group) and "Strain" in group and "x0" not in hdf5.dataset(group, "Strain").attrs
+    group = (
+        file["strain"]
+        if isinstance(file.get("strain", getlink=True), h5py.HardLink)
+        else None
+    )
+    return (
+        isinstance(group, h5py.Group)
+        and "Strain" in group
+        and "x0" not in hdf5.dataset(group, "Strain").attrs
+    )
 
 
 def encode_gwosc(strain: Strain) -> bytes:
@@ -48,10 +70,18 @@ def encode_gwosc(strain: Strain) -> bytes:
         good &= strain.good[:seconds]
 
     def fill(file: h5py.File) -> None:
-        file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, simulated=strain.simulated)
-        series = file.create_dataset("strain/Strain", data=strain.samples, fletcher32=True)
+        file.attrs.update(
+            format=FORMAT, format_version=FORMAT_VERSION, simulated=strain.simulated
+        )
+        series = file.create_dataset(
+            "strain/Strain", data=strain.samples, fletcher32=True
+        )
         series.attrs.update(
-            Xstart=start_gps, Xspacing=1 / strain.rate_hz, Npoints=len(series), Xunits="second", Yunits=""
+            Xstart=start_gps,
+            Xspacing=1 / strain.rate_hz,
+            Npoints=len(series),
+            Xunits="second",
+            Yunits="",
         )
         file["meta/GPSstart"], file["meta/Duration"] = int(start_gps), seconds
         if strain.detector:

@@ -23,18 +23,23 @@ def _time_series(path: FilePath, file: h5py.File) -> dict[str, tuple[str, str]]:
     def note(name: str) -> None:
         names.append(name)
         if len(names) > _MAX_OBJECTS:
-            raise InputError(f"{path}: past the limit of {_MAX_OBJECTS} datasets and groups. Save the strain alone.")
+            raise InputError(
+                f"{path}: past the limit of {_MAX_OBJECTS} datasets and groups. Save the strain alone."
+            )
 
     file.visit(note)
     return {
         name: keys
         for name in names
         for keys in _START_AND_STEP
-        if isinstance(file[name], h5py.Dataset) and all(key in file[name].attrs for key in keys)
+        if isinstance(file[name], h5py.Dataset)
+        and all(key in file[name].attrs for key in keys)
     }
 
 
-def gwpy_parts(path: FilePath, file: h5py.File, channel: str | None, quality: Sequence[str]) -> list[Part]:
+def gwpy_parts(
+    path: FilePath, file: h5py.File, channel: str | None, quality: Sequence[str]
+) -> list[Part]:
     found = _time_series(path, file)
     if not found:
         raise InputError(
@@ -44,10 +49,23 @@ def gwpy_parts(path: FilePath, file: h5py.File, channel: str | None, quality: Se
     series = hdf5.dataset(file, name)
     unit = hdf5.as_text(series.attrs.get("xunit", "s"))
     if unit != "s" or "xindex" in series.attrs or series.ndim != 1:
-        kind = "a frequency series" if unit == "Hz" else "not one series at even steps of GPS seconds"
-        raise InputError(f"{path}: {quoted(name)} is {kind}. Give a TimeSeries of strain, with times in seconds.")
+        kind = (
+            "a frequency series"
+            if unit == "Hz"
+            else "not one series at even steps of GPS seconds"
+        )
+        raise InputError(
+            f"{path}: {quoted(name)} is {kind}. Give a TimeSeries of strain, with times in seconds."
+        )
     passes_flags(path, [], quality, 0)  # refuses any flag: there is no mask
     start_gps, spacing_s = (float(series.attrs[key]) for key in found[name])
-    labels = [hdf5.as_text(series.attrs.get(key, "")) for key in ("channel", "name")] + [name.rpartition("/")[2]]
+    labels = [
+        hdf5.as_text(series.attrs.get(key, "")) for key in ("channel", "name")
+    ] + [name.rpartition("/")[2]]
     detector = next(filter(None, map(channel_detector, labels)), None)
-    return series_parts(series, replace(series_header(str(path), series, start_gps, spacing_s), detector=detector))
+    return series_parts(
+        series,
+        replace(
+            series_header(str(path), series, start_gps, spacing_s), detector=detector
+        ),
+    )

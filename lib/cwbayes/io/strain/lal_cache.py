@@ -32,7 +32,9 @@ _MAX_DEPTH = 8
 def _local_path(url: str, cache: Path, number: int) -> Path:
     match = re.match(r"(\w+)://([^/]*)(/.*)", url)
     if match and (match[1] != "file" or match[2] not in ("", "localhost")):
-        raise InputError(f"{place(cache, number)}: {quoted(url)} is not a local file. Download it, and list its path.")
+        raise InputError(
+            f"{place(cache, number)}: {quoted(url)} is not a local file. Download it, and list its path."
+        )
     name = match[3] if match else url
     candidates = (cache.parent / unquote(name), cache.parent / name, Path(name))
     return next(filter(os.path.isfile, candidates), candidates[1])
@@ -49,14 +51,25 @@ def _listed(line: str, folder: Path) -> str | None:
         return None
     for pattern in (_ENTRY, _FFL_ENTRY):
         if (entry := pattern.fullmatch(line)) and not _NUMBERS.fullmatch(entry["url"]):
-            return entry["url"] if pattern is _ENTRY or re.search(r"[./]", entry["url"]) else None
-    return line if _STRAIN_NAME.search(line) or (line.endswith(".txt") and os.path.isfile(folder / line)) else None  # noqa: PTH113
+            return (
+                entry["url"]
+                if pattern is _ENTRY or re.search(r"[./]", entry["url"])
+                else None
+            )
+    return (
+        line
+        if _STRAIN_NAME.search(line)
+        or (line.endswith(".txt") and os.path.isfile(folder / line))  # noqa: PTH113
+        else None
+    )
 
 
 def _entries(path: FilePath, seen: set[Path], depth: int) -> Iterator[tuple[Path, int]]:
     count, has_numbers = 0, False
     for number, line in _numbered_lines(path):
-        check_other_lines(place(path, number), number - count, count, "strain, or a LAL cache")
+        check_other_lines(
+            place(path, number), number - count, count, "strain, or a LAL cache"
+        )
         if not line.strip(',;"') or line[0] in "#%":
             continue
         if url := _listed(line, Path(path).parent):
@@ -65,10 +78,14 @@ def _entries(path: FilePath, seen: set[Path], depth: int) -> Iterator[tuple[Path
             if file.suffix != ".ffl":
                 yield file, number
             elif depth >= _MAX_DEPTH:
-                raise InputError(f"{place(path, number)}: past the limit of {_MAX_DEPTH} lists in lists. Join them.")
+                raise InputError(
+                    f"{place(path, number)}: past the limit of {_MAX_DEPTH} lists in lists. Join them."
+                )
             elif file.resolve() not in seen:
                 seen.add(file.resolve())
-                yield from ((inner, number) for inner, _ in _entries(file, seen, depth + 1))
+                yield from (
+                    (inner, number) for inner, _ in _entries(file, seen, depth + 1)
+                )
         elif count:  # lines before the first entry are a title or a header
             raise InputError(
                 f"{place(path, number)}: {quoted(line)} is not a cache entry. Write 'observatory description start "
@@ -87,7 +104,11 @@ def _entries(path: FilePath, seen: set[Path], depth: int) -> Iterator[tuple[Path
 
 def read_cache(path: FilePath) -> list[tuple[Path, int]]:
     """Each file listed, and its line. Relative paths start from the list's folder, or else the current one."""
-    files = list(itertools.islice(_entries(path, {Path(path).resolve()}, 0), MAX_ENTRIES + 1))
+    files = list(
+        itertools.islice(_entries(path, {Path(path).resolve()}, 0), MAX_ENTRIES + 1)
+    )
     if len(files) > MAX_ENTRIES:
-        raise InputError(f"{place(path, files[-1][1])}: past the limit of {MAX_ENTRIES} files. Split the cache.")
+        raise InputError(
+            f"{place(path, files[-1][1])}: past the limit of {MAX_ENTRIES} files. Split the cache."
+        )
     return files

@@ -29,7 +29,9 @@ class Part:
 def choose_channel(path: FilePath, channels: list[str], wanted: str | None) -> str:
     if wanted is not None:
         if wanted not in channels:
-            raise InputError(f"{path}: there is no channel {quoted(wanted)}. {suggestion(wanted, channels)}")
+            raise InputError(
+                f"{path}: there is no channel {quoted(wanted)}. {suggestion(wanted, channels)}"
+            )
         return wanted
     likely = [name for name in channels if "STRAIN" in name.upper()] or channels
     if len(likely) != 1:
@@ -41,15 +43,28 @@ def choose_channel(path: FilePath, channels: list[str], wanted: str | None) -> s
 
 
 def passes_flags(
-    path: FilePath, masks: Sequence[tuple[Array, Sequence[str]]], quality: Sequence[str], seconds: int
+    path: FilePath,
+    masks: Sequence[tuple[Array, Sequence[str]]],
+    quality: Sequence[str],
+    seconds: int,
 ) -> Array:
     """Whether each second has DATA (if the file has that bit) and every flag in ``quality``. Bits go by name."""
-    bits = {name.upper(): (mask, bit) for mask, names in masks for bit, name in enumerate(names[:63])}
+    bits = {
+        name.upper(): (mask, bit)
+        for mask, names in masks
+        for bit, name in enumerate(names[:63])
+    }
     good = np.ones(seconds, dtype=bool)
     for flag in {*map(str.upper, quality), *({"DATA"} & set(bits))}:
         if flag not in bits:
-            remedy = suggestion(flag, bits) if bits else "It has no quality mask: use a segment list instead."
-            raise InputError(f"{path}: there is no quality flag {quoted(flag)}. {remedy}")
+            remedy = (
+                suggestion(flag, bits)
+                if bits
+                else "It has no quality mask: use a segment list instead."
+            )
+            raise InputError(
+                f"{path}: there is no quality flag {quoted(flag)}. {remedy}"
+            )
         mask, bit = bits[flag]
         if len(mask) < seconds:
             raise InputError(

@@ -45,20 +45,28 @@ def list_files(path: FilePath) -> list[Path]:
     entries = read_cache(path)
     for file, line in entries:
         if not os.path.isfile(file):  # noqa: PTH113  (Path.is_file raises on a name that is too long)
-            raise InputError(f"{place(path, line)}: there is no file {file}. Correct the path, or remove the line.")
+            raise InputError(
+                f"{place(path, line)}: there is no file {file}. Correct the path, or remove the line."
+            )
     return [file for file, _ in entries]
 
 
-def _hdf5_parts(path: FilePath, channel: str | None, quality: Sequence[str]) -> list[Part]:
+def _hdf5_parts(
+    path: FilePath, channel: str | None, quality: Sequence[str]
+) -> list[Part]:
     with open_hdf5(path) as file:
         if is_gwosc(file):
             return gwosc_parts(path, file, quality)
         if ("values" in file and "times_gps" in file) or "HeterodynedData" in file:
-            raise InputError(f"{path}: this is heterodyned data: it has no strain/Strain. Give raw strain.")
+            raise InputError(
+                f"{path}: this is heterodyned data: it has no strain/Strain. Give raw strain."
+            )
         return gwpy_parts(path, file, channel, quality)
 
 
-def file_parts(path: FilePath, channel: str | None, quality: Sequence[str]) -> list[Part]:
+def file_parts(
+    path: FilePath, channel: str | None, quality: Sequence[str]
+) -> list[Part]:
     head = first_block(path)
     kind = _binary_kind(head)
     if kind == "HDF5":
@@ -68,7 +76,11 @@ def file_parts(path: FilePath, channel: str | None, quality: Sequence[str]) -> l
     elif kind is None and is_gwosc_text(opening := opening_text(head)):
         parts = gwosc_text_parts(path, opening, quality)
     else:
-        found = f"{kind}, which cwbayes does not read" if kind else "not strain, or it is damaged"
+        found = (
+            f"{kind}, which cwbayes does not read"
+            if kind
+            else "not strain, or it is damaged"
+        )
         raise InputError(f"{path}: this is {found}. {HOW_TO_CONVERT}")
     if not parts:
         raise InputError(f"{path}: the file holds no strain. Copy it again.")
@@ -85,8 +97,12 @@ def _small_pieces(strain: Strain) -> Iterator[Strain]:
         return
     for second in range(0, math.ceil(strain.duration_s), step_s):
         samples = strain.samples[second * rate : (second + step_s) * rate].copy()
-        good = None if strain.good is None else strain.good[second : second + step_s + 1]
-        yield replace(strain, samples=samples, start_gps=strain.start_gps + second, good=good)
+        good = (
+            None if strain.good is None else strain.good[second : second + step_s + 1]
+        )
+        yield replace(
+            strain, samples=samples, start_gps=strain.start_gps + second, good=good
+        )
 
 
 @dataclass(frozen=True)
@@ -95,7 +111,9 @@ class StrainFiles:
 
     parts: Sequence[Part]
     segments: Array | None = None
-    on_error: Callable[[InputError], object] | None = None  # if given, an unreadable part is reported and skipped
+    on_error: Callable[[InputError], object] | None = (
+        None  # if given, an unreadable part is reported and skipped
+    )
 
     @property
     def duration_s(self) -> float:
@@ -109,12 +127,17 @@ class StrainFiles:
     def _load(self, part: Part) -> Strain:
         if (
             self.segments is None
-            or ((self.segments[:, 0] < part.end_gps) & (self.segments[:, 1] > part.start_gps)).any()
+            or (
+                (self.segments[:, 0] < part.end_gps)
+                & (self.segments[:, 1] > part.start_gps)
+            ).any()
         ):
             return part.load()
         # Outside every segment: one NaN a second stands in for the samples, so that the time is still accounted for.
         first, last = math.ceil(part.start_gps), math.ceil(part.end_gps)
-        return Strain(np.full(last - first, np.nan), first, 1, source=part.path, simulated=True)
+        return Strain(
+            np.full(last - first, np.nan), first, 1, source=part.path, simulated=True
+        )
 
     def __iter__(self) -> Iterator[Strain]:
         pool = ThreadPoolExecutor(core_count())
@@ -123,7 +146,9 @@ class StrainFiles:
 
         def top_up() -> None:
             while waiting and (
-                not loading or sum(size for size, _ in loading) + waiting[0].size_bytes <= _READ_AHEAD_BYTES
+                not loading
+                or sum(size for size, _ in loading) + waiting[0].size_bytes
+                <= _READ_AHEAD_BYTES
             ):
                 part = waiting.popleft()
                 loading.append((part.size_bytes, pool.submit(self._load, part)))
@@ -158,7 +183,11 @@ def read_strain(
     ``channel`` is needed only for files with several candidates. A second is flagged unless it has DATA and every
     bit named in ``quality``, such as CBC_CAT1. Files wholly outside ``segments`` are not read, and give NaNs.
     """
-    files = [file for path in ([paths] if isinstance(paths, str | os.PathLike) else paths) for file in list_files(path)]
+    files = [
+        file
+        for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)
+        for file in list_files(path)
+    ]
     if not files:
         raise InputError("There is no strain. Give at least one file.")
     quality = [quality] if isinstance(quality, str) else quality

@@ -22,7 +22,9 @@ from cwbayes.search.shards import store
 from cwbayes.search.shards.job import Heterodyner
 
 _COPIES_TRIED = 3  # of a file that arrives whole but damaged
-_MOST_BYTES_PER_S = 2 * 8 * 16384  # twice the size of uncompressed strain at the highest rate
+_MOST_BYTES_PER_S = (
+    2 * 8 * 16384
+)  # twice the size of uncompressed strain at the highest rate
 
 
 class _Fetcher:
@@ -42,10 +44,17 @@ class _Fetcher:
             path.unlink()
 
     def _fetch(self, shard: Shard) -> None:
-        most_bytes = round(_MOST_BYTES_PER_S * (shard.end_gps - shard.start_gps)) + 2**20
+        most_bytes = (
+            round(_MOST_BYTES_PER_S * (shard.end_gps - shard.start_gps)) + 2**20
+        )
         try:
             if not self.path(shard).exists():
-                self._connection.download(shard.files[0], self.path(shard), most_bytes, self._progress.add_bytes)
+                self._connection.download(
+                    shard.files[0],
+                    self.path(shard),
+                    most_bytes,
+                    self._progress.add_bytes,
+                )
         except NoAnswerError as error:
             if not self._connection.answers(f"{DEFAULT_URL}/api/v2/runs"):
                 raise InputError(
@@ -63,28 +72,49 @@ class _Fetcher:
 
 
 class _Download:
-    def __init__(self, plan: Plan, job: DownloadJob, work: Path, threads: int, fetcher: _Fetcher) -> None:
+    def __init__(
+        self, plan: Plan, job: DownloadJob, work: Path, threads: int, fetcher: _Fetcher
+    ) -> None:
         self._job, self._work, self._fetcher = job, work, fetcher
         self._heterodyner = Heterodyner(plan, work, threads)
         self._unmade = {shard.folder for shard in job.shards}
         self._seams = list(job.seams)
-        self._ends_needed = Counter([*job.keep_ends, *(folder for seam in job.seams for folder in seam.shards)])
+        self._ends_needed = Counter(
+            [*job.keep_ends, *(folder for seam in job.seams for folder in seam.shards)]
+        )
 
     def _check_header(self, shard: Shard, path: Path) -> None:
         try:
             parts = file_parts(path, None, ())
         except InputError as error:
             raise _damaged(error, path) from None
-        start, end, detector = parts[0].start_gps, parts[-1].end_gps, parts[0].detector or shard.detector
-        if (detector.upper(), start, end) != (shard.detector, shard.start_gps, shard.end_gps):
-            raise FetchError(f"it holds other strain than its name says: {quoted(detector)}, {start:.0f} to {end:.0f}")
+        start, end, detector = (
+            parts[0].start_gps,
+            parts[-1].end_gps,
+            parts[0].detector or shard.detector,
+        )
+        if (detector.upper(), start, end) != (
+            shard.detector,
+            shard.start_gps,
+            shard.end_gps,
+        ):
+            raise FetchError(
+                f"it holds other strain than its name says: {quoted(detector)}, {start:.0f} to {end:.0f}"
+            )
         try:
             file_parts(path, None, shard.quality)
-        except InputError as error:  # the config's fault, which every other file would show too
-            raise InputError(str(error).replace(str(path), quoted(file_name(shard.files[0])))) from None
+        except (
+            InputError
+        ) as error:  # the config's fault, which every other file would show too
+            raise InputError(
+                str(error).replace(str(path), quoted(file_name(shard.files[0])))
+            ) from None
 
     def _heterodyne(self, shard: Shard) -> None:
-        path, rows = self._fetcher.path(shard), self._heterodyner.missing_rows(shard.folder)
+        path, rows = (
+            self._fetcher.path(shard),
+            self._heterodyner.missing_rows(shard.folder),
+        )
         self._check_header(shard, path)
         made = self._heterodyner.shard(replace(shard, files=[str(path)]), rows)
         for error in made.reading.damage:
@@ -114,9 +144,13 @@ class _Download:
 
     def make_seams(self) -> None:
         """Those whose shards are all there. Their raw strain can then go, so the disk does not fill."""
-        for seam in [seam for seam in self._seams if self._unmade.isdisjoint(seam.shards)]:
+        for seam in [
+            seam for seam in self._seams if self._unmade.isdisjoint(seam.shards)
+        ]:
             rows = self._heterodyner.missing_rows(seam.folder)
-            self._heterodyner.seam(seam, rows, self._work / store.file_name(seam.folder, rows))
+            self._heterodyner.seam(
+                seam, rows, self._work / store.file_name(seam.folder, rows)
+            )
             self._seams.remove(seam)
             self._ends_needed.subtract(seam.shards)
             self._drop_ends(seam.shards)
@@ -128,7 +162,9 @@ class _Download:
 
 
 def _damaged(error: InputError, path: Path) -> FetchError:
-    cause = str(error).removeprefix(f"{path}: ").rpartition(". ")[0]  # the remedy is for a file of the user's own
+    cause = (
+        str(error).removeprefix(f"{path}: ").rpartition(". ")[0]
+    )  # the remedy is for a file of the user's own
     return FetchError(cause or str(error))
 
 

@@ -7,7 +7,9 @@ from tqdm import tqdm
 from cwbayes.search.plan import DownloadJob, Plan
 from cwbayes.search.shards.store import edge_s
 
-_BYTES_PER_BIN = 56  # B_k and σ_k in a shard, and again with their time in the pulsar's own file
+_BYTES_PER_BIN = (
+    56  # B_k and σ_k in a shard, and again with their time in the pulsar's own file
+)
 _BYTES_PER_SHARD = 30_000  # HDF5's overhead, with the seam's
 _ENDS_KEPT = 6  # for each detector: the span's outer four files, and the two at the seam that is being made
 
@@ -21,8 +23,13 @@ def describe_download(plan: Plan, job: DownloadJob) -> str:
     seconds = sum(shard.end_gps - shard.start_gps for shard in job.shards)
     rows = sum(len(entry.rows) for entry in plan.pulsars.values())
     ends_s = min(seconds, _ENDS_KEPT * len(plan.shards) * 2 * edge_s(plan.settings))
-    strain = min(job.total_bytes, 2 * job.largest_bytes) + job.total_bytes * ends_s / max(seconds, 1)
-    kept = _BYTES_PER_BIN * rows * seconds / plan.settings.bin_s + _BYTES_PER_SHARD * len(job.shards)
+    strain = min(
+        job.total_bytes, 2 * job.largest_bytes
+    ) + job.total_bytes * ends_s / max(seconds, 1)
+    kept = (
+        _BYTES_PER_BIN * rows * seconds / plan.settings.bin_s
+        + _BYTES_PER_SHARD * len(job.shards)
+    )
     return (
         f"From GWOSC: {len(job.shards)} file{'s' * (len(job.shards) != 1)} with {seconds / 3600:.1f} h of data, about "
         f"{in_gigabytes(job.total_bytes)}. Disk at the peak: about {in_gigabytes(strain + kept)}."
@@ -38,7 +45,9 @@ class Progress:
             total=sum(shard.end_gps - shard.start_gps for shard in job.shards),
             unit_scale=1 / 3600,
             bar_format="GWOSC: {desc}, {n:.1f} of {total:.1f} h of data, {remaining} left",
-            mininterval=0.5 if sys.stderr.isatty() else 30,  # a log file needs few lines
+            mininterval=0.5
+            if sys.stderr.isatty()
+            else 30,  # a log file needs few lines
             miniters=0,
             smoothing=0,
             desc=self._fetched(),

@@ -12,8 +12,15 @@ from cwbayes.search.options import Options
 from cwbayes.search.records import digest
 from cwbayes.timing.phase import check_timing
 
-NUMBERS_VERSION = 2  # raise it whenever the same strain and par file would give other B_k
-_NOT_IN_THE_PHASE = ("uncertainties", "valid_mjd", "ephemeris", "units")  # the last two count as they are resolved
+NUMBERS_VERSION = (
+    2  # raise it whenever the same strain and par file would give other B_k
+)
+_NOT_IN_THE_PHASE = (
+    "uncertainties",
+    "valid_mjd",
+    "ephemeris",
+    "units",
+)  # the last two count as they are resolved
 _BLOCK_BYTES = 2**16
 
 
@@ -39,13 +46,22 @@ def row_key(target: Target, harmonic: int) -> str:
     terms = {
         one.name: _stable(getattr(pulsar.timing, one.name))
         for one in dataclasses.fields(pulsar.timing)
-        if one.compare and one.name not in _NOT_IN_THE_PHASE and getattr(pulsar.timing, one.name) != one.default
+        if one.compare
+        and one.name not in _NOT_IN_THE_PHASE
+        and getattr(pulsar.timing, one.name) != one.default
     }
-    return digest(_stable((pulsar.ra_rad, pulsar.dec_rad)), terms, timing_of(pulsar, target.options), harmonic)
+    return digest(
+        _stable((pulsar.ra_rad, pulsar.dec_rad)),
+        terms,
+        timing_of(pulsar, target.options),
+        harmonic,
+    )
 
 
 def folder_key(settings: Settings, *strain: object) -> str:
-    return digest(NUMBERS_VERSION, settings.bin_s, settings.knee_hz, settings.method, *strain)
+    return digest(
+        NUMBERS_VERSION, settings.bin_s, settings.knee_hz, settings.method, *strain
+    )
 
 
 def file_sample(path: Path) -> tuple[int, int]:

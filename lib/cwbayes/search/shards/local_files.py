@@ -34,12 +34,19 @@ class KnownFiles:
     facts: dict[str, FileFacts] = field(default_factory=dict)
 
     def _look_up(self, path: Path, source: StrainSource) -> LocalFile:
-        key = digest(str(path), file_stamp(path), source.detector, source.channel, source.quality)
+        key = digest(
+            str(path), file_stamp(path), source.detector, source.channel, source.quality
+        )
         if key not in self.facts:
             parts = file_parts(path, source.channel, source.quality)
             if (parts[0].detector or source.detector).upper() != source.detector:
-                raise InputError(f"{path} is from {parts[0].detector}, not {source.detector}. Correct the config.")
-            start, end = min(part.start_gps for part in parts), max(part.end_gps for part in parts)
+                raise InputError(
+                    f"{path} is from {parts[0].detector}, not {source.detector}. Correct the config."
+                )
+            start, end = (
+                min(part.start_gps for part in parts),
+                max(part.end_gps for part in parts),
+            )
             self.facts[key] = FileFacts(float(start), float(end), file_sample(path))
         return LocalFile(path, self.facts[key])
 
@@ -51,4 +58,7 @@ class KnownFiles:
                 files.append(self._look_up(path, source))
             except InputError as error:
                 problems.append(str(error))
-        return sorted(files, key=lambda file: (file.facts.start_gps, file.facts.end_gps, file.path)), problems
+        return sorted(
+            files,
+            key=lambda file: (file.facts.start_gps, file.facts.end_gps, file.path),
+        ), problems

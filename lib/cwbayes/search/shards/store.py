@@ -57,7 +57,9 @@ def records(folder: Path) -> Iterator[tuple[Path, Record]]:
     for path in sorted(folder.glob("*.h5")):
         with contextlib.suppress(InputError):
             with hdf5.open_hdf5(path) as file:
-                record = from_plain(Record, hdf5.read_record(file, path, FORMAT, FORMAT_VERSION))
+                record = from_plain(
+                    Record, hdf5.read_record(file, path, FORMAT, FORMAT_VERSION)
+                )
             yield path, record
 
 
@@ -73,20 +75,42 @@ def find_row(folder: Path, row: str) -> tuple[Record, Bins | None] | None:
             index = record.rows.index(row)
             try:
                 with hdf5.open_hdf5(path) as file:
-                    columns = file["times_gps"][()], file["values"][index][None], file["sigmas"][index][None]
+                    columns = (
+                        file["times_gps"][()],
+                        file["values"][index][None],
+                        file["sigmas"][index][None],
+                    )
             except InputError:
                 path.unlink(missing_ok=True)
-                raise InputError(f"{path} was damaged, and is deleted. Run the search again to make it anew.") from None
-            return record, Bins(*columns, record.usable_s, record.lost_s, record.simulated)
+                raise InputError(
+                    f"{path} was damaged, and is deleted. Run the search again to make it anew."
+                ) from None
+            return record, Bins(
+                *columns, record.usable_s, record.lost_s, record.simulated
+            )
         if row in record.pulsars:
             return record, None
     return None
 
 
 def write_ends(folder: Path, ends: Sequence[Strain]) -> None:
-    described = [[e.start_gps, e.rate_hz, None if e.good is None else e.good.tolist(), e.simulated] for e in ends]
+    described = [
+        [
+            e.start_gps,
+            e.rate_hz,
+            None if e.good is None else e.good.tolist(),
+            e.simulated,
+        ]
+        for e in ends
+    ]
     arrays = {f"edges/{index}": end.samples for index, end in enumerate(ends)}
-    write_files({folder / ENDS: hdf5.encode(FORMAT, FORMAT_VERSION, {"edges": described}, arrays)})
+    write_files(
+        {
+            folder / ENDS: hdf5.encode(
+                FORMAT, FORMAT_VERSION, {"edges": described}, arrays
+            )
+        }
+    )
 
 
 def read_ends(folder: Path) -> list[Strain]:
@@ -96,7 +120,17 @@ def read_ends(folder: Path) -> list[Strain]:
             hdf5.read_record(file, path, FORMAT, FORMAT_VERSION)["edges"]
         ):
             flags = None if good is None else np.array(good)
-            ends.append(Strain(file[f"edges/{index}"][()], start, rate, None, flags, str(path), simulated))
+            ends.append(
+                Strain(
+                    file[f"edges/{index}"][()],
+                    start,
+                    rate,
+                    None,
+                    flags,
+                    str(path),
+                    simulated,
+                )
+            )
     return ends
 
 
@@ -119,7 +153,11 @@ class Merged:
 
 def _one_of_each_kind(messages: list[str]) -> list[str]:
     """Every shard repeats a message about a pulsar, with its frequency Doppler-shifted."""
-    return list({re.sub(r"[\d.]+ Hz", "", message): message for message in reversed(messages)}.values())[::-1]
+    return list(
+        {
+            re.sub(r"[\d.]+ Hz", "", message): message for message in reversed(messages)
+        }.values()
+    )[::-1]
 
 
 def merge(folders: Sequence[Path], row: str) -> Merged:
@@ -147,8 +185,12 @@ def merge(folders: Sequence[Path], row: str) -> Merged:
             lost_s.update(bins.lost_s)
             usable_s, simulated = usable_s + bins.usable_s, simulated and bins.simulated
         spans += [record.span_gps] if record.span_gps else []
-    lost_s["gaps between files"] += round(sum(after[0] - before[1] for before, after in itertools.pairwise(spans)))
+    lost_s["gaps between files"] += round(
+        sum(after[0] - before[1] for before, after in itertools.pairwise(spans))
+    )
     times, values, sigmas = (np.hstack(column) for column in zip(*columns, strict=True))
     times, first = np.unique(times, return_index=True)
     bins = Bins(times, values[:, first], sigmas[:, first], usable_s, lost_s, simulated)
-    return Merged(bins, _one_of_each_kind(problems), _one_of_each_kind(warnings), complete)
+    return Merged(
+        bins, _one_of_each_kind(problems), _one_of_each_kind(warnings), complete
+    )
