@@ -1,10 +1,12 @@
-"""JPL positions of the Earth and the Sun, from the tables that solar-system-ephemerides ships."""
+"""JPL's positions of the Earth and the Sun.
+
+The tables come with the package solar-system-ephemerides.
+"""
 
 import contextlib
 import functools
 import gzip
 import importlib.util
-import itertools
 from pathlib import Path
 
 import numpy as np
@@ -16,56 +18,87 @@ from cwbayes.errors import InputError
 
 EPHEMERIDES = ("DE200", "DE405", "DE421", "DE430", "DE435", "DE436", "DE440")
 
+# The columns of a table: GPS time, position in light seconds, and velocity over c.
+_TIME = 0
+_POSITION = slice(1, 4)
+_VELOCITY = slice(4, 7)
 
-@functools.cache
-def _table(body: str, ephemeris: str) -> Array:
-    """Rows of GPS time, position (light seconds) and velocity. Parsing takes a second, so a binary copy is cached."""
-    # Found without importing the package, which would import astropy.
+# A file also has three columns of acceleration, which are not used.
+_COLUMNS_IN_FILE = 10
+
+
+def _packaged_file(body: str, ephemeris: str) -> Path:
+    """Find a table's file without importing its package, which would import astropy."""
     package = importlib.util.find_spec("solar_system_ephemerides")
     if package is None or package.origin is None:
         raise InputError(
-            "The JPL ephemerides are missing. Install them: pip install solar-system-ephemerides."
+            "The JPL ephemerides are missing. "
+            "Install them: pip install solar-system-ephemerides."
         )
-    source = (
-        Path(package.origin).parent
-        / "ephemerides"
-        / body
-        / f"{body}00-40-{ephemeris}.dat.gz"
-    )
+    folder = Path(package.origin).parent / "ephemerides" / body
+    return folder / f"{body}00-40-{ephemeris}.dat.gz"
+
+
+def _parse_table(path: Path) -> Array:
+    with gzip.open(path, "rt") as stream:
+        # Skip the comments, and then one line that gives the start, step and count.
+        for line in stream:
+            if not line.startswith("#"):
+                break
+        numbers = np.fromstring(stream.read(), sep=" ")
+    return numbers.reshape(-1, _COLUMNS_IN_FILE)[:, : _VELOCITY.stop].copy()
+
+
+@functools.cache
+def _table(body: str, ephemeris: str) -> Array:
+    """Return a body's rows of time, position and velocity.
+
+    Parsing the packaged text takes a second, so a binary copy is cached on disk.
+    """
+    source = _packaged_file(body, ephemeris)
     folder = cache_folder()
-    copy = (
-        folder / f"{body}-{ephemeris}-{source.stat().st_size}.npy" if folder else None
-    )
-    if copy:
-        with contextlib.suppress(OSError, ValueError, EOFError):
-            return np.load(copy, mmap_mode="r", allow_pickle=False)
-    with gzip.open(source, "rt") as lines:
-        next(
-            itertools.dropwhile(lambda line: line.startswith("#"), lines)
-        )  # the start, step and count
-        table = np.fromstring(lines.read(), sep=" ").reshape(-1, 10)[:, :7].copy()
-    if copy:
-        with contextlib.suppress(InputError), atomic_file(copy) as stream:
-            np.save(stream, table)
+    if not folder:
+        return _parse_table(source)
+
+    cached = folder / f"{body}-{ephemeris}-{source.stat().st_size}.npy"
+    with contextlib.suppress(OSError, ValueError, EOFError):
+        return np.load(cached, mmap_mode="r", allow_pickle=False)
+
+    table = _parse_table(source)
+    with contextlib.suppress(InputError), atomic_file(cached) as stream:
+        np.save(stream, table)
     return table
 
 
 def position_s(body: str, ephemeris: str, times_gps: Array) -> Array:
-    """The barycentric position of "earth" or "sun" in light seconds, by cubic Hermite interpolation."""
+    """Return the position of "earth" or "sun" from the barycentre, in light seconds.
+
+    The result has one row of x, y and z for each time. It is the cubic Hermite
+    interpolation of the table's positions and velocities.
+    """
     table = _table(body, ephemeris)
-    first, last, step = table[0, 0], table[-1, 0], table[1, 0] - table[0, 0]
-    outside = ~((times_gps >= first) & (times_gps <= last))
-    if outside.any():
+    first_gps = table[0, _TIME]
+    last_gps = table[-1, _TIME]
+    step_s = table[1, _TIME] - first_gps
+
+    inside = (times_gps >= first_gps) & (times_gps <= last_gps)
+    if not inside.all():
         raise InputError(
-            f"GPS time {times_gps[outside][0]:.0f} is outside the {ephemeris} ephemeris, which covers "
-            f"{first:.0f} to {last:.0f} (the years 2000 to 2040). Check that the times are GPS seconds."
+            f"GPS time {times_gps[~inside][0]:.0f} is outside the {ephemeris} "
+            f"ephemeris, which covers {first_gps:.0f} to {last_gps:.0f} "
+            "(the years 2000 to 2040). Check that the times are GPS seconds."
         )
-    index = np.minimum((times_gps - first) // step, len(table) - 2).astype(int)
-    before, after = table[index], table[index + 1]
-    x = ((times_gps - before[:, 0]) / step)[:, None]
-    slopes = (1 - x) * before[:, 4:] - x * after[:, 4:]
+
+    row = np.minimum((times_gps - first_gps) // step_s, len(table) - 2).astype(int)
+    before = table[row]
+    after = table[row + 1]
+
+    # x runs from 0 to 1 between the two rows.
+    x = ((times_gps - before[:, _TIME]) / step_s)[:, None]
+    displacement_s = after[:, _POSITION] - before[:, _POSITION]
+    weighted_velocity = (1 - x) * before[:, _VELOCITY] - x * after[:, _VELOCITY]
     return (
-        before[:, 1:4]
-        + x * x * (3 - 2 * x) * (after[:, 1:4] - before[:, 1:4])
-        + step * x * (1 - x) * slopes
+        before[:, _POSITION]
+        + x * x * (3 - 2 * x) * displacement_s
+        + step_s * x * (1 - x) * weighted_velocity
     )

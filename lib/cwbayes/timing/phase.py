@@ -11,7 +11,7 @@ from cwbayes.errors import InputError, place, quoted, warn
 from cwbayes.model.clock import GPS_EPOCH_MJD, TT_MINUS_GPS_S
 from cwbayes.model.constants import DAY_S
 from cwbayes.model.detectors import Detector, get_detector
-from cwbayes.model.pulsar import Pulsar, as_pulsar
+from cwbayes.model.pulsar import Pulsar, TimingSolution, as_pulsar
 from cwbayes.timing.delays import (
     Geometry,
     direction,
@@ -23,20 +23,25 @@ from cwbayes.timing.pint_terms import PintTerms
 from cwbayes.timing.spin import spin_cycles
 from cwbayes.timing.substitutes import available_ephemeris
 
-DEFAULT_EPHEMERIS = (
-    "DE405"  # LALSuite's default, with which the hardware injections were made
-)
-# IAU 2006 Resolution B3: TDB = TCB - L_B (TCB - T0) + TDB0.
-_L_B, _T0_MJD, _TDB0_S = (
-    Fraction("1.550519768e-8"),
-    Fraction("43144.0003725"),
-    Fraction("-6.55e-5"),
-)
-_REFERENCE_STEP_S = 2**19  # over which a float64 holds a kilohertz phase to 10⁻⁷ cycles
+# LALSuite's default, with which the hardware injections were made.
+DEFAULT_EPHEMERIS = "DE405"
+
+# IAU 2006 Resolution B3 relates the two barycentric time scales:
+# TDB = TCB - L_B (TCB - T0) + TDB0.
+_L_B = Fraction("1.550519768e-8")
+_T0_S = Fraction("43144.0003725") * DAY_S  # since MJD 0
+_TDB0_S = Fraction("-6.55e-5")
+
+# The phase is exact at reference times this far apart, and is continued from them in
+# floats. Over this span a float64 holds a kilohertz phase to 10⁻⁷ cycles.
+_REFERENCE_STEP_S = 2**19
+
+# Times are evaluated in blocks, to bound the memory used.
+_TIMES_PER_BLOCK = 2**16
 
 
 class Delays(NamedTuple):
-    """The terms of Eq. 5, each to be added to the detector's time."""
+    """The four terms of Eq. 5 in seconds, each to be added to the detector's time."""
 
     roemer_s: Array
     shapiro_s: Array
@@ -45,10 +50,41 @@ class Delays(NamedTuple):
 
 
 class PhaseModel:
-    """The phase of one pulsar at one detector.
+    """The rotational phase of one pulsar, as it arrives at one detector.
 
-    ``ephemeris`` overrides the par file's EPHEM. ``units``, "TDB" or "TCB", serves a file that does not say.
-    The attributes of those names hold what is used: for an ephemeris that we lack, the nearest one.
+    The model converts a detector's time to the pulsar's with the delays of Eq. 5, and
+    then evaluates the Taylor series of Eq. 4. Any orbit, glitches and timing noise in
+    the par file are included.
+
+    Parameters
+    ----------
+    pulsar : Pulsar
+        A pulsar with a timing solution, from `read_par` or `parse_par`.
+    detector : str or Detector
+        The detector, or a name that `get_detector` knows.
+    ephemeris : str or None, default None
+        A JPL solar-system ephemeris, such as "DE421", to use in place of the par file's
+        ``EPHEM``. If neither names one, DE405 is used with a warning. An ephemeris that
+        cwbayes lacks is replaced by the nearest one, with a warning, provided that this
+        costs under 1% of the signal. The attribute holds the ephemeris that is used.
+    units : str or None, default None
+        The time scale, "TDB" or "TCB", of a par file that does not state its own. The
+        attribute holds the time scale that is used.
+
+    Raises
+    ------
+    InputError
+        If the timing solution does not fix the phase: it lacks an epoch or a time
+        scale, has a term that cwbayes cannot honour, or needs an ephemeris that has no
+        substitute.
+
+    Examples
+    --------
+    >>> import cwbayes
+    >>> pulsar = cwbayes.read_par("examples/example.par")
+    >>> model = cwbayes.PhaseModel(pulsar, "H1")
+    >>> model.ephemeris, model.units
+    ('DE421', 'TDB')
     """
 
     def __init__(
@@ -59,105 +95,217 @@ class PhaseModel:
         ephemeris: str | None = None,
         units: str | None = None,
     ) -> None:
-        self.pulsar, self.detector = pulsar, get_detector(detector)
+        self.pulsar = pulsar
+        self.detector = get_detector(detector)
         self.ephemeris, self.units = check_timing(pulsar, ephemeris, units)
-        assert pulsar.timing and pulsar.timing.spin_epoch_mjd
-        self._timing, self._epoch_mjd = pulsar.timing, pulsar.timing.spin_epoch_mjd
-        self._rate = 1 / (1 - _L_B) if self.units == "TCB" else Fraction(1)
-        self._pint = (
-            PintTerms(pulsar, self._timing) if self._timing.pint_terms else None
-        )
+
+        timing = pulsar.timing
+        assert timing and timing.spin_epoch_mjd
+        self._timing = timing
+        self._epoch_mjd = timing.spin_epoch_mjd
+        # The seconds of the par file's time scale that pass in one second of TDB.
+        self._clock_rate = 1 / (1 - _L_B) if self.units == "TCB" else Fraction(1)
+        self._pint = PintTerms(pulsar, timing) if timing.pint_terms else None
 
     def delays(self, times_gps: ArrayLike) -> Delays:
-        """The four delays of Eq. 5. The Einstein delay is TDB - TT, whatever the par file's units."""
-        return Delays(*self._table(times_gps)[:4])
+        """Compute the four delays of Eq. 5, which are added to the detector's time.
+
+        Parameters
+        ----------
+        times_gps : array_like
+            The times at the detector, in GPS seconds, between the years 2000 and 2040.
+
+        Returns
+        -------
+        Delays
+            A named tuple of four arrays in seconds, in the shape of ``times_gps``.
+
+            - ``roemer_s`` is the travel time from the detector to the solar system's
+              barycentre (Eq. 6).
+            - ``shapiro_s`` corrects for the curvature of spacetime near the Sun.
+            - ``einstein_s`` corrects for the rate of a clock on the Earth. It is
+              TDB - TT, whatever the par file's time scale.
+            - ``binary_s`` corrects for the pulsar's own orbit, if it has one.
+
+        Raises
+        ------
+        InputError
+            If a time is outside the ephemeris.
+
+        Examples
+        --------
+        >>> import cwbayes
+        >>> pulsar = cwbayes.read_par("examples/example.par")
+        >>> delays = cwbayes.PhaseModel(pulsar, "H1").delays([1126051200])
+        >>> print(f"{delays.roemer_s[0]:.3f} s, {delays.einstein_s[0] * 1e3:.2f} ms")
+        25.317 s, -1.52 ms
+        """
+        return Delays(*self._table(times_gps)[:-1])
 
     def rotation_cycles(self, times_gps: ArrayLike) -> Array:
-        """Rotations since PEPOCH, modulo 1. The signal's phase φ(t) of Eq. 10 is 4π times this."""
-        return self._table(times_gps)[4]
+        """Compute the pulsar's rotational phase, as it arrives at the detector.
+
+        The signal is at twice the rotation frequency, so its phase φ(t) of Eq. 10 is 4π
+        times the result.
+
+        Parameters
+        ----------
+        times_gps : array_like
+            The times at the detector, in GPS seconds, between the years 2000 and 2040.
+
+        Returns
+        -------
+        numpy.ndarray
+            The number of rotations since the par file's ``PEPOCH``, modulo 1, in the
+            shape of ``times_gps``.
+
+        Raises
+        ------
+        InputError
+            If a time is outside the ephemeris.
+
+        Examples
+        --------
+        This pulsar turns 45.68 times a second:
+
+        >>> import cwbayes
+        >>> pulsar = cwbayes.read_par("examples/example.par")
+        >>> model = cwbayes.PhaseModel(pulsar, "H1")
+        >>> print(model.rotation_cycles([1126051200, 1126051201]).round(3))
+        [0.453 0.135]
+        """
+        return self._table(times_gps)[-1]
 
     def _table(self, times_gps: ArrayLike) -> Array:
-        """Rows of the four delays and the phase."""
+        """Return five rows: the four delays, and then the rotations modulo 1."""
         times = np.asarray(times_gps, dtype=float)
-        flat, table = times.ravel(), np.empty((5, times.size))
-        for start in range(0, times.size, 2**16):
-            part = flat[start : start + 2**16]
-            where = geometry(self.detector, self.ephemeris, part)
-            references = (part // _REFERENCE_STEP_S).astype(
-                np.int64
-            ) * _REFERENCE_STEP_S
-            terms, cycles = self._evaluate(where, references)
-            table[:, start : start + 2**16] = *terms, cycles % 1
-        return table.reshape(5, *times.shape)
+        flat_gps = times.ravel()
+        row_count = len(Delays._fields) + 1
+        table = np.empty((row_count, times.size))
 
-    def _evaluate(self, where: Geometry, references_gps: Array) -> tuple[Delays, Array]:
-        """The delays, and rotations less a whole number that depends only on each time's nearby reference time."""
-        towards = direction(self.pulsar, self._timing, where.times_gps)
-        roemer_s = roemer_delay_s(where.detector_s, towards, self._timing.parallax_mas)
-        shapiro_s = shapiro_delay_s(where, towards, self._timing.planet_shapiro)
-        offsets_s = (
-            where.times_gps - references_gps + roemer_s + shapiro_s + where.einstein_s
-        ) * float(self._rate)
-        unique, groups = np.unique(references_gps, return_inverse=True)
-        exact_s = [self._seconds_since_epoch(int(reference)) for reference in unique]
+        for start in range(0, times.size, _TIMES_PER_BLOCK):
+            block = slice(start, start + _TIMES_PER_BLOCK)
+            solar_system = geometry(self.detector, self.ephemeris, flat_gps[block])
+            steps = (flat_gps[block] // _REFERENCE_STEP_S).astype(np.int64)
+            delays, cycles = self._evaluate(solar_system, steps * _REFERENCE_STEP_S)
+            table[:-1, block] = delays
+            table[-1, block] = cycles % 1
+        return table.reshape(row_count, *times.shape)
 
-        binary_s, cycles = np.zeros(len(offsets_s)), np.zeros(len(offsets_s))
+    def _evaluate(
+        self, solar_system: Geometry, references_gps: Array
+    ) -> tuple[Delays, Array]:
+        """Return the delays and the rotations at the times of ``solar_system``.
+
+        ``references_gps`` gives each time a whole GPS second nearby, at which the phase
+        is computed exactly. The rotations lack a whole number that depends only on that
+        reference time.
+        """
+        timing = self._timing
+        towards = direction(self.pulsar, timing, solar_system.times_gps)
+        roemer_s = roemer_delay_s(solar_system.detector_s, towards, timing.parallax_mas)
+        shapiro_s = shapiro_delay_s(solar_system, towards, timing.planet_shapiro)
+        einstein_s = solar_system.einstein_s
+
+        # Each time at the barycentre is an exact reference plus a small offset.
+        distinct_gps, reference_index = np.unique(references_gps, return_inverse=True)
+        references_s = [self._seconds_since_epoch(int(gps)) for gps in distinct_gps]
+        at_detector_s = solar_system.times_gps - references_gps
+        at_barycentre_s = at_detector_s + roemer_s + shapiro_s + einstein_s
+        offsets_s = at_barycentre_s * float(self._clock_rate)
+
         if self._pint:
-            days = [divmod(self._epoch_mjd + seconds / DAY_S, 1) for seconds in exact_s]
-            whole, fraction = np.array(days, dtype=float)[groups].T
-            mjd = whole.astype(np.longdouble) + (fraction + offsets_s / DAY_S)
-            binary_s, cycles = self._pint.evaluate(mjd, where.detector_s)
-        for group, seconds in enumerate(exact_s):
-            here = groups == group
-            cycles[here] += spin_cycles(
-                self._timing.spin, seconds, (offsets_s + binary_s)[here]
-            )
-        return Delays(roemer_s, shapiro_s, where.einstein_s, binary_s), cycles
+            mjd = self._barycentric_mjd(references_s, reference_index, offsets_s)
+            binary_s, cycles = self._pint.evaluate(mjd, solar_system.detector_s)
+        else:
+            binary_s = np.zeros(len(offsets_s))
+            cycles = np.zeros(len(offsets_s))
+
+        at_pulsar_s = offsets_s + binary_s
+        for index, reference_s in enumerate(references_s):
+            nearby = reference_index == index
+            cycles[nearby] += spin_cycles(timing.spin, reference_s, at_pulsar_s[nearby])
+        return Delays(roemer_s, shapiro_s, einstein_s, binary_s), cycles
+
+    def _barycentric_mjd(
+        self, references_s: list[Fraction], reference_index: Array, offsets_s: Array
+    ) -> Array:
+        """Return each reference plus its offset as a long-double MJD, for PINT.
+
+        Whole days are added last, so that the fraction of a day keeps its digits.
+        """
+        references_mjd = [self._epoch_mjd + seconds / DAY_S for seconds in references_s]
+        split_mjd = np.array([divmod(mjd, 1) for mjd in references_mjd], dtype=float)
+        whole_days, day_fractions = split_mjd[reference_index].T
+        return whole_days.astype(np.longdouble) + (day_fractions + offsets_s / DAY_S)
 
     def _seconds_since_epoch(self, time_gps: int) -> Fraction:
-        """T - T0 of Eq. 4 in the par file's time scale, before any delay."""
-        since_mjd_zero = (
-            GPS_EPOCH_MJD * DAY_S + time_gps + Fraction(str(TT_MINUS_GPS_S))
-        )
+        """Return T - T0 of Eq. 4 in the par file's time scale, before any delay."""
+        tt_minus_gps_s = Fraction(str(TT_MINUS_GPS_S))
+        since_mjd_zero_s = GPS_EPOCH_MJD * DAY_S + time_gps + tt_minus_gps_s
         if self.units == "TCB":
-            since_mjd_zero = (
-                _T0_MJD * DAY_S
-                + (since_mjd_zero - _TDB0_S - _T0_MJD * DAY_S) * self._rate
-            )
-        return since_mjd_zero - self._epoch_mjd * DAY_S
+            tdb_elapsed_s = since_mjd_zero_s - _TDB0_S - _T0_S
+            since_mjd_zero_s = _T0_S + tdb_elapsed_s * self._clock_rate
+        return since_mjd_zero_s - self._epoch_mjd * DAY_S
 
 
 def check_timing(
     pulsar: Pulsar, ephemeris: str | None, units: str | None
 ) -> tuple[str, str]:
-    """Refuse a solution that does not fix the phase; otherwise give the ephemeris and time scale to use."""
-    timing = as_pulsar(pulsar).timing
+    """Refuse a timing solution that does not fix the phase.
+
+    Return the ephemeris and the time scale to use. The arguments are `PhaseModel`'s.
+    """
+    timing = _complete_solution(as_pulsar(pulsar))
+    time_scale = _time_scale(pulsar.label, timing.units, units)
+
+    requested = ephemeris or timing.ephemeris
+    line = None if ephemeris else timing.ephemeris_line
+    chosen = available_ephemeris(
+        (requested or DEFAULT_EPHEMERIS).upper(),
+        f0_hz=float(timing.spin[0]),
+        where=place(pulsar.label, line),
+    )
+    if not requested:
+        warn(
+            f"{pulsar.label}: there is no EPHEM, so {DEFAULT_EPHEMERIS} is used. "
+            "For another, add one or give --ephem."
+        )
+    return chosen, time_scale
+
+
+def _complete_solution(pulsar: Pulsar) -> TimingSolution:
+    """Return the timing solution, provided it has an epoch and no unsupported term."""
+    timing = pulsar.timing
     if timing is None:
         raise InputError(
             f"{pulsar.label} has no timing solution. Read one with cwbayes.read_par."
         )
     if timing.spin_epoch_mjd is None:
         raise InputError(
-            f"{pulsar.label}: there is no PEPOCH, so the phase is undefined. Add the epoch of F0."
+            f"{pulsar.label}: there is no PEPOCH, so the phase is undefined. "
+            "Add the epoch of F0."
         )
-    for term in timing.unsupported_terms:
+    if timing.unsupported_terms:
+        term = timing.unsupported_terms[0]
         raise InputError(
-            f"{place(pulsar.label, term.line)}: {quoted(' '.join([term.key, *term.fields]))} affects the phase, and "
-            "cwbayes cannot honour it. Refit without the term, or delete the line if it is negligible."
+            f"{place(pulsar.label, term.line)}: {quoted(term.text)} affects the phase, "
+            "and cwbayes cannot honour it. Refit without the term, or delete the line "
+            "if it is negligible."
         )
-    if units is not None and units.upper() not in ("TDB", "TCB"):
-        raise InputError(f"Unknown time units {quoted(units)}. Give TDB or TCB.")
-    units = timing.units or units
-    if units is None:
+    return timing
+
+
+def _time_scale(label: str, from_file: str | None, from_user: str | None) -> str:
+    """Return the par file's time scale, or else the user's."""
+    if from_user is not None and from_user.upper() not in ("TDB", "TCB"):
+        raise InputError(f"Unknown time units {quoted(from_user)}. Give TDB or TCB.")
+
+    time_scale = from_file or from_user
+    if time_scale is None:
         raise InputError(
-            f"{pulsar.label}: there is neither UNITS nor EPHVER, so the time scale is ambiguous. Give --units TDB "
-            "for a file from TEMPO or PINT, or --units TCB for one from TEMPO2, or add a UNITS line."
+            f"{label}: there is neither UNITS nor EPHVER, so the time scale is "
+            "ambiguous. Give --units TDB for a file from TEMPO or PINT, or --units TCB "
+            "for one from TEMPO2, or add a UNITS line."
         )
-    named = (ephemeris or timing.ephemeris or DEFAULT_EPHEMERIS).upper()
-    where = place(pulsar.label, None if ephemeris else timing.ephemeris_line)
-    chosen = available_ephemeris(named, float(timing.spin[0]), where)
-    if not (ephemeris or timing.ephemeris):
-        warn(
-            f"{pulsar.label}: there is no EPHEM, so {DEFAULT_EPHEMERIS} is used. For another, add one or give --ephem."
-        )
-    return chosen, units.upper()
+    return time_scale.upper()

@@ -1,7 +1,9 @@
-"""Binary orbits, glitches and timing-noise terms, evaluated by PINT at barycentric times.
+"""Binary orbits, glitches and timing noise, evaluated by PINT at barycentric times.
 
-PINT never sees the user's file, only the terms that our reader made of it, so both routes read a file alike. It gets
-times in the file's own scale (TDB or TCB), in which its formulae hold unchanged, so nothing is converted.
+PINT is a pulsar timing package. It never sees the user's par file, only the terms that
+our reader made of it, so a file is read alike whether or not it needs PINT. PINT gets
+times in the file's own scale (TDB or TCB). Its formulae hold unchanged in either scale,
+so nothing is converted.
 """
 
 import contextlib
@@ -18,14 +20,22 @@ from cwbayes.errors import InputError, place, quoted
 from cwbayes.model.constants import DAY_S, SPEED_OF_LIGHT_M_PER_S
 from cwbayes.model.pulsar import Pulsar, Term, TimingSolution
 
-# Terms of an outer orbit that PINT accepts and then leaves out. The par reader has vetted the inner orbit's.
-_UNUSED = {"BinaryELL12": ("OMDOT_2", "EDOT_2")}
-_TEMPO2_HARMONICS = 4  # of the Shapiro delay, given H3 and H4 without NHARM
-_PHASE_FUNCTIONS = ("Glitch", "Wave", "PiecewiseSpindown")
+# Terms of an outer orbit that PINT accepts and then leaves out, by the name of PINT's
+# component. The par reader has vetted the inner orbit's terms.
+_SILENTLY_UNUSED = {"BinaryELL12": ("OMDOT_2", "EDOT_2")}
+
+# The harmonics of the Shapiro delay that TEMPO2 sums, given H3 and H4 without NHARM.
+_TEMPO2_HARMONICS = 4
+
+# PINT's components that add to the phase, and not to the delay.
+_PHASE_COMPONENTS = ("Glitch", "Wave", "PiecewiseSpindown")
 
 
 class _Arrivals:
-    """The little of PINT's TOAs class that its components use. The real one costs 0.4 ms a time and wants a network."""
+    """A stand-in for PINT's TOAs class, with only what PINT's components use.
+
+    The real class costs 0.4 ms for each time of arrival, and wants a network.
+    """
 
     def __init__(self, mjd: Array, detector_s: Array) -> None:
         from astropy import units
@@ -41,85 +51,167 @@ class _Arrivals:
         return self.ntoas
 
 
-def _line(term: Term) -> str:
-    if term.key.startswith(
-        ("EPS1DOT", "EPS2DOT")
-    ):  # PINT takes these in units of 1e-12, however small
+def _terms_for_pint(timing: TimingSolution) -> tuple[Term, ...]:
+    """Return PINT's terms, with the astrometry if the orbit (DDK) depends on it."""
+    terms = timing.pint_terms
+    if any(term.key in ("KIN", "KOM") for term in terms):
+        terms += timing.astrometry_terms
+        if not any(term.key == "PX" for term in terms):
+            # DDK wants a distance, so put the star far away.
+            terms += (Term("PX", ("1e-9",), line=0),)
+    return terms
+
+
+def _negative_shapiro_terms(terms: tuple[Term, ...]) -> list[Term]:
+    """Find the terms whose minus sign must be hidden from PINT's reader.
+
+    A weak Shapiro delay may be fitted with either sign. PINT's formulae allow that, and
+    only its reader does not.
+    """
+    signed_keys = {"H3", "STIGMA"}
+    if not any(term.key == "MTOT" for term in terms):
+        signed_keys.add("M2")
+    return [
+        term for term in terms if term.key in signed_keys and float(term.fields[0]) < 0
+    ]
+
+
+def _par_line(term: Term) -> str:
+    """Write a term in the form that PINT needs."""
+    if term.key.startswith(("EPS1DOT", "EPS2DOT")):
+        # PINT takes these in units of 1e-12, however small they are.
         return f"{term.key} {Decimal(term.fields[0]).scaleb(12):e}"
-    if term.key in ("PMRA", "PMELONG") and not float(
-        term.fields[0]
-    ):  # its DDK fails on a star that stands still
+    if term.key in ("PMRA", "PMELONG") and float(term.fields[0]) == 0:
+        # PINT's DDK fails on a star that stands still.
         return f"{term.key} 1e-12"
-    return " ".join([term.key, *term.fields])
+    return term.text
+
+
+def _par_text(
+    timing: TimingSolution, terms: tuple[Term, ...], negative: list[Term]
+) -> str:
+    """Write the par file that PINT reads, with the ``negative`` terms made positive."""
+    lines = [
+        "PSR target",
+        "UNITS TDB",
+        f"F0 {float(timing.spin[0])!r}",
+        f"PEPOCH {float(timing.spin_epoch_mjd or 0)!r}",
+    ]
+    for term in terms:
+        if term in negative:
+            term = term._replace(fields=(term.fields[0].removeprefix("-"),))
+        lines.append(_par_line(term))
+    return "\n".join(lines) + "\n"
 
 
 class PintTerms:
+    """The parts of one pulsar's timing solution that PINT evaluates."""
+
     def __init__(self, pulsar: Pulsar, timing: TimingSolution) -> None:
-        self._label, self._timing = pulsar.label, timing
-        terms = timing.pint_terms
-        if any(term.key in ("KIN", "KOM") for term in terms):
-            terms += timing.astrometry_terms
-            if not any(
-                term.key == "PX" for term in terms
-            ):  # DDK wants a distance: put the star far away
-                terms += (Term("PX", ("1e-9",), 0),)
-        lines = [
-            "PSR target",
-            "UNITS TDB",
-            f"F0 {float(timing.spin[0])!r}",
-            f"PEPOCH {float(timing.spin_epoch_mjd or 0)!r}",
-        ]
-        # A weak Shapiro delay may be fitted with either sign. PINT's formulae allow that, and only its reader does not.
-        signed = (
-            ("H3", "STIGMA")
-            if any(term.key == "MTOT" for term in terms)
-            else ("H3", "STIGMA", "M2")
-        )
-        negative = [
-            term for term in terms if term.key in signed and float(term.fields[0]) < 0
-        ]
-        lines += (
-            _line(
-                term._replace(fields=(term.fields[0][1:],))
-                if term in negative
-                else term
-            )
-            for term in terms
-        )
-        with self._guarded() as caught:
+        self._label = pulsar.label
+        self._timing = timing
+
+        terms = _terms_for_pint(timing)
+        negative = _negative_shapiro_terms(terms)
+        par_text = _par_text(timing, terms, negative)
+
+        with self._calling_pint() as pint_warnings:
             from pint.models import get_model
 
-            self._model = get_model(
-                io.StringIO("\n".join(lines) + "\n"),
-                ell1h_shapiro="absorbed" if timing.absorbed_shapiro else "full",
-            )
+            shapiro_form = "absorbed" if timing.absorbed_shapiro else "full"
+            self._model = get_model(io.StringIO(par_text), ell1h_shapiro=shapiro_form)
             for term in negative:
                 self._model[term.key].value *= -1
+
             written = {term.key: term.fields[0] for term in terms}
-            if (
-                timing.absorbed_shapiro and "H4" in written
-            ):  # PINT's reader makes it at least 7
-                self._model.NHARMS.value = max(
-                    _TEMPO2_HARMONICS, int(float(written.get("NHARMS", 0)))
-                )
-        unused = [
-            str(w.message).split("'")[1].split()[0]
-            for w in caught
-            if "Unrecognized parfile" in str(w.message)
+            if timing.absorbed_shapiro and "H4" in written:
+                # PINT's reader raises the number of harmonics to at least 7.
+                harmonics = int(float(written.get("NHARMS", 0)))
+                self._model.NHARMS.value = max(_TEMPO2_HARMONICS, harmonics)
+
+        self._refuse_unused(terms, pint_warnings)
+
+    def evaluate(self, mjd: Array, detector_s: Array) -> tuple[Array, Array]:
+        """Return Δ_Binary of Eq. 5 in seconds, and the pulsar's extra rotations.
+
+        The extra rotations come from glitches and timing noise. ``mjd`` holds the times
+        at the barycentre as long doubles, and ``detector_s`` the detector's positions.
+        """
+        with self._calling_pint():
+            from astropy import units
+
+            arrivals = _Arrivals(mjd, detector_s)
+            delay = np.zeros(len(mjd), dtype=np.longdouble) * units.s
+            for delay_function in self._delay_functions():
+                delay = delay + delay_function(arrivals, delay)
+
+            cycles = np.zeros(len(mjd))
+            for phase_function in self._phase_functions():
+                phase = units.Quantity(phase_function(arrivals, delay))
+                cycles += phase.to_value(units.one).astype(float)
+
+            delay_s = delay.to_value(units.s).astype(float)
+            cycles += self._ifunc_cycles(mjd.astype(float) - delay_s / DAY_S)
+            if not np.isfinite(delay_s + cycles).all():
+                raise ValueError("they give no finite phase")
+
+        # PINT subtracts its delay from the time, whereas Eq. 5 adds Δ_Binary.
+        return -delay_s, cycles
+
+    def _delay_functions(self) -> Iterator[Any]:
+        """Yield PINT's functions for the delays of orbits and of WaveX timing noise."""
+        for component in self._model.DelayComponent_list:
+            is_orbit = component.category.startswith("pulsar_system")
+            if is_orbit or component.category == "wavex":
+                yield from component.delay_funcs_component
+
+    def _phase_functions(self) -> Iterator[Any]:
+        """Yield PINT's functions for the phase of glitches and other timing noise."""
+        for name in _PHASE_COMPONENTS:
+            if name in self._model.components:
+                yield from self._model.components[name].phase_funcs_component
+
+    def _ifunc_cycles(self, mjd: Array) -> Array:
+        """Return the rotations from IFUNC terms: time offsets joined by straight lines.
+
+        PINT's own code for these terms fails where a long double is a float64.
+        """
+        points = [
+            tuple(map(float, term.fields))
+            for term in self._timing.pint_terms
+            if term.key.startswith("IFUNC")
         ]
-        unused += [
-            key for name in self._model.components for key in _UNUSED.get(name, ())
-        ]
+        if not points:
+            return np.zeros(len(mjd))
+
+        points_mjd, offsets_s = np.transpose(sorted(points))
+        return float(self._timing.spin[0]) * np.interp(mjd, points_mjd, offsets_s)
+
+    def _refuse_unused(self, terms: tuple[Term, ...], pint_warnings: list[Any]) -> None:
+        """Refuse a term that PINT did not recognise, or is known to leave out."""
+        unused_keys: set[str] = set()
+        for warning in pint_warnings:
+            message = str(warning.message)
+            if "Unrecognized parfile" in message:
+                quoted_line = message.split("'")[1]
+                unused_keys.add(quoted_line.split()[0])
+        for name in self._model.components:
+            unused_keys.update(_SILENTLY_UNUSED.get(name, ()))
+
         for term in terms:
-            if term.key in unused:
+            if term.key in unused_keys:
                 raise InputError(
-                    f"{place(self._label, term.line)}: PINT would leave {term.key} out of this model, which would "
-                    "change the phase. Refit with a model that has the term, or delete the line if it is negligible."
+                    f"{place(self._label, term.line)}: PINT would leave {term.key} out "
+                    "of this model, which would change the phase. Refit with a model "
+                    "that has the term, or delete the line if it is negligible."
                 )
 
     @contextlib.contextmanager
-    def _guarded(self) -> Iterator[list[Any]]:
-        """Keep PINT quiet and offline, and turn its complaints into ours."""
+    def _calling_pint(self) -> Iterator[list[Any]]:
+        """Keep PINT quiet and offline, and turn its exceptions into `InputError`.
+
+        The context's value is the list that collects PINT's warnings.
+        """
         from astropy.utils import data, iers
         from loguru import logger
 
@@ -136,47 +228,8 @@ class PintTerms:
             line = min(term.line for term in self._timing.pint_terms)
             raise InputError(
                 f"{place(self._label, line)} onwards: PINT cannot evaluate the orbit, "
-                f"glitch or timing-noise terms: {quoted(error, 300)}. Correct or complete those lines."
+                f"glitch or timing-noise terms: {quoted(error, 300)}. "
+                "Correct or complete those lines."
             ) from error
         finally:
             logger.enable("pint")
-
-    def _interpolated_cycles(self, mjd: Array) -> Array:
-        """IFUNC: straight lines between offsets in seconds. PINT's own code for it fails if longdouble is float64."""
-        terms = [
-            term for term in self._timing.pint_terms if term.key.startswith("IFUNC")
-        ]
-        points = sorted(tuple(map(float, term.fields)) for term in terms) or [
-            (0.0, 0.0)
-        ]
-        return float(self._timing.spin[0]) * np.interp(mjd, *np.transpose(points))
-
-    def evaluate(self, mjd: Array, detector_s: Array) -> tuple[Array, Array]:
-        """Δ_Binary of Eq. 5 in seconds, and the extra rotations from glitches and timing noise."""
-        with self._guarded():
-            from astropy import units
-
-            arrivals = _Arrivals(mjd, detector_s)
-            delay = np.zeros(len(mjd), dtype=np.longdouble) * units.s
-            for component in self._model.DelayComponent_list:
-                if (
-                    component.category.startswith("pulsar_system")
-                    or component.category == "wavex"
-                ):
-                    for function in component.delay_funcs_component:
-                        delay = delay + function(arrivals, delay)
-            cycles = np.zeros(len(mjd))
-            for name in _PHASE_FUNCTIONS:
-                for function in getattr(
-                    self._model.components.get(name), "phase_funcs_component", ()
-                ):
-                    cycles += (
-                        units.Quantity(function(arrivals, delay))
-                        .to_value(units.one)
-                        .astype(float)
-                    )
-            delay_s = delay.to_value(units.s).astype(float)
-            cycles += self._interpolated_cycles(mjd.astype(float) - delay_s / DAY_S)
-            if not np.isfinite(delay_s + cycles).all():
-                raise ValueError("they give no finite phase")
-        return -delay_s, cycles

@@ -1,4 +1,4 @@
-"""Par files from TEMPO, TEMPO2, PINT, psrcat and LALSuite."""
+"""Reading par files from TEMPO, TEMPO2, PINT, psrcat, psrqpy and LALSuite."""
 
 import math
 import re
@@ -7,7 +7,7 @@ from pathlib import Path
 
 import erfa
 
-from cwbayes.errors import InputError, quoted
+from cwbayes.errors import quoted
 from cwbayes.io.par import keys
 from cwbayes.io.par.injection import read_first_harmonic, read_injection
 from cwbayes.io.par.phase_terms import read_phase_terms
@@ -17,169 +17,114 @@ from cwbayes.io.par.position import (
     read_position,
     read_proper_motion,
 )
+from cwbayes.io.par.spin import read_spin
 from cwbayes.io.par.star import read_distance_kpc, read_intrinsic_f1
-from cwbayes.io.par.terms import ParTerms
+from cwbayes.io.par.terms import TEMPO2_EPHVER, ParTerms
 from cwbayes.io.par.uncertainty import read_uncertainties
 from cwbayes.io.source import FilePath
 from cwbayes.io.text import read_text
 from cwbayes.model.pulsar import Pulsar, Term, TimingSolution
 
-_MJD = (15_000, 100_000, "an MJD")
+# An epoch outside the years 1900 to 2132 is taken not to be an MJD.
+_EARLIEST_MJD = 15_000
+_LATEST_MJD = 100_000
+
+# The ways in which timing programs turn a switch on.
 _YES = ("Y", "YES", "1", "-1", "T", "TRUE")
 
-
-def _p1_unit(par: ParTerms) -> float:
-    return float(par.period_rate("P1") / par.exact("P1")) if par.number("P1") else 1.0
+_MAX_NAME_CHARS = 200
 
 
-def _spin(par: ParTerms) -> tuple[Fraction, ...]:
-    spin = {
-        int(key[1:]): par.exact(key)
-        for key in par.terms
-        if re.fullmatch(r"F\d+", key) and keys.OWN.fullmatch(key)
-    }
-    par.within("F0", 1e-5, 1e4, "the rotation frequency in Hz")
-    for order in spin.keys() - {
-        0
-    }:  # a number that has lost its exponent is far too large
-        bound = 1e-4 if order == 1 else 1e-10
-        par.within(
-            f"F{order}",
-            -bound,
-            bound,
-            "it in Hz and seconds, and check that the file is not truncated",
-        )
-    if "P0" in par:
-        par.within("P0", 1e-4, 1e5, "the period in seconds")
-        period = par.exact("P0")
-        if 0 in spin:
-            slack = (
-                2 * (par.resolution("P0") / period + par.resolution("F0") * period)
-                + 1e-14
-            )
-            if abs(spin[0] * period - 1) > slack:
-                raise par.error(
-                    "P0",
-                    f"is not the inverse of F0 (line {par.terms['F0'].line}). Keep one of the two",
-                )
-        spin.setdefault(0, 1 / period)
-    elif 0 not in spin:
-        raise InputError(
-            f"{par.source}: there is no spin frequency (F0 or P0). Check that it is a whole par file."
-        )
-    rate = par.period_rate("P1")
-    if "P1" in par:
-        rate_step = par.resolution("P1") * _p1_unit(par)
-        implied = -rate * spin[0] ** 2
-        if abs(implied) > 1e-4:
-            raise par.error(
-                "P1",
-                "is too large. Give it in s/s, and check that the file is not truncated",
-            )
-        if (
-            1 in spin
-            and abs(spin[1] - implied)
-            > 2 * (rate_step * spin[0] ** 2 + par.resolution("F1")) + abs(implied) / 1e3
-        ):
-            raise par.error(
-                "P1",
-                f"contradicts F1 (line {par.terms['F1'].line}). Keep one of the two",
-            )
-        spin.setdefault(1, implied)
-    if "P2" in par:
-        par.within("P2", -1e-10, 1e-10, "it in s/s²")
-        spin.setdefault(2, 2 * rate**2 * spin[0] ** 3 - par.exact("P2") * spin[0] ** 2)
-    return tuple(spin.get(order, Fraction(0)) for order in range(max(spin) + 1))
+def read_par(path: FilePath) -> Pulsar:
+    """Read a pulsar from a par file.
 
+    A par file holds a timing solution: the position, spin and orbit that radio
+    astronomers have fitted to the pulses. Files from TEMPO, TEMPO2, PINT, psrcat,
+    psrqpy and LALSuite are read, in any letter case.
 
-def _units(par: ParTerms) -> str | None:
-    units = par.word("UNITS")
-    if "TEMPO1" in par:  # TEMPO2's switch to TEMPO's conventions, whatever EPHVER says
-        if units in ("TCB", "SI"):
-            raise par.error(
-                "UNITS",
-                f"contradicts TEMPO1 (line {par.terms['TEMPO1'].line}). Keep one of the two",
-            )
-        units = units or "TDB"
-    if units is None:
-        return (
-            None
-            if "EPHVER" not in par
-            else "TDB"
-            if par.number("EPHVER") < 5
-            else "TCB"
-        )
-    if units not in ("TDB", "TCB", "SI"):
-        raise par.error("UNITS", f"is {quoted(units)}. Give TDB or TCB")
-    return "TDB" if units == "TDB" else "TCB"
+    Parameters
+    ----------
+    path : str or path-like
+        The par file.
 
+    Returns
+    -------
+    Pulsar
+        The pulsar, with its timing solution. If the file describes a signal, as by
+        ``H0``, that signal becomes its ``injection`` and ``first_harmonic``.
 
-def _ephemeris(par: ParTerms) -> str | None:
-    """DE421, also where it is named by its file: DE421.1950.2050 or de421.bsp."""
-    name = par.word("EPHEM")
-    return name and re.sub(r"^(DE\d+)\..*", r"\1", name)
+    Raises
+    ------
+    InputError
+        If the file cannot be read, lacks a position or a spin, or has a value that is
+        impossible or contradicts another.
 
+    Warns
+    -----
+    CWBayesWarning
+        If a key is unknown, or a term cannot be honoured. Where such a term matters,
+        the pulsar still serves for `infer`, but `PhaseModel` refuses it.
 
-def _uncertainties(par: ParTerms, f0_hz: float) -> dict[str, float]:
-    """Those in the file, and those of F0 and F1 where it gives periods instead."""
-    sigmas = read_uncertainties(par)
-    for period, frequency, unit in (("P0", "F0", 1.0), ("P1", "F1", _p1_unit(par))):
-        if period in sigmas and frequency not in par:
-            sigmas[frequency] = sigmas[period] * unit * f0_hz**2
-    return sigmas
-
-
-def _timing(par: ParTerms, position: Position) -> TimingSolution:
-    epoch = "PEPOCH" if "PEPOCH" in par else "EPOCH"
-    spin = _spin(par)
-    for_pint, unsupported = read_phase_terms(par, float(spin[0]))
-    used = {term.key for term in for_pint}
-    return TimingSolution(
-        spin=spin,
-        spin_epoch_mjd=par.exact(epoch) if par.within(epoch, *_MJD) else None,
-        position_epoch_mjd=par.within("POSEPOCH", *_MJD)
-        if par.number("POSEPOCH")
-        else None,
-        proper_motion_mas_per_yr=read_proper_motion(par, position),
-        parallax_mas=par.within("PX", -1e3, 1e3, "milliarcseconds"),
-        units=_units(par),
-        ephemeris=_ephemeris(par),
-        ephemeris_line=par.terms["EPHEM"].line if "EPHEM" in par else None,
-        planet_shapiro=par.word("PLANET_SHAPIRO") in _YES,
-        valid_mjd=(par.number("START") or -math.inf, par.number("FINISH") or math.inf),
-        astrometry_terms=astrometry_terms(par, position),
-        pint_terms=for_pint,
-        unsupported_terms=unsupported,
-        absorbed_shapiro=par.is_from_tempo2
-        and "TASC" in used
-        and not used.isdisjoint({"STIGMA", "H4"}),
-        uncertainties=_uncertainties(par, float(spin[0])),
-    )
-
-
-def _name(term: Term) -> str:
-    """A catalogue designation without the reference that psrcat puts after it, or else all the words."""
-    return (
-        term.fields[0]
-        if re.match(r"[JB]?\d{4}[+-]\d", term.fields[0])
-        else " ".join(term.fields)
-    )[:200]
+    Examples
+    --------
+    >>> import cwbayes
+    >>> pulsar = cwbayes.read_par("examples/example.par")
+    >>> pulsar.name, pulsar.f0_hz
+    ('EXAMPLE', 45.678901234)
+    >>> pulsar.injection
+    Signal(h0=4e-24, cosiota=0.3, psi=0.2, phi0=2.0)
+    """
+    return parse_par(read_text(path), str(path))
 
 
 def parse_par(text: str, source: str = "<par text>") -> Pulsar:
-    """The pulsar that the text of a par file describes. ``source`` names it in messages."""
+    """Read a pulsar from the text of a par file, as `read_par` does from the file.
+
+    Parameters
+    ----------
+    text : str
+        The lines of a par file, each with a key and a value.
+    source : str, default "<par text>"
+        How messages refer to the text. Without its folder and extension, it also names
+        a pulsar that the text does not name.
+
+    Returns
+    -------
+    Pulsar
+        The pulsar, with its timing solution and any injected signal.
+
+    Raises
+    ------
+    InputError
+        If the text lacks a position or a spin, or has a value that is impossible or
+        contradicts another.
+
+    Examples
+    --------
+    >>> import cwbayes
+    >>> text = '''
+    ... PSRJ    J0600+3000
+    ... RAJ     06:00:00.000
+    ... DECJ    +30:00:00.00
+    ... P0      0.04
+    ... PEPOCH  57200
+    ... '''
+    >>> pulsar = cwbayes.parse_par(text)
+    >>> pulsar.name, pulsar.f0_hz, round(pulsar.dec_rad, 4)
+    ('J0600+3000', 25.0, 0.5236)
+    """
     par = ParTerms(text, source)
     position = read_position(par)
-    timing = _timing(par, position)
+    timing = _timing_solution(par, position)
     par.warn_of_unknown_keys()
-    names = [_name(par.terms[key]) for key in keys.NAMES if key in par] or [
-        Path(source).stem
-    ]
+
+    name, *aliases = _names(par)
     ra_rad, dec_rad = erfa.c2s(position.direction)
-    f0_hz, f1_hz_per_s = map(float, (*timing.spin, 0)[:2])
+    f0_hz = float(timing.spin[0])
+    f1_hz_per_s = float(timing.spin[1]) if len(timing.spin) > 1 else 0.0
     distance = read_distance_kpc(par, timing.uncertainties)
     return Pulsar(
-        name=names[0],
+        name=name,
         ra_rad=float(erfa.anp(ra_rad)),
         dec_rad=float(dec_rad),
         f0_hz=f0_hz,
@@ -187,7 +132,7 @@ def parse_par(text: str, source: str = "<par text>") -> Pulsar:
         distance_kpc=distance.value if distance else None,
         injection=read_injection(par),
         timing=timing,
-        aliases=tuple(names[1:]),
+        aliases=tuple(aliases),
         par_text=text,
         source=source,
         first_harmonic=read_first_harmonic(par),
@@ -196,6 +141,85 @@ def parse_par(text: str, source: str = "<par text>") -> Pulsar:
     )
 
 
-def read_par(path: FilePath) -> Pulsar:
-    """Read a timing solution. A signal's parameters in it become ``injection`` and ``first_harmonic``."""
-    return parse_par(read_text(path), str(path))
+def _names(par: ParTerms) -> list[str]:
+    """Return the pulsar's names, the preferred one first, or else the file's name."""
+    names = []
+    for key in keys.NAMES:
+        if key not in par:
+            continue
+        words = par.terms[key].fields
+        # psrcat puts a reference after a catalogue name. Other names may have spaces.
+        is_catalogue_name = re.match(r"[JB]?\d{4}[+-]\d", words[0])
+        name = words[0] if is_catalogue_name else " ".join(words)
+        names.append(name[:_MAX_NAME_CHARS])
+    return names or [Path(par.source).stem]
+
+
+def _timing_solution(par: ParTerms, position: Position) -> TimingSolution:
+    spin = read_spin(par)
+    f0_hz = float(spin[0])
+    phase_terms = read_phase_terms(par, f0_hz)
+    return TimingSolution(
+        spin=spin,
+        spin_epoch_mjd=_spin_epoch_mjd(par),
+        position_epoch_mjd=_position_epoch_mjd(par),
+        proper_motion_mas_per_yr=read_proper_motion(par, position),
+        parallax_mas=par.within("PX", -1e3, 1e3, "milliarcseconds"),
+        units=_time_scale(par),
+        ephemeris=_ephemeris(par),
+        ephemeris_line=par.terms["EPHEM"].line if "EPHEM" in par else None,
+        planet_shapiro=par.word("PLANET_SHAPIRO") in _YES,
+        valid_mjd=(par.number("START") or -math.inf, par.number("FINISH") or math.inf),
+        astrometry_terms=astrometry_terms(par, position),
+        pint_terms=phase_terms.for_pint,
+        unsupported_terms=phase_terms.unsupported,
+        absorbed_shapiro=_has_tempo2_ell1h(par, phase_terms.for_pint),
+        uncertainties=read_uncertainties(par, f0_hz),
+    )
+
+
+def _spin_epoch_mjd(par: ParTerms) -> Fraction | None:
+    key = "PEPOCH" if "PEPOCH" in par else "EPOCH"
+    if key not in par:
+        return None
+    par.within(key, _EARLIEST_MJD, _LATEST_MJD, "an MJD")
+    return par.exact(key)
+
+
+def _position_epoch_mjd(par: ParTerms) -> float | None:
+    """Return POSEPOCH. A value of zero counts as none."""
+    if not par.number("POSEPOCH"):
+        return None
+    return par.within("POSEPOCH", _EARLIEST_MJD, _LATEST_MJD, "an MJD")
+
+
+def _time_scale(par: ParTerms) -> str | None:
+    """Return "TDB" or "TCB", as the file states or implies, or None if it does not."""
+    units = par.word("UNITS")
+    if units in ("TCB", "SI"):
+        if "TEMPO1" in par:
+            raise par.conflict("UNITS", "contradicts", "TEMPO1")
+        return "TCB"
+    if units not in (None, "TDB"):
+        raise par.error("UNITS", f"is {quoted(units)}. Give TDB or TCB")
+
+    # TEMPO1 is TEMPO2's switch to TEMPO's conventions, whatever EPHVER says.
+    if units == "TDB" or "TEMPO1" in par:
+        return "TDB"
+    if "EPHVER" in par:
+        return "TDB" if par.number("EPHVER") < TEMPO2_EPHVER else "TCB"
+    return None
+
+
+def _ephemeris(par: ParTerms) -> str | None:
+    """Return the ephemeris's name: DE421 also for DE421.1950.2050 or de421.bsp."""
+    name = par.word("EPHEM")
+    if name is None:
+        return None
+    return re.sub(r"^(DE\d+)\..*", r"\1", name)
+
+
+def _has_tempo2_ell1h(par: ParTerms, pint_terms: tuple[Term, ...]) -> bool:
+    """Tell whether TEMPO2 fitted an ELL1H orbit, whose Shapiro delay is not PINT's."""
+    used = {term.key for term in pint_terms}
+    return par.is_from_tempo2 and "TASC" in used and ("STIGMA" in used or "H4" in used)
