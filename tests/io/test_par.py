@@ -34,21 +34,28 @@ def test_a_clean_file():
     assert CLEAN.ra_rad == pytest.approx(15 * (3600 + 60 + 30.1234) * ARCSEC, abs=1e-15)
     assert CLEAN.dec_rad == pytest.approx((7200 + 120 + 20.567) * ARCSEC, abs=1e-15)
     assert CLEAN.timing.spin == (Fraction("51.23456789012345"), Fraction("-1.5e-12"))
-    assert (
-        CLEAN.timing.spin_epoch_mjd,
-        CLEAN.timing.units,
-        CLEAN.timing.ephemeris,
-    ) == (57200, "TDB", "DE421")
+    assert CLEAN.timing.spin_epoch_mjd == 57200
+    assert CLEAN.timing.units == "TDB"
+    assert CLEAN.timing.ephemeris == "DE421"
     assert CLEAN.injection is None
 
 
 @pytest.mark.parametrize(
     "written",
     [
-        "-4.3D-09", "-4.3d-9", "-.43E-8", "−4.3e−9", "-4.3e-9 1", "-4.3e-9 2e-15", "-4.3e-9 1 2D-15", "-4.3(2)e-9",
-        "-4.3e-9 # refitted", "-4.3e-9#refitted", "-4.3e-9 2 abc+06",
+        "-4.3D-09",
+        "-4.3d-9",
+        "-.43E-8",
+        "−4.3e−9",
+        "-4.3e-9 1",
+        "-4.3e-9 2e-15",
+        "-4.3e-9 1 2D-15",
+        "-4.3(2)e-9",
+        "-4.3e-9 # refitted",
+        "-4.3e-9#refitted",
+        "-4.3e-9 2 abc+06",
     ],
-)  # fmt: skip
+)
 def test_forms_of_a_number(written):
     assert read(F1=written).timing.spin[1] == Fraction("-4.3e-9")
 
@@ -135,7 +142,7 @@ def test_ecliptic_position_and_proper_motion_against_astropy(keys):
         pm_lat=-30 * rate,
         frame=BarycentricMeanEcliptic(),
     ).icrs
-    # Astropy includes the frame bias of 0.02 arcseconds, which timing programs leave out.
+    # Astropy includes the frame bias of 0.02″, which timing programs leave out.
     assert (pulsar.ra_rad, pulsar.dec_rad) == pytest.approx(
         (expected.ra.rad, expected.dec.rad), abs=0.03 * ARCSEC
     )
@@ -185,7 +192,8 @@ def test_time_scale(keys, scale):
 
 
 def test_without_a_time_scale_only_the_phase_asks_for_one(save, cli, refused):
-    par, times = save("x.par", par_with(UNITS=None)), save("t.txt", f"{START_GPS}\n")
+    par = save("x.par", par_with(UNITS=None))
+    times = save("t.txt", f"{START_GPS}\n")
     command = ["phase", "--par", par, "--detector", "H1", "--times", times]
     refused(command, par, "--units")
     printed = {
@@ -196,28 +204,24 @@ def test_without_a_time_scale_only_the_phase_asks_for_one(save, cli, refused):
         {scale: phase(read(UNITS=scale))[0] for scale in printed}, abs=1e-9
     )
     assert abs(printed["TDB"] - printed["TCB"]) > 1e-3
-    made = cli(
-        "simulate",
-        "--par",
-        par,
-        "--detector",
-        "H1",
-        "--duration",
-        3600,
-        "--out",
-        par.parent,
-    ).out.strip()
+
+    simulate = ["simulate", "--par", par, "--detector", "H1", "--duration", 3600]
+    made = cli(*simulate, "--out", par.parent).out.strip()
     result = cli("infer", "--par", par, "--data", f"H1={made}")
     assert (result.status, result.err) == (0, "")
 
 
 def test_radio_and_catalogue_keys_are_ignored_quietly():
-    lines = """DM 10|DM1 0|DMEPOCH 57000|DMX 14|DMX_0001 1e-3|DMXR1_0001 57000|JUMP -fe L 1e-5 1|JUMP -fe S 2e-5 1
-        |JUMP_1 0.1|FD1 1e-5|EFAC -f a 1.1|EFAC -f b 1.2|T2EQUAD -f a 0.1|ECORR -f a 0.2|TNRedAmp -13|RNAMP 0.1
-        |TZRMJD 57000.1|TZRFRQ 1400|TZRSITE ao|NE_SW 4|SOLARN0 0|TIMEEPH FB90|T2CMETHOD TEMPO|DILATEFREQ N|MODE 1
-        |CORRECT_TROPOSPHERE N|NTOA 9|TRES 1.1|CHI2R 1.0 8|NITS 1|INFO -f|TRACK -2|DMMODEL DM 1|_DM 57000 0 0
-        |CONSTRAIN DMMODEL|RM 1.5|S1400 3|W50 1|SURVEY ar4,pksmb|TYPE HE|EDOT 3.5e33|AGE 1e9|PMRA *
-        |DIST1 1.2|H0_SD 1e-27|POSEPOCH_REF_YEAR 2016|EDOT_I 3e33|F0_REF abc+16|@-------"""
+    lines = """
+        |DM 10|DM1 0|DMEPOCH 57000|DMX 14|DMX_0001 1e-3|DMXR1_0001 57000
+        |JUMP -fe L 1e-5 1|JUMP -fe S 2e-5 1|JUMP_1 0.1|FD1 1e-5|EFAC -f a 1.1
+        |EFAC -f b 1.2|T2EQUAD -f a 0.1|ECORR -f a 0.2|TNRedAmp -13|RNAMP 0.1
+        |TZRMJD 57000.1|TZRFRQ 1400|TZRSITE ao|NE_SW 4|SOLARN0 0|TIMEEPH FB90
+        |T2CMETHOD TEMPO|DILATEFREQ N|MODE 1|CORRECT_TROPOSPHERE N|NTOA 9|TRES 1.1
+        |CHI2R 1.0 8|NITS 1|INFO -f|TRACK -2|DMMODEL DM 1|_DM 57000 0 0
+        |CONSTRAIN DMMODEL|RM 1.5|S1400 3|W50 1|SURVEY ar4,pksmb|TYPE HE
+        |EDOT 3.5e33|AGE 1e9|PMRA *|DIST1 1.2|H0_SD 1e-27|POSEPOCH_REF_YEAR 2016
+        |EDOT_I 3e33|F0_REF abc+16|@-------"""
     assert parse_par(PAR + lines.replace("|", "\n")) == CLEAN
 
 
@@ -230,22 +234,15 @@ def test_psrqpys_derived_position_does_not_replace_the_fitted_one():
         "ELONG": ecliptic.lon,
         "ELAT": ecliptic.lat,
     }
-    keys = {key: f"{angle.deg:.15f}" for key, angle in degrees.items()} | {
-        "JNAME": CLEAN.name,
-        "PMRA": "12.500 2",
-    }
+    keys = {key: f"{angle.deg:.15f}" for key, angle in degrees.items()}
+    keys |= {"JNAME": CLEAN.name, "PMRA": "12.500 2"}
     pulsar = read(**keys)
-    assert (pulsar.ra_rad, pulsar.dec_rad, pulsar.timing.uncertainties) == (
-        CLEAN.ra_rad,
-        CLEAN.dec_rad,
-        {"PMRA": 2},
-    )
+    assert (pulsar.ra_rad, pulsar.dec_rad) == (CLEAN.ra_rad, CLEAN.dec_rad)
+    assert pulsar.timing.uncertainties == {"PMRA": 2}
+
     fitted = read(**keys | {"ELONG": f"{keys['ELONG']} 1e-9"})
-    assert (
-        fitted.dec_rad
-        == read(**NO_POSITION, ELONG=keys["ELONG"], ELAT=keys["ELAT"]).dec_rad
-        != CLEAN.dec_rad
-    )
+    ecliptic_only = read(**NO_POSITION, ELONG=keys["ELONG"], ELAT=keys["ELAT"])
+    assert fitted.dec_rad == ecliptic_only.dec_rad != CLEAN.dec_rad
 
 
 def test_an_unknown_key_is_a_warning():
@@ -287,10 +284,10 @@ def test_the_error_assumed_for_a_substitute_is_that_between_two_tables(pair, nam
     times = np.linspace(7e8, 7e8 + 10 * 365.25 * 86400, 700)
     worst_s = 0
     for start_s in np.arange(0, 6e8, 5e7):
-        apart_s = position_s("earth", pair[0], times + start_s) - position_s(
-            "earth", pair[1], times + start_s
-        )
-        worst_s = max(worst_s, np.linalg.eigvalsh(np.cov(apart_s.T))[-1] ** 0.5)
+        first_s = position_s("earth", pair[0], times + start_s)
+        second_s = position_s("earth", pair[1], times + start_s)
+        variances_s2 = np.linalg.eigvalsh(np.cov((first_s - second_s).T))
+        worst_s = max(worst_s, variances_s2[-1] ** 0.5)
     assert 0.9 < worst_s / SUBSTITUTES[named].error_s < 1
 
 

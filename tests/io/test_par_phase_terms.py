@@ -1,4 +1,7 @@
-"""Orbits, glitches and timing noise: each term reaches the phase with its meaning, or the phase is refused."""
+"""Orbits, glitches and timing noise.
+
+Each term reaches the phase with its meaning, or the phase is refused.
+"""
 
 import io
 import math
@@ -12,7 +15,9 @@ from cwbayes import CWBayesWarning, InputError, PhaseModel, parse_par
 from support import START_GPS, par_with
 
 TIMES = START_GPS + 1_234_567.0 * np.arange(25)
-F0, DAY_S, SUN_S = 51.23456789012345, 86400, 4.925490947e-6
+F0 = 51.23456789012345
+DAY_S = 86400
+SUN_S = 4.925490947e-6
 KEPLER = {"PB": 1.5, "A1": 2.25, "T0": 57200.5, "ECC": 0.1, "OM": 40}
 SMALL = {"PB": 1.5, "A1": 2.25, "TASC": 57200.5, "EPS1": 1e-5, "EPS2": 2e-5}
 KOPEIKIN = {"M2": 0.3, "PX": 6, "PMRA": 120, "PMDEC": -70}
@@ -34,11 +39,16 @@ def wrapped(cycles):
     return (cycles + 0.5) % 1 - 0.5
 
 
+def largest_cycles(difference):
+    """The largest of these phase differences, without regard to whole cycles."""
+    return abs(wrapped(difference)).max()
+
+
 def arrival_days(**terms):
-    """Barycentric TDB, counted from MJD 57200 so that a float64 holds it to nanoseconds."""
-    return (
-        TIMES - (57200 - 44244) * DAY_S + 51.184 + sum(model(**terms).delays(TIMES)[:3])
-    ) / DAY_S
+    """Barycentric TDB, from MJD 57200 so that a float64 holds it to nanoseconds."""
+    at_detector_s = TIMES - (57200 - 44244) * DAY_S + 51.184
+    solar_system_s = sum(model(**terms).delays(TIMES)[:3])
+    return (at_detector_s + solar_system_s) / DAY_S
 
 
 def kepler_s(days, PB, A1, T0, ECC, OM, PBDOT=0.0, XDOT=0.0, EDOT=0.0):
@@ -46,11 +56,13 @@ def kepler_s(days, PB, A1, T0, ECC, OM, PBDOT=0.0, XDOT=0.0, EDOT=0.0):
     delay = 0
     for _ in range(4):
         elapsed = (days - (T0 - 57200)) * DAY_S - delay
-        orbits, ecc = elapsed / (PB * DAY_S), ECC + EDOT * elapsed
+        orbits = elapsed / (PB * DAY_S)
+        ecc = ECC + EDOT * elapsed
         anomaly = mean = 2 * np.pi * (orbits - PBDOT * orbits**2 / 2)
         for _ in range(20):
             anomaly = mean + ecc * np.sin(anomaly)
-        sine, cosine = math.sin(math.radians(OM)), math.cos(math.radians(OM))
+        sine = math.sin(math.radians(OM))
+        cosine = math.cos(math.radians(OM))
         delay = (A1 + XDOT * elapsed) * (
             sine * (np.cos(anomaly) - ecc)
             + cosine * np.sqrt(1 - ecc**2) * np.sin(anomaly)
@@ -70,15 +82,8 @@ def test_an_orbit_and_its_scaled_rates_against_kepler(name):
 
 @pytest.mark.parametrize("piece", ["0000", "0001", "7"])
 def test_a_piecewise_orbit_against_kepler(piece):
-    terms = {
-        f"{key}_{piece}": value
-        for key, value in {
-            "XR1": 57300,
-            "XR2": 57400,
-            "T0X": 57200.6,
-            "A1X": 2.5,
-        }.items()
-    }
+    values = {"XR1": 57300, "XR2": 57400, "T0X": 57200.6, "A1X": 2.5}
+    terms = {f"{key}_{piece}": value for key, value in values.items()}
     days = arrival_days()
     inside = (days > 100) & (days < 200)
     expected = np.where(
@@ -121,7 +126,8 @@ def test_ell1_rates_against_their_formula():
 
 
 def test_a_tcb_binary_is_its_tdb_twin():
-    k, origin = 1 / (1 - Decimal("1.550519768e-8")), Decimal("43144.0003725")
+    k = 1 / (1 - Decimal("1.550519768e-8"))
+    origin = Decimal("43144.0003725")
 
     def epoch(mjd):
         return origin + (Decimal(mjd) - origin + Decimal("6.55e-5") / DAY_S) * k
@@ -137,10 +143,8 @@ def test_a_tcb_binary_is_its_tdb_twin():
         "F1": Decimal("-1.5e-12") / k**2,
         "UNITS": "TCB",
     }
-    assert (
-        abs(wrapped(phase(BINARY="DD", **twin) - phase(BINARY="DD", **KEPLER))).max()
-        < 1e-6
-    )
+    difference = phase(BINARY="DD", **twin) - phase(BINARY="DD", **KEPLER)
+    assert largest_cycles(difference) < 1e-6
 
 
 def test_glitches_against_their_formula():
@@ -152,17 +156,12 @@ def test_glitches_against_their_formula():
         "GLF0D_1": 2e-7,
         "GLTD_1": 20,
     }
-    first, second = (
-        np.maximum((arrival_days() - day) * DAY_S, 0) for day in (100, 300)
-    )
+    first = np.maximum((arrival_days() - 100) * DAY_S, 0)
+    second = np.maximum((arrival_days() - 300) * DAY_S, 0)
     expected = 0.2 * (first > 0) + 1e-6 * first - 1e-14 * first**2 / 2 + 3e-7 * second
     expected += 2e-7 * 20 * DAY_S * (1 - np.exp(-first / (20 * DAY_S)))
-    assert (
-        abs(
-            wrapped(phase(**glitches, glep_2=57500, glf0_2=3e-7) - phase() - expected)
-        ).max()
-        < 1e-7
-    )
+    found = phase(**glitches, glep_2=57500, glf0_2=3e-7)
+    assert largest_cycles(found - phase() - expected) < 1e-7
 
 
 def test_waves_against_their_formula():
@@ -171,7 +170,7 @@ def test_waves_against_their_formula():
         1e-3 * np.sin(angle) + 2e-3 * np.cos(angle) - 3e-3 * np.cos(2 * angle)
     )
     found = phase(WAVEEPOCH=57100, WAVE_OM="0.01 0", WAVE1="1e-3 2e-3", WAVE2="0 -3D-3")
-    assert abs(wrapped(found - phase() - expected)).max() < 1e-7
+    assert largest_cycles(found - phase() - expected) < 1e-7
 
 
 def test_ifunc_against_linear_interpolation():
@@ -179,7 +178,7 @@ def test_ifunc_against_linear_interpolation():
     found = phase(
         SIFUNC="2 0", IFUNC1="57300 1e-3 0", IFUNC2="57400 -2e-3 0", IFUNC3="57550 0 0"
     )
-    assert abs(wrapped(found - phase() - expected)).max() < 1e-7
+    assert largest_cycles(found - phase() - expected) < 1e-7
 
 
 @pytest.mark.skipif(
@@ -206,7 +205,10 @@ def test_ifunc_against_linear_interpolation():
     ids=lambda orbit: " ".join(list(orbit)[-2:]) + " " + orbit["BINARY"],
 )
 def test_against_pint_reading_the_whole_file(orbit):
-    """PINT's own parser and TOAs, at the barycentre. Its annual parallax term then vanishes; here it is 0.1 µs."""
+    """PINT's own parser and TOAs, at the barycentre.
+
+    PINT's annual parallax term vanishes there. In our phase it is 0.1 µs.
+    """
     from astropy.utils import data, iers
     from pint.models import get_model
     from pint.toa import get_TOAs_array
@@ -225,10 +227,11 @@ def test_against_pint_reading_the_whole_file(orbit):
             mjd, "@", ephem="builtin", include_bipm=False, planets=False
         )
         expected = theirs.phase(toas, abs_phase=False).frac.value.astype(float)
-    assert abs(wrapped(phase(**orbit) - expected)).max() / F0 < 2e-7
+    assert largest_cycles(phase(**orbit) - expected) / F0 < 2e-7
 
 
-ELL1, DD = {"BINARY": "ELL1", **SMALL}, {"BINARY": "DD", **KEPLER}
+ELL1 = {"BINARY": "ELL1", **SMALL}
+DD = {"BINARY": "DD", **KEPLER}
 MASSES = {"BINARY": "T2", "M2": 1.2, "MTOT": 2.6}
 MEASURED = {"M2": 1.2, "SINI": 0.5, "OMDOT": 1, "GAMMA": 1e-3}
 FB0 = repr(1 / (1.5 * DAY_S))
@@ -334,18 +337,23 @@ def test_two_ways_to_write_one_orbit(one, other):
 def test_each_programs_orthometric_shapiro_delay_against_freire_and_wex(
     source, absorbed
 ):
-    angle, stigma = 2 * np.pi * (arrival_days() - 0.5) / 1.5, 0.8
+    angle = 2 * np.pi * (arrival_days() - 0.5) / 1.5
+    stigma = 0.8
     shape = np.log(1 + stigma**2 - 2 * stigma * np.sin(angle))
-    shape += absorbed * (2 * stigma * np.sin(angle) - stigma**2 * np.cos(2 * angle))
+    if absorbed:
+        shape += 2 * stigma * np.sin(angle) - stigma**2 * np.cos(2 * angle)
     found = binary_s(**ELL1) - binary_s(**ELL1 | ORTHOMETRIC | source)
     assert found == pytest.approx(-2e-6 / stigma**3 * shape, abs=1e-8)
 
 
 @pytest.mark.parametrize("harmonics", [None, 5])
 def test_tempo2_stops_at_the_fourth_harmonic_unless_told(harmonics):
-    angle, h3, h4 = 2 * np.pi * (arrival_days() - 0.5) / 1.5, 1e-7, -4e-7
+    angle = 2 * np.pi * (arrival_days() - 0.5) / 1.5
+    h3 = 1e-7
+    h4 = -4e-7
     expected = -4 / 3 * h3 * np.sin(3 * angle) + h4 * np.cos(4 * angle)
-    expected += bool(harmonics) * 4 / 5 * h4**2 / h3 * np.sin(5 * angle)
+    if harmonics:
+        expected += 4 / 5 * h4**2 / h3 * np.sin(5 * angle)
     found = binary_s(**ELL1) - binary_s(
         **ELL1 | {"BINARY": "T2", "H3": h3, "H4": h4, "NHARM": harmonics}
     )
@@ -388,10 +396,8 @@ def test_later_decays_of_a_glitch_against_their_formula():
         step * decay * DAY_S * (1 - np.exp(-days / decay))
         for step, decay in ((2e-7, 50), (-3e-7, 200))
     )
-    assert (
-        abs(wrapped(phase(**glitches, **later) - phase(**glitches) - expected)).max()
-        < 1e-7
-    )
+    found = phase(**glitches, **later) - phase(**glitches)
+    assert largest_cycles(found - expected) < 1e-7
 
 
 @pytest.mark.parametrize(
@@ -424,31 +430,23 @@ def test_the_largest_omdot_that_is_left_out_is_negligible():
             for rate in np.geomspace(0.01, 10, 40)
             if not parse_par(par_with(**ELL1, OMDOT=rate)).timing.unsupported_terms
         ]
-    turning, still = (
-        model(**ELL1 | {"BINARY": "ELL1k", "OMDOT": rate})
-        for rate in (max(rates), 1e-12)
-    )
+    turning = model(**ELL1 | {"BINARY": "ELL1k", "OMDOT": max(rates)})
+    still = model(**ELL1 | {"BINARY": "ELL1k", "OMDOT": 1e-12})
     late = TIMES + 7e8
-    assert (
-        1e-4
-        < 2
-        * abs(
-            wrapped(turning.rotation_cycles(late) - still.rotation_cycles(late))
-        ).max()
-        < 1e-3
-    )
+    difference = turning.rotation_cycles(late) - still.rotation_cycles(late)
+    assert 1e-4 < 2 * largest_cycles(difference) < 1e-3
 
 
 def test_a_nearly_circular_t2_orbit_with_kopeikin_terms():
     found = binary_s(BINARY="T2", **SMALL, **KOPEIKIN, KIN=150, KOM=20, SINI="KIN")
-    # Proper motion tilts the orbit by 0.1 arcseconds a year, and ELL1 leaves out a constant.
+    # Proper motion tilts the orbit by 0.1″ a year, and ELL1 leaves out a constant.
     assert np.ptp(found - binary_s(**ELL1, **KOPEIKIN, SINI=0.5)) == pytest.approx(
         3e-6, abs=2.5e-6
     )
 
 
 def test_both_routes_read_a_file_alike():
-    """An orbit of no size sends the file through PINT, which itself reads few of these forms."""
+    """An orbit of no size sends the file through PINT, which reads few such forms."""
     odd = {
         "RAJ": None,
         "DECJ": None,
@@ -467,7 +465,7 @@ def test_both_routes_read_a_file_alike():
     }
     through_pint = model(**odd, **DD | {"A1": 0})
     assert through_pint._pint is not None
-    assert abs(wrapped(through_pint.rotation_cycles(TIMES) - phase(**odd))).max() < 1e-8
+    assert largest_cycles(through_pint.rotation_cycles(TIMES) - phase(**odd)) < 1e-8
 
 
 @pytest.mark.parametrize(

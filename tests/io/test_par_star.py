@@ -1,4 +1,4 @@
-"""Uncertainties, injections, distances and spin-downs in par files, and what results say of them."""
+"""Uncertainties, injections, distances and spin-downs, in par files and in results."""
 
 import json
 import math
@@ -32,27 +32,41 @@ def near(value, rel=1e-9):
 @pytest.mark.parametrize(
     ("keys", "sigmas"),
     [
-        ({"F1": "-1.5e-12 1 2D-15", "PX": "2.5 0.3", "PMRA": "4.1 1", "PMDEC": "4.1 0 0"}, {"F1": 2e-15, "PX": 0.3}),
+        (
+            {
+                "F1": "-1.5e-12 1 2D-15",
+                "PX": "2.5 0.3",
+                "PMRA": "4.1 1",
+                "PMDEC": "4.1 0 0",
+            },
+            {"F1": 2e-15, "PX": 0.3},
+        ),
         ({"PMRA": "40.1 1 3", "PMDEC": "40.1 1 1"}, {"PMRA": 3, "PMDEC": 1}),
-        ({"F1": "-1.52E-12 13 abc+06", "PX": "2.50 1 snt97", "PMRA": "41 2"}, {"F1": 13e-14, "PX": 0.01, "PMRA": 2}),
+        (
+            {"F1": "-1.52E-12 13 abc+06", "PX": "2.50 1 snt97", "PMRA": "41 2"},
+            {"F1": 13e-14, "PX": 0.01, "PMRA": 2},
+        ),
         ({"PX": "2.5 4"}, {"PX": 0.4}),
         ({"F1": "-1.52(3)e-12", "PX": "2.5(11) 1"}, {"F1": 3e-14, "PX": 1.1}),
-        ({"RAJ": "01:01:30.123 4 abc+06", "DECJ": "+02:02.34 2 abc+06"}, {"RAJ": 0.004, "DECJ": 1.2}),
-        ({"F0": None, "F1": None, "P0": "0.04 1e-9", "P1": "4.2 0.1"},
-         {"P0": 1e-9, "P1": 0.1, "F0": 625e-9, "F1": 625e-16}),
+        (
+            {"RAJ": "01:01:30.123 4 abc+06", "DECJ": "+02:02.34 2 abc+06"},
+            {"RAJ": 0.004, "DECJ": 1.2},
+        ),
+        (
+            {"F0": None, "F1": None, "P0": "0.04 1e-9", "P1": "4.2 0.1"},
+            {"P0": 1e-9, "P1": 0.1, "F0": 625e-9, "F1": 625e-16},
+        ),
         ({"WAVE_OM": 0.01, "WAVE1": "0.5 3", "PX": "2.5 1"}, {}),
     ],
-)  # fmt: skip
+)
 def test_uncertainties(keys, sigmas):
     assert read(**keys).timing.uncertainties == near(sigmas)
 
 
 def test_the_two_harmonics_of_an_injection():
     both = read(C21=3e-26, PHI21=2.3, C22=5e-26, PHI22=0.3, COSIOTA=-0.9, PSI=0.4)
-    assert (both.injection, both.first_harmonic) == (
-        Signal(1e-25, -0.9, 0.4, 0.3 + math.pi),
-        FirstHarmonic(3e-26, 2.3),
-    )
+    assert both.injection == Signal(1e-25, -0.9, 0.4, 0.3 + math.pi)
+    assert both.first_harmonic == FirstHarmonic(3e-26, 2.3)
     assert pulsar_from(json.loads(json.dumps(pulsar_record(both)))) == both
     assert read(C21=3e-26, COSIOTA=0.5).injection == Signal(0, 0.5)
     assert read(C22=-5e-26).injection == read(H0=1e-25).injection
@@ -98,11 +112,8 @@ def test_a_users_distance_does_not_claim_the_par_files_source():
         pulsar.at_distance(2),
         Pulsar("x", 0, 0, distance_kpc=1),
     ):
-        assert (
-            moved.distance_source
-            == pulsar_from(pulsar_record(moved)).distance_source
-            == "given by the user"
-        )
+        restored = pulsar_from(pulsar_record(moved))
+        assert moved.distance_source == restored.distance_source == "given by the user"
 
 
 def test_a_pulsar_stored_by_the_first_release_keeps_its_distance():
@@ -118,25 +129,20 @@ def test_the_star_against_cwinpys_documentation():
     assert [star["ellipticity_95"], star["q22_95"], star["spin_down_limit"]] == near(
         [2.13e-6, 1.64e32, 6.45e-27], 5e-3
     )
-    assert (star["intrinsic_f1"], star["spin_down_source"][:14]) == (
-        -3.41e-15,
-        "F1 as observed",
-    )
+    assert star["intrinsic_f1"] == -3.41e-15
+    assert star["spin_down_source"].startswith("F1 as observed")
 
 
 def test_the_shklovskii_effect():
     pulsar = read(F0=200, F1=-2e-15, PMRA=30, PMDEC=-40, DIST=1)
-    apparent = (
-        -200 * 2.43e-21 * 50**2
-    )  # the usual rule: Ṗ/P = 2.43e-21 μ² d per second, in mas/yr and kpc
+    # The usual rule: Ṗ/P = 2.43e-21 μ² d per second, with μ in mas/yr and d in kpc.
+    apparent = -200 * 2.43e-21 * 50**2
     assert describe_star(pulsar, 1e-26)["intrinsic_f1"] == near(-2e-15 - apparent, 1e-3)
     ratio = spin_down_limit(pulsar, 0.5) / spin_down_limit(read(F0=200, F1=-2e-15), 0.5)
     assert ratio**2 == near(1 - apparent / 2 / -2e-15, 1e-3)
     far = describe_star(pulsar.at_distance(2), 1e-26)
-    assert (
-        far["spin_down_limit"] is None
-        and "no intrinsic spin-down is left" in far["spin_down_source"]
-    )
+    assert far["spin_down_limit"] is None
+    assert "no intrinsic spin-down is left" in far["spin_down_source"]
     with pytest.raises(InputError, match=r"no spin-down limit.*Shklovskii"):
         spin_down_limit(pulsar, 2)
 

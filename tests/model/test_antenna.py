@@ -1,3 +1,5 @@
+"""Antenna patterns and sidereal time, against LALSuite, ERFA and closed forms."""
+
 import erfa
 import lal
 import numpy as np
@@ -12,17 +14,14 @@ def test_antenna_patterns_match_lalsuite(name):
     rng = np.random.default_rng(1)
     site = lal.cached_detector_by_prefix[name]
     for dec in [-np.pi / 2, 0.0, np.pi / 2, *rng.uniform(-1.5, 1.5, 20)]:
-        ra, psi, time = (
-            rng.uniform(0, 2 * np.pi),
-            rng.uniform(-np.pi, np.pi),
-            rng.uniform(6.4e8, 1.8e9),
-        )
+        ra = rng.uniform(0, 2 * np.pi)
+        psi = rng.uniform(-np.pi, np.pi)
+        time = rng.uniform(6.4e8, 1.8e9)
         expected = lal.ComputeDetAMResponse(
             site.response, ra, dec, psi, lal.GreenwichMeanSiderealTime(time)
         )
-        assert cwbayes.antenna_pattern(
-            name, cwbayes.Pulsar("p", ra, dec), time, psi
-        ) == pytest.approx(expected, abs=1e-5)
+        found = cwbayes.antenna_pattern(name, cwbayes.Pulsar("p", ra, dec), time, psi)
+        assert found == pytest.approx(expected, abs=1e-5)
     assert cwbayes.get_detector(name).position_m == pytest.approx(
         site.location, abs=0.1
     )
@@ -39,7 +38,7 @@ def test_custom_detector_at_the_pole_has_the_textbook_pattern():
 
 
 def test_sidereal_time_matches_erfa_across_leap_seconds():
-    times = np.r_[np.linspace(6.3e8, 1.9e9, 50), 1167264016, 1167264019]
+    times = np.append(np.linspace(6.3e8, 1.9e9, 50), [1167264016, 1167264019])
     difference = sidereal_angle_rad(times) - erfa.gmst82(GPS_EPOCH_JD, utc_days(times))
     assert np.abs(np.sin(difference)).max() < 1e-8
     leaps = [lal.GPSLeapSeconds(int(time)) for time in times]

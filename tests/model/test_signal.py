@@ -1,3 +1,5 @@
+"""The waveform, and what its amplitude says about the star."""
+
 import lal
 import numpy as np
 import pytest
@@ -16,7 +18,8 @@ TIMES = START_GPS + 3600.0 * np.arange(24)
 
 
 def test_strain_is_the_sum_of_the_two_polarisations():
-    signal, phase = cwbayes.Signal(2.0, 0.3, 0.5, 1.1), np.linspace(0, 40, 24)
+    signal = cwbayes.Signal(2.0, 0.3, 0.5, 1.1)
+    phase = np.linspace(0, 40, 24)
     response = lal.cached_detector_by_prefix["L1"].response
     patterns = [
         lal.ComputeDetAMResponse(
@@ -25,12 +28,11 @@ def test_strain_is_the_sum_of_the_two_polarisations():
         for t in TIMES
     ]
     f_plus, f_cross = np.transpose(patterns)
-    expected = f_plus * (1 + 0.3**2) * np.cos(phase + 1.1) + 2 * f_cross * 0.3 * np.sin(
-        phase + 1.1
-    )
-    assert strain_waveform(
-        cwbayes.signal_model(signal, "L1", PULSAR, TIMES), phase
-    ) == pytest.approx(expected, abs=1e-5)
+    plus = f_plus * (1 + 0.3**2) * np.cos(phase + 1.1)
+    cross = 2 * f_cross * 0.3 * np.sin(phase + 1.1)
+
+    envelope = cwbayes.signal_model(signal, "L1", PULSAR, TIMES)
+    assert strain_waveform(envelope, phase) == pytest.approx(plus + cross, abs=1e-5)
 
 
 @given(st.floats(-1, 1), st.floats(-10, 10), st.floats(-10, 10))
@@ -45,17 +47,10 @@ def test_canonical_angles_give_the_same_signal(cosiota, psi, phi0):
 
 
 def test_ellipticity_inverts_the_quadrupole_formula():
-    inertia, ellipticity = 1e38 * units.kg * units.m**2, 1e-5
-    h0 = (
-        16
-        * np.pi**2
-        * constants.G
-        / constants.c**4
-        * inertia
-        * (29.66 * units.Hz) ** 2
-        * ellipticity
-        / (2 * units.kpc)
-    )
+    inertia = 1e38 * units.kg * units.m**2
+    ellipticity = 1e-5
+    factor = 16 * np.pi**2 * constants.G / constants.c**4
+    h0 = factor * inertia * (29.66 * units.Hz) ** 2 * ellipticity / (2 * units.kpc)
     assert cwbayes.ellipticity(float(h0.decompose()), PULSAR) == pytest.approx(
         ellipticity, rel=1e-6
     )
@@ -64,13 +59,8 @@ def test_ellipticity_inverts_the_quadrupole_formula():
 def test_at_the_spin_down_limit_the_waves_carry_all_the_lost_energy():
     ellipticity = cwbayes.ellipticity(cwbayes.spin_down_limit(PULSAR), PULSAR)
     omega = 2 * np.pi * 29.66
-    radiated_w = (
-        32
-        * constants.G.value
-        / (5 * constants.c.value**5)
-        * (1e38 * ellipticity) ** 2
-        * omega**6
-    )
+    factor = 32 * constants.G.value / (5 * constants.c.value**5)
+    radiated_w = factor * (1e38 * ellipticity) ** 2 * omega**6
     assert radiated_w == pytest.approx(1e38 * omega * 2 * np.pi * 3.7e-10, rel=1e-6)
 
 

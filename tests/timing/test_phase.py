@@ -1,3 +1,5 @@
+"""The delays and the rotational phase, against LALSuite and exact arithmetic."""
+
 import json
 import math
 from fractions import Fraction
@@ -17,23 +19,16 @@ from support import PAR, START_GPS, ephemeris_file, par_with
 def test_every_real_par_file_matches_the_reference(shared, cli):
     reference = json.loads((shared / "reference/phase.json").read_text())
     assert reference.keys() == {path.name for path in (shared / "data/par").iterdir()}
+    times = shared / "reference/phase_times.txt"
     for name, expected in reference.items():
-        files = (
-            "--par",
-            shared / "data/par" / name,
-            "--times",
-            shared / "reference/phase_times.txt",
-        )
-        header, *rows = cli(
-            "phase", *files, "--detector", "H1", "--ephem", "DE421"
-        ).out.splitlines()
+        files = ("--par", shared / "data/par" / name, "--times", times)
+        result = cli("phase", *files, "--detector", "H1", "--ephem", "DE421")
+        header, *rows = result.out.splitlines()
         assert header == "gps,roemer_s,shapiro_s,einstein_s,rotation_cycles"
-        turns = np.exp(
-            2j
-            * np.pi
-            * (np.loadtxt(rows, delimiter=",")[:, 4] - expected["rotation_cycles"])
-        )
-        error_cycles = np.abs(np.angle(turns / turns.mean())).max() / (2 * np.pi)
+
+        cycles = np.loadtxt(rows, delimiter=",")[:, 4]
+        phasors = np.exp(2j * np.pi * (cycles - expected["rotation_cycles"]))
+        error_cycles = np.abs(np.angle(phasors / phasors.mean())).max() / (2 * np.pi)
         assert error_cycles < max(2e-6 * expected["f0_hz"], 1e-4), name
 
 
@@ -50,32 +45,29 @@ def test_each_delay_matches_lalsuite(ephemeris, detector):
     times = np.round(np.linspace(7e8, 1.4e9, 12))
     ours = cwbayes.PhaseModel(pulsar, detector).delays(times)
     for i, time in enumerate(times):
-        earth, emission, given = (
-            lalpulsar.EarthState(),
-            lalpulsar.EmissionTime(),
-            lalpulsar.BarycenterInput(),
-        )
+        earth = lalpulsar.EarthState()
         lalpulsar.BarycenterEarth(earth, time, ephemeris)
-        given.tgps, given.alpha, given.delta, given.dInv = (
-            lal.LIGOTimeGPS(time),
-            pulsar.ra_rad,
-            pulsar.dec_rad,
-            0,
-        )
+
+        given = lalpulsar.BarycenterInput()
+        given.tgps = lal.LIGOTimeGPS(time)
+        given.alpha = pulsar.ra_rad
+        given.delta = pulsar.dec_rad
+        given.dInv = 0
         given.site = lal.cached_detector_by_prefix[detector]
         given.site.location = given.site.location / lal.C_SI
+        emission = lalpulsar.EmissionTime()
         lalpulsar.Barycenter(emission, given, earth)
-        assert ours.roemer_s[i] == pytest.approx(
-            emission.roemer + emission.erot, abs=3e-6
-        )
-        assert ours.einstein_s[i] == pytest.approx(
-            earth.einstein, abs=5e-6
-        )  # which is geocentric, from a shorter series
+
+        roemer_s = emission.roemer + emission.erot
+        assert ours.roemer_s[i] == pytest.approx(roemer_s, abs=3e-6)
+        # LALSuite's Einstein delay is geocentric, and from a shorter series.
+        assert ours.einstein_s[i] == pytest.approx(earth.einstein, abs=5e-6)
         assert ours.shapiro_s[i] == pytest.approx(-emission.shapiro, abs=1e-7)
 
 
 def test_the_parallax_term_needs_the_square_that_the_paper_omits():
-    position_s, towards = np.array([[300.0, -390.0, 40.0]]), np.array([[0.6, 0.0, 0.8]])
+    position_s = np.array([[300.0, -390.0, 40.0]])
+    towards = np.array([[0.6, 0.0, 0.8]])
     parallax_mas = 1e4
     distance_s = 499.004783836 / math.radians(parallax_mas / 3.6e6)
     exact_s = distance_s - np.linalg.norm(distance_s * towards - position_s)
@@ -92,7 +84,8 @@ def test_the_taylor_series_keeps_its_fraction_over_forty_years():
         Fraction("3e-26"),
         Fraction("1e-36"),
     ]
-    reference, offsets = Fraction("1262304000.184"), np.array([0.0, 0.123456, 5e5])
+    reference = Fraction("1262304000.184")
+    offsets = np.array([0.0, 0.123456, 5e5])
     exact = [
         sum(
             f * (reference + Fraction(x)) ** (n + 1) / math.factorial(n + 1)
