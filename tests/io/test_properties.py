@@ -1,4 +1,7 @@
-"""Seeded properties: a parser returns a valid object or raises InputError, and files round-trip."""
+"""Seeded properties of the readers and writers.
+
+A parser returns a valid object or raises InputError, and files round-trip.
+"""
 
 import contextlib
 import math
@@ -11,7 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cwbayes
-from cwbayes.io.chunks import read_by_chunks
+from cwbayes.io.hdf5_chunks import read_by_chunks
 from cwbayes.io.strain.gwosc import encode_gwosc
 from cwbayes.io.strain.lal_cache import read_cache
 from support import INJECTION, PAR, START_GPS, par_with
@@ -20,46 +23,29 @@ pytestmark = pytest.mark.filterwarnings(
     "ignore::cwbayes.CWBayesWarning", "error::RuntimeWarning"
 )
 
-KEYS = """RAJ DECJ ELONG ELAT ECL PMRA PMELAT PX F0 F1 F2 P0 P1 P2 PEPOCH POSEPOCH UNITS EPHVER START DIST H0 IOTA PHI0
-    BINARY PB FB0 FB2 PBDOT A1 ECC T0 TASC EPS1 KIN KOM SINI H3 H4 MTOT GLEP_1 GLF0_1 WAVE1 WAVE_OM SIFUNC IFUNC1
-    OM OMDOT XPBDOT STIG GLF0D2_1 GLTD2_1 PMRV DSHK C21 C22 PHI22 P1_I DIST_DM DIST_AMN DIST_AMX"""
-TOKENS = [
-    "0",
-    "-0",
-    "1",
-    "-1",
-    "1e-999",
-    "1e-320",
-    "1e99",
-    "1e999",
-    "nan",
-    "inf",
-    "57000",
-    "T2",
-    "KIN",
-    "*",
-    "",
-    "x",
-]
+KEYS = """
+    RAJ DECJ ELONG ELAT ECL PMRA PMELAT PX F0 F1 F2 P0 P1 P2 PEPOCH POSEPOCH UNITS
+    EPHVER START DIST H0 IOTA PHI0
+    BINARY PB FB0 FB2 PBDOT A1 ECC T0 TASC EPS1 KIN KOM SINI H3 H4 MTOT GLEP_1 GLF0_1
+    WAVE1 WAVE_OM SIFUNC IFUNC1
+    OM OMDOT XPBDOT STIG GLF0D2_1 GLTD2_1 PMRV DSHK C21 C22 PHI22 P1_I DIST_DM DIST_AMN
+    DIST_AMX
+"""
+
+# Odd values for the keys of a par file.
+TOKENS = ["0", "-0", "1", "-1", "1e-999", "1e-320", "1e99", "1e999", "nan", "inf"]
+TOKENS += ["57000", "T2", "KIN", "*", "", "x"]
 TOKENS += ["2.5 4 abc+20", "1e-999 9", "1.5(3)", "1 1 1e999"]
-SCRAPS = [
-    *"\n\r\t ,;|\"'#%.-eD\0é−",
-    "\r\n",
-    "nan",
-    "1e999",
-    "1126051230",
-    "1e-24",
-    "time",
-    "%% record ",
-    "a.gwf",
-]
+
+# Pieces of text with which to damage a file.
+SCRAPS = [*"\n\r\t ,;|\"'#%.-eD\0é−", "\r\n"]
+SCRAPS += ["nan", "1e999", "1126051230", "1e-24", "time", "%% record ", "a.gwf"]
 SCRAPS += [*"[]{}<>&:"]
+
 ORBITS = [
     "",
     "BINARY T2|PB 1|A1 1|TASC 57000|KIN 80|KOM 9",
     "BINARY DDH|PB 1|A1 1|T0 57000|H3 1e-6|H4 1e-7",
-]
-ORBITS += [
     "BINARY ELL1|PB 1|A1 1|T0 57000|EPS1 1e-5|OMDOT 1",
     "BINARY DD|PB 1|A1 1|TASC 57000|XPBDOT 1|PMRV 1",
 ]
@@ -70,21 +56,18 @@ strains = st.floats(1e-30, 1e-15) | st.floats(-1e-15, -1e-30)
 def damaged(draw, text):
     """The text with a few stretches replaced, and perhaps in UTF-16 or cut short."""
     for _ in range(draw(st.integers(1, 4))):
-        at, scraps = (
-            draw(st.integers(0, len(text))),
-            draw(st.lists(st.sampled_from(SCRAPS), max_size=3)),
-        )
-        text = text[:at] + "".join(scraps) + text[at + draw(st.integers(0, 12)) :]
+        start = draw(st.integers(0, len(text)))
+        scraps = draw(st.lists(st.sampled_from(SCRAPS), max_size=3))
+        stop = start + draw(st.integers(0, 12))
+        text = text[:start] + "".join(scraps) + text[stop:]
     content = text.encode(draw(st.sampled_from(["utf-8", "utf-16"])))
     return content[: len(content) - draw(st.integers(0, 9))]
 
 
 def check_pulsar(pulsar):
-    assert (
-        pulsar.name
-        and 0 <= pulsar.ra_rad <= 2 * math.pi
-        and abs(pulsar.dec_rad) <= math.pi / 2
-    )
+    assert pulsar.name
+    assert 0 <= pulsar.ra_rad <= 2 * math.pi
+    assert abs(pulsar.dec_rad) <= math.pi / 2
     assert 1e-5 <= pulsar.f0_hz <= 1e4 and abs(pulsar.f1_hz_per_s) <= 1e-4
     assert np.isfinite(pulsar.timing.proper_motion_mas_per_yr).all()
 
@@ -111,24 +94,27 @@ def test_damaged_par_files(save, content):
 @settings(max_examples=200)
 @given(
     damaged(
-        "time,re,im\n1126051230,1.5e-24,-2e-24\n1126051290,3e-25,1e-24\n1126051350,2e-24,1e-24\n"
+        "time,re,im\n"
+        "1126051230,1.5e-24,-2e-24\n"
+        "1126051290,3e-25,1e-24\n"
+        "1126051350,2e-24,1e-24\n"
     )
     | st.binary()
 )
 def test_damaged_tables(save, content):
     with contextlib.suppress(cwbayes.InputError):
         data = cwbayes.read_heterodyned(save("x", content), "H1")
-        assert (
-            data.times_gps[0] > 1e8
-            and (np.diff(data.times_gps) > 0).all()
-            and np.isfinite(data.values).all()
-        )
+        assert data.times_gps[0] > 1e8
+        assert (np.diff(data.times_gps) > 0).all()
+        assert np.isfinite(data.values).all()
 
 
 SEGMENT_LISTS = [
     "# start end\n1126051200 1126051300\n1126051400 1126051600\n",
-    '{"active": [[1126051200, 1126051300], {"start": 1126051400, "stop": 1126051600}], "metadata": {}}',
-    '<LIGO_LW><Table Name="segment"><Column Name="start_time"/><Column Name="end_time"/><Stream Delimiter=",">'
+    '{"active": [[1126051200, 1126051300], '
+    '{"start": 1126051400, "stop": 1126051600}], "metadata": {}}',
+    '<LIGO_LW><Table Name="segment"><Column Name="start_time"/>'
+    '<Column Name="end_time"/><Stream Delimiter=",">'
     + "1126051200,1126051300,\n" * 9
     + "</Stream></Table></LIGO_LW>",
 ]
@@ -144,7 +130,9 @@ def test_damaged_segment_lists(save, content):
 
 @given(
     damaged(
-        "H H1_X 1126051200 32 file://localhost/a%00.gwf\nH H1_X 1126051232 32 b.gwf\nc.gwf 1126051264 32 0 0\n"
+        "H H1_X 1126051200 32 file://localhost/a%00.gwf\n"
+        "H H1_X 1126051232 32 b.gwf\n"
+        "c.gwf 1126051264 32 0 0\n"
     )
 )
 def test_damaged_caches(save, content):
@@ -164,28 +152,12 @@ def test_damaged_text_strain(save, content):
     with contextlib.suppress(cwbayes.InputError):
         files = cwbayes.read_strain(save("x", content))
         (strain,) = files
-        assert (
-            strain.start_gps > 1e8
-            and abs(strain.duration_s - files.duration_s) < 1 / strain.rate_hz
-        )
+        assert strain.start_gps > 1e8
+        assert abs(strain.duration_s - files.duration_s) < 1 / strain.rate_hz
 
 
-ATTRIBUTES = st.sampled_from(
-    [
-        0,
-        -1,
-        0.25,
-        1e-300,
-        1e300,
-        math.nan,
-        START_GPS,
-        "s",
-        "Hz",
-        "L1:X",
-        [1, 2],
-        b"\x80\x02",
-    ]
-)
+ODD_NUMBERS = [0, -1, 0.25, 1e-300, 1e300, math.nan, START_GPS]
+ATTRIBUTES = st.sampled_from([*ODD_NUMBERS, "s", "Hz", "L1:X", [1, 2], b"\x80\x02"])
 
 
 @given(
@@ -196,17 +168,16 @@ ATTRIBUTES = st.sampled_from(
     )
 )
 def test_gwpy_files_with_odd_attributes(save, changes):
-    with h5py.File(path := save("x", ""), "w") as file:
+    path = save("x", "")
+    with h5py.File(path, "w") as file:
         file.create_dataset("H1:X", data=np.ones(8)).attrs.update(
             {"x0": START_GPS, "dx": 0.25} | changes
         )
     with contextlib.suppress(cwbayes.InputError):
         (strain,) = cwbayes.read_strain(path)
-        assert (
-            strain.start_gps > 1e8
-            and strain.rate_hz == 4
-            and strain.samples.tolist() == [1] * 8
-        )
+        assert strain.start_gps > 1e8
+        assert strain.rate_hz == 4
+        assert strain.samples.tolist() == [1] * 8
 
 
 @given(
@@ -219,9 +190,8 @@ def test_gwpy_files_with_odd_attributes(save, changes):
 def test_chunks_read_as_the_library_reads_them(
     save, chunk, dtype, shuffle, checksum, draws
 ):
-    samples = (
-        1000 * np.random.default_rng(chunk).standard_normal(min(40 * chunk, 3001))
-    ).astype(dtype)
+    noise = np.random.default_rng(chunk).standard_normal(min(40 * chunk, 3001))
+    samples = (1000 * noise).astype(dtype)
     first, last = sorted(
         draws.draw(st.sets(st.integers(0, len(samples)), min_size=2, max_size=2))
     )
@@ -232,10 +202,9 @@ def test_chunks_read_as_the_library_reads_them(
             "shuffle": shuffle,
             "fletcher32": checksum,
         }
-        series = file.create_dataset("x", data=samples, **options)
-        assert (
-            read_by_chunks(series, first, last).tolist() == series[first:last].tolist()
-        )
+        dataset = file.create_dataset("x", data=samples, **options)
+        expected = dataset[first:last]
+        assert read_by_chunks(dataset, first, last).tolist() == expected.tolist()
 
 
 @given(st.data())
@@ -245,9 +214,8 @@ def test_our_text_with_a_damaged_header(save, data, draws):
     header, mark, rows = path.read_text().partition("\n%% GPS time")
     content = draws.draw(damaged(header)) + (mark + rows).encode()
     with contextlib.suppress(cwbayes.InputError):
-        assert (
-            cwbayes.read_heterodyned(save("b.txt", content), "H1").values == data.values
-        ).all()
+        again = cwbayes.read_heterodyned(save("b.txt", content), "H1")
+        assert (again.values == data.values).all()
 
 
 @settings(max_examples=30)
@@ -264,19 +232,21 @@ def test_our_text_with_a_damaged_header(save, data, draws):
 def test_heterodyned_data_round_trip(save, data, rows, file, name):
     times = sorted(rows)
     real, imaginary, sigmas = np.transpose([rows[time] for time in times])
-    site, path = cwbayes.Detector("X9", 0.1, 0.2, 0.3, 0.4), save(file, "")
+    values = real + 1j * imaginary
+    site = cwbayes.Detector("X9", 0.1, 0.2, 0.3, 0.4)
+    path = save(file, "")
     provenance = replace(data.provenance, pulsar_name=name, source=str(path))
-    cwbayes.write_heterodyned(
-        cwbayes.HeterodynedData(times, real + 1j * imaginary, site, sigmas, provenance),
-        path,
-    )
+    written = cwbayes.HeterodynedData(times, values, site, sigmas, provenance)
+    cwbayes.write_heterodyned(written, path)
+
     again = cwbayes.read_heterodyned(path)
-    assert (
-        again.times_gps.tolist() == times
-        and (again.values == real + 1j * imaginary).all()
-    )
+    assert again.times_gps.tolist() == times
+    assert (again.values == values).all()
     assert (again.detector, again.provenance) == (site, provenance)
-    assert (again.sigmas == sigmas).all() if file == "b.h5" else again.sigmas is None
+    if file == "b.h5":
+        assert (again.sigmas == sigmas).all()
+    else:
+        assert again.sigmas is None
 
 
 @settings(max_examples=15)
@@ -293,12 +263,8 @@ def test_strain_round_trips(save, good, rate, dtype):
         save("s", encode_gwosc(cwbayes.Strain(samples, START_GPS, rate, "V1")))
     )
     np.testing.assert_array_equal(again.samples, samples)
-    assert (again.good.tolist(), again.start_gps, again.rate_hz, again.detector) == (
-        good,
-        START_GPS,
-        rate,
-        "V1",
-    )
+    assert again.good.tolist() == good
+    assert (again.start_gps, again.rate_hz, again.detector) == (START_GPS, rate, "V1")
 
 
 @settings(max_examples=4)
@@ -308,7 +274,8 @@ def test_strain_round_trips(save, good, rate, dtype):
     st.sampled_from([cwbayes.Prior(h0_max=1e3, psi=(0.1, 0.2)), cwbayes.Prior()]),
 )
 def test_posteriors_round_trip(save, seed, likelihood, prior):
-    pulsar, path = cwbayes.parse_par(PAR + INJECTION), save("p.h5", "")
+    pulsar = cwbayes.parse_par(PAR + INJECTION)
+    path = save("p.h5", "")
     options = {"duration_s": 86400, "bin_s": 1440}
     sets = [
         cwbayes.simulate(pulsar, name, seed=seed + i, **options)

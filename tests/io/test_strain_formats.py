@@ -1,4 +1,4 @@
-"""gwpy's HDF5, GWOSC's text, the formats that are refused, and decompressing on several threads."""
+"""gwpy's HDF5, GWOSC's text, refused formats, and decompressing on several threads."""
 
 import gzip
 import io
@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from cwbayes import InputError, read_strain
-from cwbayes.io.chunks import read_by_chunks
+from cwbayes.io.hdf5_chunks import read_by_chunks
 from cwbayes.io.strain.frame_vectors import find_vectors, read_vector
 from support import START_GPS
 
@@ -34,12 +34,13 @@ ROWS = "".join(f"{sample:.16e}\n" for sample in NOISE)
 @pytest.fixture
 def hdf5(save):
     def write(names, attributes=GWPY, **options):
-        with h5py.File(path := save("strain.h5", ""), "w") as file:
+        path = save("strain.h5", "")
+        with h5py.File(path, "w") as file:
             for index, name in enumerate(names):
-                series = file.create_dataset(
+                dataset = file.create_dataset(
                     name, data=(index + 1) * NOISE, compression="gzip", **options
                 )
-                series.attrs.update(attributes)
+                dataset.attrs.update(attributes)
         return path
 
     return write
@@ -47,11 +48,8 @@ def hdf5(save):
 
 def check(files, samples=NOISE, detector="L1"):
     (strain,) = files
-    assert (strain.start_gps, strain.rate_hz, strain.detector) == (
-        START_GPS,
-        RATE,
-        detector,
-    )
+    assert (strain.start_gps, strain.rate_hz) == (START_GPS, RATE)
+    assert strain.detector == detector
     np.testing.assert_array_equal(strain.samples, samples)
 
 
@@ -90,22 +88,16 @@ def test_hdf5_that_is_not_a_time_series(hdf5, attributes, message):
 
 def test_a_file_that_gwpy_wrote(shared):
     (strain,) = read_strain(shared / "cases/strain_gwpy.hdf5")
-    assert (strain.start_gps, strain.rate_hz, strain.detector, strain.duration_s) == (
-        1167559920,
-        4096,
-        "H1",
-        32,
-    )
+    assert (strain.start_gps, strain.duration_s) == (1167559920, 32)
+    assert (strain.rate_hz, strain.detector) == (4096, "H1")
 
 
 def test_gwosc_text(save):
     check(read_strain(save("a.txt", HEADER + ROWS)))
-    save(
-        "a.txt.gz",
-        gzip.compress(
-            (HEADER + "nan\n" * RATE + ROWS.split("\n", RATE)[-1]).encode("utf-16")
-        ),
-    )
+
+    after_first_second = ROWS.split("\n", RATE)[-1]
+    with_gap = HEADER + "nan\n" * RATE + after_first_second
+    save("a.txt.gz", gzip.compress(with_gap.encode("utf-16")))
     check(
         read_strain(save("list", "a.txt.gz\n")),
         np.where(np.arange(len(NOISE)) < RATE, np.nan, NOISE),
@@ -119,7 +111,8 @@ def test_formats_without_a_mask_refuse_a_quality_flag(hdf5, save):
 
 
 def as_numpy(samples):
-    np.save(buffer := io.BytesIO(), samples)
+    buffer = io.BytesIO()
+    np.save(buffer, samples)
     return buffer.getvalue()
 
 
@@ -148,13 +141,13 @@ def test_a_refusal_names_the_format_and_the_way_out(save, content, message):
 
 def test_a_checksum_inside_the_compression_as_in_gwoscs_files(shared, save):
     (original,) = shared.glob("data/strain/*.hdf5")
-    with h5py.File(path := save("a.hdf5", original.read_bytes()), "a") as file:
-        series = file["strain/Strain"]
-        assert (read_by_chunks(series, 5, len(series)) == series[5:]).all()
-        raw = zlib.decompress(series.id.read_direct_chunk((0,))[1])
-        series.id.write_direct_chunk(
-            (0,), zlib.compress(raw[8:16] + raw[:8] + raw[16:])
-        )  # two samples swapped
+    path = save("a.hdf5", original.read_bytes())
+    with h5py.File(path, "a") as file:
+        dataset = file["strain/Strain"]
+        assert (read_by_chunks(dataset, 5, len(dataset)) == dataset[5:]).all()
+        raw = zlib.decompress(dataset.id.read_direct_chunk((0,))[1])
+        two_samples_swapped = raw[8:16] + raw[:8] + raw[16:]
+        dataset.id.write_direct_chunk((0,), zlib.compress(two_samples_swapped))
     with pytest.raises(InputError, match="damaged"):
         list(read_strain(path))
 
@@ -172,8 +165,9 @@ def test_a_damaged_chunk_is_refused(hdf5, save, checksum):
 
 
 def test_chunks_that_were_never_written_have_the_fill_value(save):
-    with h5py.File(path := save("a.h5", ""), "w") as file:
-        series = file.create_dataset(
+    path = save("a.h5", "")
+    with h5py.File(path, "w") as file:
+        dataset = file.create_dataset(
             "x",
             NOISE.shape,
             float,
@@ -181,8 +175,8 @@ def test_chunks_that_were_never_written_have_the_fill_value(save):
             compression="gzip",
             fillvalue=np.nan,
         )
-        series[RATE:] = NOISE[RATE:]
-        series.attrs.update(GWPY)
+        dataset[RATE:] = NOISE[RATE:]
+        dataset.attrs.update(GWPY)
     check(read_strain(path), np.where(np.arange(len(NOISE)) < RATE, np.nan, NOISE))
 
 
@@ -202,10 +196,8 @@ def test_frame_vectors_are_those_that_gwframe_reads(save, dtype):
         (START_GPS + second, START_GPS + second + 2) for second in range(0, 8, 2)
     ]
     for index, vector in enumerate(vectors.values()):
-        assert (
-            read_vector(path, vector).tolist()
-            == gwframe.read(path, "L1:STRAIN", index).array.tolist()
-        )
+        expected = gwframe.read(path, "L1:STRAIN", index).array
+        assert read_vector(path, vector).tolist() == expected.tolist()
 
 
 def test_other_frames_are_left_to_gwframe(save):
@@ -224,9 +216,8 @@ def test_other_frames_are_left_to_gwframe(save):
 
 
 def test_a_real_frames_vector(shared):
-    (frame,), (twin,) = (
-        shared.glob(f"data/strain/*.{kind}") for kind in ("gwf", "hdf5")
-    )
+    (frame,) = shared.glob("data/strain/*.gwf")
+    (twin,) = shared.glob("data/strain/*.hdf5")
     (vector,) = find_vectors(frame, "H1:LOSC-STRAIN").values()
     with h5py.File(twin) as file:
         assert (read_vector(frame, vector) == file["strain/Strain"][:]).all()

@@ -1,4 +1,4 @@
-"""Many par files at once, as `cwbayes heterodyne` and a search take them."""
+"""Reading many par files at once, as `cwbayes heterodyne` and a search take them."""
 
 import warnings
 from collections.abc import Callable, Iterable
@@ -12,36 +12,53 @@ from cwbayes.model.pulsar import Pulsar
 
 
 class Entry(NamedTuple):
+    """One usable pulsar of a catalogue."""
+
     pulsar: Pulsar
-    file_stem: str  # its name as one component of a path, unlike any other's even where case is ignored
-    warnings: list[
-        str
-    ]  # from reading and checking it; the caller decides where they go
+    # The pulsar's name as one component of a path. It differs from every other entry's,
+    # even where case is ignored.
+    file_stem: str
+    # The warnings from reading and checking the pulsar. The caller decides where they
+    # go.
+    warnings: list[str]
+
+
+def _without_repeats(messages: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(messages))
+
+
+def _read_entry(path: FilePath, check: Callable[[Pulsar], object]) -> Entry:
+    """Read and check one par file, and collect the warnings instead of showing them."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        pulsar = read_par(path)
+        check(pulsar)
+    messages = [str(warning.message) for warning in caught or ()]
+    return Entry(pulsar, safe_name(pulsar.name), _without_repeats(messages))
 
 
 def read_catalogue(
     paths: Iterable[FilePath], check: Callable[[Pulsar], object]
 ) -> tuple[list[Entry], list[str]]:
-    """The usable pulsars, and the problem with each of the others. ``check`` refuses one by raising `InputError`."""
-    entries: dict[str, Entry] = {}
+    """Return the usable pulsars, and a message for the problem with each of the others.
+
+    ``check`` is called with each pulsar, and refuses it by raising `InputError`.
+    """
+    entries_by_stem: dict[str, Entry] = {}
     problems = []
     for path in paths:
         try:
-            with warnings.catch_warnings(record=True, action="always") as caught:
-                pulsar = read_par(path)
-                check(pulsar)
+            entry = _read_entry(path, check)
         except InputError as error:
             problems.append(str(error))
             continue
-        entry = Entry(
-            pulsar,
-            safe_name(pulsar.name),
-            list(dict.fromkeys(str(one.message) for one in caught or ())),
-        )
-        first = entries.setdefault(entry.file_stem.casefold(), entry)
-        if first is not entry:
+
+        stem = entry.file_stem.casefold()
+        if stem in entries_by_stem:
+            earlier = entries_by_stem[stem]
             problems.append(
-                f"{first.pulsar.source} and {pulsar.source} would both go to files of the same name, "
-                f"{entry.file_stem}. Rename one pulsar (PSRJ)."
+                f"{earlier.pulsar.source} and {entry.pulsar.source} would both go to "
+                f"files of the same name, {entry.file_stem}. Rename one pulsar (PSRJ)."
             )
-    return list(entries.values()), list(dict.fromkeys(problems))
+        else:
+            entries_by_stem[stem] = entry
+    return list(entries_by_stem.values()), _without_repeats(problems)

@@ -1,11 +1,13 @@
-"""YAML configuration, checked against a JSON schema.
+"""Reading a YAML configuration, and checking it against a JSON schema.
 
-The schema, not YAML's guesswork, decides each value's type: ``1e-23`` is a number and ``name: 2024`` is text.
+The schema, not YAML's guesswork, decides each value's type: ``1e-23`` is a number and
+``name: 2024`` is text. So the YAML is parsed only as far as a tree of nodes, which also
+know their line numbers.
 """
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import jsonschema
 import yaml
@@ -15,6 +17,18 @@ from cwbayes.errors import InputError, place, quoted, suggestion
 from cwbayes.io.source import FilePath
 from cwbayes.io.text import plain_characters, read_text, standard_number
 
+# The way from the top of a config to one value, as names and indices of lists.
+Key = tuple[str | int, ...]
+
+_MAX_CONFIG_CHARS = 2**21
+
+# YAML's aliases let a short text stand for a great many values.
+_MAX_VALUES = 10**6
+
+# The validator's message quotes the faulty value, which may be long.
+_MAX_MESSAGE_CHARS = 200
+
+_NULLS = ("", "~", "null", "none")
 _BOOLEANS = {
     "true": True,
     "yes": True,
@@ -23,111 +37,154 @@ _BOOLEANS = {
     "no": False,
     "off": False,
 }
-_MAX_CONFIG_CHARS = 2**21
-_KINDS = {
+
+# What a message calls each of a schema's types.
+_TYPE_NAMES = {
     "number": "a number",
     "integer": "a whole number",
     "boolean": "true or false",
     "string": "text",
+    "array": "a list",
+    "object": "a set of keys",
+    "null": "empty",
 }
-_KINDS |= {"array": "a list", "object": "a set of keys", "null": "empty"}
-Key = tuple[str | int, ...]
+
+
+class _Source(NamedTuple):
+    """Where a YAML text came from: the config file, or an override."""
+
+    name: str
+    # Messages give line numbers only for the file.
+    is_file: bool
+
+    def place_of(self, node: yaml.Node) -> str:
+        line = node.start_mark.line + 1 if self.is_file else None
+        return place(self.name, line)
 
 
 def _dotted(key: Key) -> str:
+    """Write a key as a message shows it, such as ``detectors.H1.strain``."""
     return ".".join(map(str, key)) or "the config"
 
 
-def _compose(text: str, source: str) -> yaml.Node | None:
+def _parse_nodes(text: str, source: str) -> yaml.MappingNode:
+    """Parse YAML into a tree of nodes, in which every value is still text."""
     if len(text) > _MAX_CONFIG_CHARS:
         raise InputError(
-            f"{source}: over the limit of {_MAX_CONFIG_CHARS >> 20} MiB. List files with patterns instead."
+            f"{source}: over the limit of {_MAX_CONFIG_CHARS // 2**20} MiB. "
+            "List files with patterns instead."
         )
+
     try:
-        return yaml.compose(text, yaml.BaseLoader)
+        root = yaml.compose(text, yaml.BaseLoader)
     except (yaml.YAMLError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
+        line = mark.line + 1 if mark else None
+        problem = getattr(error, "problem", "it cannot be parsed")
         raise InputError(
-            f"{place(source, mark.line + 1 if mark else None)}: this is not YAML "
-            f"({getattr(error, 'problem', 'it cannot be parsed')}). Indent with spaces, and quote text that has : or *."
+            f"{place(source, line)}: this is not YAML ({problem}). "
+            "Indent with spaces, and quote text that has : or *."
         ) from None
 
+    if not isinstance(root, yaml.MappingNode):
+        raise InputError(
+            f"{source}: there are no 'key: value' lines. "
+            "Check that it is the config file."
+        )
+    return root
 
-def _scalar(text: str, kinds: list[str]) -> Any:
-    """The first of the schema's types that the text can be; else the text, which validation will then refuse."""
-    number = standard_number(plain_characters(text).replace("_", ""))
-    value = float(number) if number else math.nan
-    if "null" in kinds and text.lower() in ("", "~", "null", "none"):
+
+def _typed_scalar(text: str, types: list[str]) -> Any:
+    """Convert text to the first of the allowed types that it can be.
+
+    Text that can be none of them stays as it is, and validation will then refuse it.
+    """
+    if "object" in types and text == "":
+        return {}
+    if "null" in types and text.lower() in _NULLS:
         return None
-    if "boolean" in kinds and text.lower() in _BOOLEANS:
+    if "boolean" in types and text.lower() in _BOOLEANS:
         return _BOOLEANS[text.lower()]
-    if "integer" in kinds and value.is_integer():
-        return int(text) if text.isdecimal() else int(value)
-    return value if "number" in kinds and math.isfinite(value) else text
+
+    digits = standard_number(plain_characters(text).replace("_", ""))
+    number = float(digits) if digits else math.nan
+    if "integer" in types and number.is_integer():
+        # A float would round a long whole number.
+        return int(text) if text.isdecimal() else int(number)
+    if "number" in types and math.isfinite(number):
+        return number
+    return text
 
 
 class _Converter:
-    """Turns YAML nodes into typed values, and remembers where each came from."""
+    """Turns YAML nodes into typed values, and remembers where each value came from."""
 
     def __init__(self) -> None:
         self.places: dict[Key, str] = {}
 
     def convert(
-        self,
-        node: yaml.Node,
-        schema: dict[str, Any],
-        key: Key,
-        source: str,
-        numbered: bool,
+        self, node: yaml.Node, schema: dict[str, Any], key: Key, source: _Source
     ) -> Any:
-        self.places[key] = where = place(
-            source, node.start_mark.line + 1 if numbered else None
-        )
-        kinds = [schema["type"]] if isinstance(schema["type"], str) else schema["type"]
-        if len(self.places) > 10**6:
+        """Convert the node at ``key``, which ``schema`` describes, and its children."""
+        where = source.place_of(node)
+        self.places[key] = where
+        if len(self.places) > _MAX_VALUES:
             raise InputError(
-                f"{where}: over the limit of a million values. List files with patterns instead."
+                f"{where}: over the limit of a million values. "
+                "List files with patterns instead."
             )
-        if (
-            "array" in kinds
-            and not isinstance(node, yaml.MappingNode)
-            and node.value != ""
-        ):
-            items = node.value if isinstance(node, yaml.SequenceNode) else [node]
-            return [
-                self.convert(item, schema["items"], (*key, i), source, numbered)
-                for i, item in enumerate(items)
-            ]
+
+        types = [schema["type"]] if isinstance(schema["type"], str) else schema["type"]
+        is_mapping = isinstance(node, yaml.MappingNode)
+        if "array" in types and not is_mapping and node.value != "":
+            return self._convert_list(node, schema, key, source)
         if isinstance(node, yaml.ScalarNode):
-            return (
-                {}
-                if "object" in kinds and node.value == ""
-                else _scalar(node.value, kinds)
-            )
-        if not (isinstance(node, yaml.MappingNode) and "object" in kinds):
-            raise InputError(
-                f"{where}: {_dotted(key)} must be {' or '.join(_KINDS[kind] for kind in kinds)}. Correct it."
-            )
-        result = {}
-        for name_node, value in node.value:
+            return _typed_scalar(node.value, types)
+        if "object" in types and is_mapping:
+            return self._convert_mapping(node, schema, key, source)
+
+        allowed = " or ".join(_TYPE_NAMES[name] for name in types)
+        raise InputError(f"{where}: {_dotted(key)} must be {allowed}. Correct it.")
+
+    def _convert_list(
+        self, node: yaml.Node, schema: dict[str, Any], key: Key, source: _Source
+    ) -> list[Any]:
+        """Convert a list. A single value stands for a list of one."""
+        items = node.value if isinstance(node, yaml.SequenceNode) else [node]
+        return [
+            self.convert(item, schema["items"], (*key, index), source)
+            for index, item in enumerate(items)
+        ]
+
+    def _convert_mapping(
+        self, node: yaml.Node, schema: dict[str, Any], key: Key, source: _Source
+    ) -> dict[str, Any]:
+        """Convert a set of keys, and refuse any that is unknown or repeated."""
+        known_schemas = schema.get("properties", {})
+        other_schema = schema.get("additionalProperties")
+
+        mapping = {}
+        for name_node, value_node in node.value:
             name = name_node.value if isinstance(name_node, yaml.ScalarNode) else "?"
-            where = place(source, name_node.start_mark.line + 1 if numbered else None)
-            entry = schema.get("properties", {}).get(
-                name, schema.get("additionalProperties")
-            )
-            if entry is None:
+            value_key = (*key, name)
+            value_schema = known_schemas.get(name, other_schema)
+
+            where = source.place_of(name_node)
+            if value_schema is None:
                 raise InputError(
-                    f"{where}: unknown key {quoted(_dotted((*key, name)))}. {suggestion(name, schema['properties'])}"
+                    f"{where}: unknown key {quoted(_dotted(value_key))}. "
+                    f"{suggestion(name, schema['properties'])}"
                 )
-            if name in result:
+            if name in mapping:
                 raise InputError(
-                    f"{where}: {_dotted((*key, name))} is given twice. Keep one."
+                    f"{where}: {_dotted(value_key)} is given twice. Keep one."
                 )
-            result[name] = self.convert(value, entry, (*key, name), source, numbered)
-        return result
+            mapping[name] = self.convert(value_node, value_schema, value_key, source)
+        return mapping
 
 
 def _merge(base: dict[str, Any], update: Mapping[str, Any]) -> None:
+    """Update ``base`` in place. Nested sets of keys are merged, not replaced."""
     for name, value in update.items():
         if isinstance(value, dict) and isinstance(base.get(name), dict):
             _merge(base[name], value)
@@ -136,41 +193,54 @@ def _merge(base: dict[str, Any], update: Mapping[str, Any]) -> None:
 
 
 def _fill_defaults(config: Any, schema: dict[str, Any]) -> None:
-    for name, entry in (
-        schema.get("properties", {}).items() if isinstance(config, dict) else ()
-    ):
-        if "default" in entry:
-            config.setdefault(name, entry["default"])
-        _fill_defaults(config.get(name), entry)
+    """Add the schema's default for each missing key, at every level, in place."""
+    if not isinstance(config, dict):
+        return
+    for name, value_schema in schema.get("properties", {}).items():
+        if "default" in value_schema:
+            config.setdefault(name, value_schema["default"])
+        _fill_defaults(config.get(name), value_schema)
+
+
+def _validate(
+    config: dict[str, Any],
+    schema: dict[str, Any],
+    path: FilePath,
+    places: Mapping[Key, str],
+) -> None:
+    """Refuse the first value that breaks the schema, and say where it was given."""
+    errors = jsonschema.Draft202012Validator(schema).iter_errors(config)
+    error = next(errors, None)
+    if error is None:
+        return
+
+    key = tuple(error.absolute_path)
+    where = places.get(key, path) if key else path
+    cause = error.message[:_MAX_MESSAGE_CHARS]
+    meaning = ""
+    if "description" in error.schema:
+        meaning = f" It is {error.schema['description']}."
+    raise InputError(f"{where}: {_dotted(key)}: {cause}.{meaning} Correct it.")
 
 
 def read_config(
     path: FilePath, schema_name: str, overrides: Mapping[str, str] | None = None
 ) -> dict[str, Any]:
-    """The checked config, with defaults filled in. ``overrides`` are further YAML texts, by their sources' names."""
+    """Read and check a config, and fill in its defaults.
+
+    ``overrides`` maps the names of further sources, as messages should give them, to
+    YAML texts. Each text takes precedence over the file and over the texts before it.
+    """
     schema = yaml.safe_load(SCHEMAS[schema_name].read_text("utf-8"))
+    texts = {str(path): read_text(path), **(overrides or {})}
+
     converter = _Converter()
     config: dict[str, Any] = {}
-    for source, text in {str(path): read_text(path), **(overrides or {})}.items():
-        node = _compose(text, source)
-        if not isinstance(node, yaml.MappingNode):
-            raise InputError(
-                f"{source}: there are no 'key: value' lines. Check that it is the config file."
-            )
-        _merge(
-            config,
-            converter.convert(node, schema, (), source, numbered=source == str(path)),
-        )
+    for name, text in texts.items():
+        root = _parse_nodes(text, name)
+        source = _Source(name, is_file=name == str(path))
+        _merge(config, converter.convert(root, schema, (), source))
+
     _fill_defaults(config, schema)
-    for error in jsonschema.Draft202012Validator(schema).iter_errors(config):
-        key = tuple(error.absolute_path)
-        meaning = (
-            f" It is {error.schema['description']}."
-            if "description" in error.schema
-            else ""
-        )
-        where = converter.places.get(key, path) if key else path
-        raise InputError(
-            f"{where}: {_dotted(key)}: {error.message[:200]}.{meaning} Correct it."
-        )
+    _validate(config, schema, path, converter.places)
     return config

@@ -1,4 +1,4 @@
-"""Pulsars and provenance as JSON, for the formats that store them."""
+"""Pulsars and provenance as records: the JSON objects that our own formats store."""
 
 import contextlib
 import warnings
@@ -11,7 +11,8 @@ from cwbayes.model.data import HeterodynedData, Provenance
 from cwbayes.model.detectors import Detector
 from cwbayes.model.pulsar import FirstHarmonic, Pulsar, Signal, Sourced
 
-_PULSAR_FIELDS = (
+# The fields of `Pulsar` that JSON can hold as they are.
+_PLAIN_PULSAR_FIELDS = (
     "name",
     "ra_rad",
     "dec_rad",
@@ -22,42 +23,58 @@ _PULSAR_FIELDS = (
 )
 
 
-def stored_par(text: str, source: str) -> Pulsar | None:
-    """The pulsar in a par text that another file carries. A fault in it does not spoil that file's data."""
+def parse_stored_par(text: str) -> Pulsar | None:
+    """Parse the text of a par file that another file carries.
+
+    A fault in the text gives None, because it does not spoil the other file's data.
+    """
     with warnings.catch_warnings(action="ignore"), contextlib.suppress(InputError):
-        return parse_par(text, source)
+        return parse_par(text, "")
     return None
 
 
+def _optional_record(signal: Signal | FirstHarmonic | None) -> dict[str, Any] | None:
+    return asdict(signal) if signal else None
+
+
 def pulsar_record(pulsar: Pulsar) -> dict[str, Any]:
-    return {name: getattr(pulsar, name) for name in _PULSAR_FIELDS} | {
-        "injection": asdict(pulsar.injection) if pulsar.injection else None,
-        "first_harmonic": asdict(pulsar.first_harmonic)
-        if pulsar.first_harmonic
-        else None,
-        "distance_source": pulsar.distance_source,
-    }
+    """Describe a pulsar as a record, which `pulsar_from` reads."""
+    record = {name: getattr(pulsar, name) for name in _PLAIN_PULSAR_FIELDS}
+    record["injection"] = _optional_record(pulsar.injection)
+    record["first_harmonic"] = _optional_record(pulsar.first_harmonic)
+    record["distance_source"] = pulsar.distance_source
+    return record
 
 
 def pulsar_from(record: dict[str, Any]) -> Pulsar:
-    """``first_harmonic`` and ``distance_source`` are optional: release 1.0.0 neither writes nor reads them."""
-    fields = {name: record[name] for name in _PULSAR_FIELDS}
-    fields["injection"] = Signal(**record["injection"]) if record["injection"] else None
-    fields["first_harmonic"] = (
-        FirstHarmonic(**record["first_harmonic"])
-        if record.get("first_harmonic")
-        else None
-    )
-    parsed = stored_par(record["par_text"], "") if record["par_text"] else None
-    distance_kpc, source = record["distance_kpc"], record.get("distance_source")
-    if distance_kpc and (source or not parsed or parsed.distance_kpc != distance_kpc):
-        fields["stated_distance_kpc"] = Sourced(
-            distance_kpc, str(source or "stored without its source")
-        )
-    return replace(parsed, **fields) if parsed else Pulsar(**fields)
+    """Rebuild a pulsar from its record.
+
+    The stored par file supplies the fields that the record lacks, such as the timing
+    solution. The keys ``first_harmonic`` and ``distance_source`` are optional: release
+    1.0.0 neither writes nor reads them.
+    """
+    fields = {name: record[name] for name in _PLAIN_PULSAR_FIELDS}
+    fields["injection"] = None
+    if record["injection"]:
+        fields["injection"] = Signal(**record["injection"])
+    fields["first_harmonic"] = None
+    if record.get("first_harmonic"):
+        fields["first_harmonic"] = FirstHarmonic(**record["first_harmonic"])
+
+    from_par = parse_stored_par(record["par_text"]) if record["par_text"] else None
+
+    distance_kpc = record["distance_kpc"]
+    source = record.get("distance_source")
+    par_gives_distance = from_par is not None and from_par.distance_kpc == distance_kpc
+    if distance_kpc and (source or not par_gives_distance):
+        source = str(source or "stored without its source")
+        fields["stated_distance_kpc"] = Sourced(distance_kpc, source)
+
+    return replace(from_par, **fields) if from_par else Pulsar(**fields)
 
 
 def data_record(data: HeterodynedData) -> dict[str, Any]:
+    """Describe a data set's detector and provenance, for `provenance_from` to read."""
     provenance = data.provenance
     return {
         "detector": asdict(data.detector),
@@ -72,7 +89,9 @@ def data_record(data: HeterodynedData) -> dict[str, Any]:
 
 
 def provenance_from(record: dict[str, Any]) -> tuple[Detector, Provenance]:
-    return Detector(**record["detector"]), Provenance(
+    """Rebuild a data set's detector and provenance from its record."""
+    detector = Detector(**record["detector"])
+    provenance = Provenance(
         pulsar_name=str(record["pulsar_name"]),
         pulsar=pulsar_from(record["pulsar"]) if record["pulsar"] else None,
         settings=dict(record["settings"]),
@@ -83,3 +102,4 @@ def provenance_from(record: dict[str, Any]) -> tuple[Detector, Provenance]:
             str(cause): int(count) for cause, count in record["samples_dropped"].items()
         },
     )
+    return detector, provenance

@@ -9,34 +9,52 @@ from cwbayes._arrays import Array
 from cwbayes.errors import InputError, warn
 from cwbayes.io.source import FilePath
 from cwbayes.io.table import read_table
+from cwbayes.io.table_lines import MIN_GPS_S
 from cwbayes.model.clock import GPS_EPOCH_MJD, GPS_EPOCH_UNIX_S
 from cwbayes.model.constants import DAY_S, JULIAN_YEAR_S
+
+# Numbers in this range are taken for Modified Julian Dates, from 1899 to 2132.
+_MIN_MJD = 15_000
+_MAX_MJD = 100_000
+
+# Measured times may be this far ahead of the computer's clock.
+_CLOCK_TOLERANCE_S = 7 * DAY_S
 
 
 def check_gps(
     times: Array, where: Callable[[int], str], future_allowed: bool = False
 ) -> None:
-    """Refuse what is plainly MJD, JD or Unix time. ``where`` names the place of a row.
+    """Refuse times that are plainly MJD, Julian dates or Unix time, not GPS seconds.
 
-    Unix time runs ten years ahead of GPS time, so it shows only when that puts it in the future.
+    ``where`` names the place of a row, for messages. Unix time runs ten years ahead of
+    GPS time, so it shows only when that puts it in the future. With ``future_allowed``,
+    times up to a year ahead are accepted, and later ones draw only a warning.
     """
-    low, high = int(np.argmin(times)), int(np.argmax(times))
-    if times[low] > 15_000 and times[high] < 100_000:
+    earliest_row = int(np.argmin(times))
+    latest_row = int(np.argmax(times))
+    earliest = times[earliest_row]
+    latest = times[latest_row]
+
+    if earliest > _MIN_MJD and latest < _MAX_MJD:
         raise InputError(
-            f"{where(low)}: {times[low]:.10g} looks like an MJD, not GPS seconds. "
-            f"Convert the times: GPS = (MJD - {GPS_EPOCH_MJD}) × {DAY_S} + leap seconds."
+            f"{where(earliest_row)}: {earliest:.10g} looks like an MJD, not GPS "
+            "seconds. Convert the times: "
+            f"GPS = (MJD - {GPS_EPOCH_MJD}) × {DAY_S} + leap seconds."
         )
-    if times[low] < 1e8:
+    if earliest < MIN_GPS_S:
         raise InputError(
-            f"{where(low)}: {times[low]:.10g} is not a GPS time (those since 1999 lie above 6e8). "
+            f"{where(earliest_row)}: {earliest:.10g} is not a GPS time "
+            "(those since 1999 lie above 6e8). "
             "Give GPS seconds, not Julian dates or times since the start."
         )
-    if times[high] > time.time() - GPS_EPOCH_UNIX_S + (
-        JULIAN_YEAR_S if future_allowed else 7 * DAY_S
-    ):
+
+    now_gps = time.time() - GPS_EPOCH_UNIX_S
+    allowance_s = JULIAN_YEAR_S if future_allowed else _CLOCK_TOLERANCE_S
+    if latest > now_gps + allowance_s:
         message = (
-            f"{where(high)}: as GPS seconds, {times[high]:.0f} is in the future; it looks like Unix time. "
-            f"If so, convert the times: GPS = Unix - {GPS_EPOCH_UNIX_S} + leap seconds."
+            f"{where(latest_row)}: as GPS seconds, {latest:.0f} is in the future; "
+            "it looks like Unix time. If so, convert the times: "
+            f"GPS = Unix - {GPS_EPOCH_UNIX_S} + leap seconds."
         )
         if not future_allowed:
             raise InputError(message)
@@ -44,16 +62,20 @@ def check_gps(
 
 
 def read_times(path: FilePath) -> Array:
-    """One GPS time on each line, in the order given."""
+    """Read a file with one GPS time on each line, and keep the file's order."""
     table = read_table(path, "one GPS time on each line")
-    if table.values.shape[1] != 1:
+    if table.column_count != 1:
         raise InputError(
-            f"{table.place(0)}: {table.values.shape[1]} columns. Give one GPS time on each line."
+            f"{table.place(0)}: {table.column_count} columns. "
+            "Give one GPS time on each line."
         )
-    times = table.values[:, 0]
-    if not np.isfinite(times).all():
+
+    times_gps = table.values[:, 0]
+    bad_rows = np.flatnonzero(~np.isfinite(times_gps))
+    if len(bad_rows):
         raise InputError(
-            f"{table.place(int(np.argmin(np.isfinite(times))))}: this is not a time. Remove the line."
+            f"{table.place(int(bad_rows[0]))}: this is not a time. Remove the line."
         )
-    check_gps(times, table.place, future_allowed=True)
-    return times
+
+    check_gps(times_gps, table.place, future_allowed=True)
+    return times_gps

@@ -1,4 +1,8 @@
-"""Heterodyned data, the B_k: one module for each format."""
+"""Files of heterodyned data, the complex samples B_k, with one module for each format.
+
+Each format's reader returns `samples.RawSamples`, which `samples.clean_samples` checks
+and sorts.
+"""
 
 from cwbayes.io.heterodyned.reader import (
     heterodyned_file_name,

@@ -1,4 +1,4 @@
-"""Segment lists: one module for each format."""
+"""Segment lists, which give the stretches of GPS time to use: one module a format."""
 
 from cwbayes.io.segments.reader import read_segments
 

@@ -1,10 +1,14 @@
-"""Decompressing a frame's strain while other threads run.
+"""Decompressing the strain in a GWF frame while other threads run.
 
-gwframe holds Python's global lock as it decompresses, so it reads on one core however many threads call it. This
-module finds the compressed samples itself, in the one case that LIGO's and GWOSC's frames all are: version 8 of the
-format (LIGO-T970130), little-endian, processed data, gzip. Anything else, and any damage, is left to gwframe.
+gwframe holds Python's global lock as it decompresses, so it reads on one core however
+many threads call it. This module finds the compressed samples itself, in the one case
+that covers all of LIGO's and GWOSC's frames: version 8 of the format (LIGO-T970130),
+little-endian, processed data, gzip. Anything else, and any damage, is left to gwframe.
 
-A file is a row of structures, each starting with its length, class and number. Structures of class 1 name the classes.
+After its header, a file is a row of structures, each of which starts with its length,
+its class and its instance number. Structures of class 1 name the other classes. Three
+classes matter here: FrameH starts a frame, FrProcData describes a channel of processed
+data, and FrVect, a vector, holds a channel's samples.
 """
 
 import contextlib
@@ -22,113 +26,166 @@ from cwbayes._arrays import Array
 from cwbayes.io.source import FilePath
 from cwbayes.model.strain import MAX_RATE_HZ
 
-_FILE_START = b"IGWD\0\x08"
-_FILE_HEADER_BYTES, _BYTE_ORDER = 40, slice(12, 14)
+_FILE_HEADER_BYTES = 40
+_VERSION_8_SIGNATURE = b"IGWD\0\x08"
+
+# The file's header holds the number 0x1234, in the byte order of the whole file.
+_BYTE_ORDER_FIELD = slice(12, 14)
+_LITTLE_ENDIAN_MARK = b"\x34\x12"
+
+# The format's codes for the class that names classes, a compression, and two types.
 _DICTIONARY_CLASS = 1
 _LITTLE_ENDIAN_GZIP = 257
-_FLOATS: dict[int, np.dtype] = {2: np.dtype("<f8"), 3: np.dtype("<f4")}
-_MAX_STRUCTURES = (
-    200_000  # raw frames have more, and gwframe's index finds their channels sooner
-)
-_MAX_RATIO = 1032  # the most that gzip can compress
+_FLOAT_TYPES: dict[int, np.dtype] = {2: np.dtype("<f8"), 3: np.dtype("<f4")}
+
+# Raw frames have more structures, and gwframe's index finds their channels sooner.
+_MAX_STRUCTURES = 200_000
+
+# The most that gzip can compress.
+_MAX_GZIP_RATIO = 1032
+
+
+class FrameSpan(NamedTuple):
+    """The stretch of time that one frame covers."""
+
+    start_gps: float
+    end_gps: float
+
+    @property
+    def duration_s(self) -> float:
+        return self.end_gps - self.start_gps
 
 
 class Vector(NamedTuple):
-    """Where a frame's compressed samples are."""
+    """Where a frame's compressed samples are in their file, and what they expand to."""
 
-    offset: int
+    offset_bytes: int
     stored_bytes: int
     dtype: np.dtype
-    samples: int
+    sample_count: int
 
 
-def _fields(stream: BinaryIO, layout: str) -> tuple[Any, ...]:
-    return struct.unpack(f"<{layout}", stream.read(struct.calcsize(f"<{layout}")))
+def _read_fields(stream: BinaryIO, layout: str) -> tuple[Any, ...]:
+    """Read little-endian fields. ``layout`` is as in `struct`: x skips a byte."""
+    little_endian = f"<{layout}"
+    return struct.unpack(little_endian, stream.read(struct.calcsize(little_endian)))
 
 
-def _text(stream: BinaryIO) -> str:
-    return stream.read(*_fields(stream, "H")).rstrip(b"\0").decode(errors="replace")
+def _read_string(stream: BinaryIO) -> str:
+    """Read a string, which is stored as its length and then its bytes, with a NUL."""
+    (length,) = _read_fields(stream, "H")
+    return stream.read(length).rstrip(b"\0").decode(errors="replace")
 
 
 def _structures(stream: BinaryIO) -> Iterator[tuple[str, int]]:
-    """The class and number of each structure, with the stream at its contents."""
-    classes: dict[int, str] = {}
-    offset, size = _FILE_HEADER_BYTES, os.fstat(stream.fileno()).st_size
+    """Yield each structure's class and instance, with the stream at its contents."""
+    class_names: dict[int, str] = {}
+    file_bytes = os.fstat(stream.fileno()).st_size
+    next_offset = _FILE_HEADER_BYTES
     for _ in range(_MAX_STRUCTURES):
-        stream.seek(offset)
-        length, code, number = _fields(stream, "QxBI")
-        offset += length
-        if not length or offset >= size:
+        stream.seek(next_offset)
+        length, class_code, instance = _read_fields(stream, "QxBI")
+        next_offset += length
+        if not length or next_offset >= file_bytes:
             return
-        if code == _DICTIONARY_CLASS:
-            name = _text(stream)
-            classes[_fields(stream, "H")[0]] = name
+
+        if class_code == _DICTIONARY_CLASS:
+            name = _read_string(stream)
+            (named_code,) = _read_fields(stream, "H")
+            class_names[named_code] = name
         else:
-            yield classes.get(code, ""), number
+            yield class_names.get(class_code, ""), instance
 
 
-def _data_number(stream: BinaryIO) -> int | None:
-    """The number of the vector to which an FrProcData points, if its samples start with the frame."""
-    _text(stream)  # a comment
-    time_offset_s, parameters = _fields(stream, "4xd36xH")
-    return None if time_offset_s or parameters else _fields(stream, "2xI")[0]
+def _read_frame_header(stream: BinaryIO) -> tuple[float, float]:
+    """Read a FrameH, and return the frame's GPS start and its duration in seconds."""
+    _read_string(stream)  # Skip the project's name.
+    seconds, nanoseconds, duration_s = _read_fields(stream, "12xII2xd")
+    return seconds + nanoseconds * 1e-9, duration_s
 
 
-def _vector(stream: BinaryIO, duration_s: float) -> Vector | None:
-    """An FrVect, if it is one gzipped series of floats that fills its frame."""
-    compression, kind, samples, stored_bytes = _fields(stream, "HHQQ")
-    if compression != _LITTLE_ENDIAN_GZIP or kind not in _FLOATS:
+def _read_vector_instance(stream: BinaryIO) -> int | None:
+    """Read an FrProcData after its name, and return the instance of its FrVect.
+
+    The result is None if the samples do not start with the frame, or if the structure
+    has auxiliary parameters.
+    """
+    _read_string(stream)  # Skip a comment.
+    time_offset_s, parameter_count = _read_fields(stream, "4xd36xH")
+    if time_offset_s or parameter_count:
         return None
-    offset = stream.tell()
+    (instance,) = _read_fields(stream, "2xI")
+    return instance
+
+
+def _locate_samples(stream: BinaryIO, frame_duration_s: float) -> Vector | None:
+    """Read an FrVect after its name, and say where its samples are.
+
+    The result is None unless the samples are gzipped floats that fill their frame.
+    """
+    compression, type_code, sample_count, stored_bytes = _read_fields(stream, "HHQQ")
+    if compression != _LITTLE_ENDIAN_GZIP or type_code not in _FLOAT_TYPES:
+        return None
+    dtype = _FLOAT_TYPES[type_code]
+
+    offset_bytes = stream.tell()
     stream.seek(stored_bytes, io.SEEK_CUR)
-    dimensions, length, spacing_s, start_s = _fields(stream, "IQdd")
-    fills_frame = (dimensions, length, start_s) == (
-        1,
-        samples,
-        0,
-    ) and samples * spacing_s == duration_s
-    believable = (
-        samples <= MAX_RATE_HZ * duration_s
-        and samples * _FLOATS[kind].itemsize <= _MAX_RATIO * stored_bytes
-    )
-    return (
-        Vector(offset, stored_bytes, _FLOATS[kind], samples)
-        if fills_frame and believable
-        else None
-    )
+    dimensions, axis_length, spacing_s, start_s = _read_fields(stream, "IQdd")
+
+    has_one_axis = dimensions == 1 and axis_length == sample_count
+    fills_frame = start_s == 0 and sample_count * spacing_s == frame_duration_s
+    believable_rate = sample_count <= MAX_RATE_HZ * frame_duration_s
+    believable_size = sample_count * dtype.itemsize <= _MAX_GZIP_RATIO * stored_bytes
+    if has_one_axis and fills_frame and believable_rate and believable_size:
+        return Vector(offset_bytes, stored_bytes, dtype, sample_count)
+    return None
 
 
-def find_vectors(
-    path: FilePath, channel: str
-) -> dict[tuple[float, float], Vector | None]:
-    """The channel's vectors, by the GPS start and end of their frames."""
+def _is_little_endian_version_8(file_header: bytes) -> bool:
+    is_version_8 = file_header.startswith(_VERSION_8_SIGNATURE)
+    return is_version_8 and file_header[_BYTE_ORDER_FIELD] == _LITTLE_ENDIAN_MARK
+
+
+def find_vectors(path: FilePath, channel: str) -> dict[FrameSpan, Vector | None]:
+    """Find a channel's compressed samples in each frame of a file.
+
+    A frame that must be left to gwframe is missing from the result, or has None.
+    """
     vectors = {}
     with (
         contextlib.suppress(OSError, ValueError, OverflowError, struct.error),
         Path(path).open("rb") as stream,
     ):
-        header = stream.read(_FILE_HEADER_BYTES)
-        if not header.startswith(_FILE_START) or header[_BYTE_ORDER] != b"\x34\x12":
+        if not _is_little_endian_version_8(stream.read(_FILE_HEADER_BYTES)):
             return {}
-        start_gps, duration_s, wanted = 0.0, 0.0, None
-        for kind, number in _structures(stream):
-            if kind == "FrameH":
-                _text(stream)  # the project's name
-                seconds, nanoseconds, duration_s = _fields(stream, "12xII2xd")
-                start_gps, wanted = seconds + nanoseconds * 1e-9, None
-            elif kind == "FrProcData" and _text(stream) == channel:
-                wanted = _data_number(stream)
-            elif kind == "FrVect" and number == wanted and _text(stream) == channel:
-                vectors[start_gps, start_gps + duration_s] = _vector(stream, duration_s)
+
+        start_gps = 0.0
+        duration_s = 0.0
+        wanted_instance = None
+        for class_name, instance in _structures(stream):
+            is_wanted_vector = class_name == "FrVect" and instance == wanted_instance
+            if class_name == "FrameH":
+                start_gps, duration_s = _read_frame_header(stream)
+                wanted_instance = None
+            elif class_name == "FrProcData" and _read_string(stream) == channel:
+                wanted_instance = _read_vector_instance(stream)
+            elif is_wanted_vector and _read_string(stream) == channel:
+                span = FrameSpan(start_gps, start_gps + duration_s)
+                vectors[span] = _locate_samples(stream, duration_s)
     return vectors
 
 
 def read_vector(path: FilePath, vector: Vector) -> Array | None:
-    """The samples, or None if they fail zlib's checksum or cannot be read."""
+    """Return a vector's samples, or None if they are unreadable or fail the checksum.
+
+    The checksum is zlib's own.
+    """
     with contextlib.suppress(OSError, ValueError, OverflowError, deflate.DeflateError):
-        stored = np.fromfile(path, np.uint8, vector.stored_bytes, offset=vector.offset)
-        raw = deflate.zlib_decompress(
-            stored.data, vector.samples * vector.dtype.itemsize
+        stored = np.fromfile(
+            path, np.uint8, count=vector.stored_bytes, offset=vector.offset_bytes
         )
-        return np.frombuffer(raw, vector.dtype).reshape(vector.samples)
+        expanded_bytes = vector.sample_count * vector.dtype.itemsize
+        expanded = deflate.zlib_decompress(stored.data, expanded_bytes)
+        # The reshape raises ValueError if there are too few samples.
+        return np.frombuffer(expanded, vector.dtype).reshape(vector.sample_count)
     return None

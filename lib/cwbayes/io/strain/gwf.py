@@ -1,4 +1,8 @@
-"""Strain in GWF frames, through the optional package gwframe."""
+"""Strain in GWF frame files, which are read through the optional package gwframe.
+
+A file holds one or more frames, each a stretch of time with one or more channels. Each
+frame is one part.
+"""
 
 import contextlib
 import functools
@@ -9,99 +13,152 @@ from typing import Any
 
 import numpy as np
 
-from cwbayes._arrays import Array
 from cwbayes.errors import InputError, optional_import, quoted
 from cwbayes.io.source import FilePath
-from cwbayes.io.strain.frame_vectors import find_vectors, read_vector
-from cwbayes.io.strain.part import Part, choose_channel, passes_flags
+from cwbayes.io.strain.frame_vectors import FrameSpan, find_vectors, read_vector
+from cwbayes.io.strain.part import (
+    SAMPLE_BYTES,
+    Part,
+    QualityMask,
+    check_flags_exist,
+    choose_channel,
+    passes_flags,
+)
 from cwbayes.model.strain import Strain, channel_detector
 
-MAX_FRAME_S = 2**15  # a frame is decompressed whole; GWOSC's last 4096 s
-_USUAL_BYTES_PER_S = 8 * 16384
+# The limit on a frame's duration, because a frame is decompressed whole. GWOSC's frames
+# last 4096 s.
+MAX_FRAME_S = 2**15
+
+# A frame's size in memory is estimated as the smaller of its stored size times this
+# ratio, and the size of its strain at the usual rate.
+_USUAL_COMPRESSION_RATIO = 3
+_USUAL_RATE_HZ = 16384
+
+# GWOSC lists a mask's flags in its unit, as "0:DATA 1:CBC_CAT1 ...".
+_FLAG_IN_UNIT = re.compile(r"\d+:(\S+)")
 
 
 @contextlib.contextmanager
 def _open_frames(path: FilePath) -> Iterator[Any]:
+    """Open gwframe's reader, and report any failure as a fault of the file."""
     gwframe = optional_import("gwframe", "gwf", f"{path}: reading GWF frames")
     try:
         with gwframe.FrameReader(path) as reader:
             yield reader
     except InputError:
         raise
-    except Exception as error:  # the C++ library raises many kinds
+    except Exception as error:  # The C++ library raises many kinds.
         raise InputError(
-            f"{path}: the frame file is truncated or damaged ({quoted(error, 160)}). Copy it again."
+            f"{path}: the frame file is truncated or damaged "
+            f"({quoted(error, limit=160)}). Copy it again."
         ) from None
 
 
-def _read_masks(
-    reader: Any, names: Sequence[str], index: int
-) -> list[tuple[Array, list[str]]]:
-    """GWOSC lists a mask's bits in its unit: "0:DATA 1:CBC_CAT1 ..."."""
-    masks = (reader.read(name, index, allow_invalid=True) for name in names)
+def _mask_channels(channels: list[str], strain_channel: str) -> list[str]:
+    """Pick out the masks of data quality and injections for the strain's detector."""
+    detector_prefix = strain_channel[:2]
     return [
-        (mask.array, re.findall(r"\d+:(\S+)", mask.unit))
-        for mask in masks
-        if mask.sample_rate == 1
+        name
+        for name in channels
+        if name[:2] == detector_prefix and name.endswith(("DQMASK", "INJMASK"))
     ]
+
+
+def _read_masks(
+    reader: Any, mask_channels: Sequence[str], frame_index: int
+) -> list[QualityMask]:
+    """Read one frame's masks, keeping those that have one value for each second."""
+    masks = []
+    for name in mask_channels:
+        mask = reader.read(name, frame_index, allow_invalid=True)
+        if mask.sample_rate == 1:
+            masks.append(QualityMask(mask.array, _FLAG_IN_UNIT.findall(mask.unit)))
+    return masks
+
+
+class _FrameLoader:
+    """Loads one channel's strain, and its quality flags, from the frames of a file."""
+
+    def __init__(
+        self,
+        path: FilePath,
+        channel: str,
+        mask_channels: Sequence[str],
+        quality: Sequence[str],
+    ) -> None:
+        self.path = path
+        self.channel = channel
+        self.mask_channels = mask_channels
+        self.quality = quality
+        # The file is searched only when a frame is first loaded, and the result kept.
+        self.vectors = functools.cache(functools.partial(find_vectors, path, channel))
+
+    def load(self, frame_index: int, span: FrameSpan) -> Strain:
+        """Load one frame, through `frame_vectors` if possible and otherwise gwframe."""
+        vector = self.vectors().get(span)
+        samples = read_vector(self.path, vector) if vector else None
+
+        with _open_frames(self.path) as reader:
+            masks = _read_masks(reader, self.mask_channels, frame_index)
+            if samples is not None:
+                start_gps = span.start_gps
+                duration_s = span.duration_s
+                rate_hz = len(samples) / duration_s
+            else:
+                stored = reader.read(self.channel, frame_index, allow_invalid=True)
+                start_gps = stored.start
+                duration_s = stored.duration
+                rate_hz = stored.sample_rate
+                samples = stored.array
+                if stored.mask is not None:
+                    samples = np.where(stored.mask, np.nan, samples)
+
+        good = passes_flags(self.path, masks, self.quality, int(duration_s))
+        detector = channel_detector(self.channel)
+        return Strain(samples, start_gps, rate_hz, detector, good, str(self.path))
 
 
 def gwf_parts(
     path: FilePath, channel: str | None, quality: Sequence[str]
 ) -> list[Part]:
-    """No strain is read here: asking for a channel's rate would read all of its samples."""
+    """Describe each frame of a file as a part.
+
+    No strain is read here, so the parts' sizes are estimates: asking gwframe for a
+    channel's rate would read all of its samples.
+    """
     with _open_frames(path) as reader:
         channels = list(reader.channels)
         spans = [
-            (span.start, span.start + span.duration) for span in reader.frame_spans
+            FrameSpan(span.start, span.start + span.duration)
+            for span in reader.frame_spans
         ]
-        stored_bytes = Path(path).stat().st_size / max(len(spans), 1)
-        name = choose_channel(path, channels, channel)
-        mask_names = [
-            key
-            for key in channels
-            if key[:2] == name[:2] and key.endswith(("DQMASK", "INJMASK"))
-        ]
-        if not all(0 < end - start <= MAX_FRAME_S for start, end in spans):
+        stored_bytes_per_frame = Path(path).stat().st_size / max(len(spans), 1)
+        strain_channel = choose_channel(path, channels, channel)
+        mask_channels = _mask_channels(channels, strain_channel)
+
+        if not all(0 < span.duration_s <= MAX_FRAME_S for span in spans):
             raise InputError(
-                f"{path}: a frame is empty, or passes the limit of {MAX_FRAME_S} s. Split it into shorter frames."
+                f"{path}: a frame is empty, or passes the limit of {MAX_FRAME_S} s. "
+                "Split it into shorter frames."
             )
-        if quality and spans:  # refuses an unknown flag before any work
-            passes_flags(path, _read_masks(reader, mask_names, 0), quality, 0)
+        # An unknown flag is refused before any work is done.
+        if quality and spans:
+            first_masks = _read_masks(reader, mask_channels, frame_index=0)
+            check_flags_exist(path, first_masks, quality)
 
-    vectors = functools.cache(functools.partial(find_vectors, path, name))
-
-    def load(index: int) -> Strain:
-        start, end = spans[index]
-        vector = vectors().get((start, end))
-        samples = read_vector(path, vector) if vector else None
-        with _open_frames(path) as reader:
-            masks = _read_masks(reader, mask_names, index)
-            if samples is None:
-                series = reader.read(name, index, allow_invalid=True)
-                samples = (
-                    series.array
-                    if series.mask is None
-                    else np.where(series.mask, np.nan, series.array)
-                )
-                start, rate_hz, duration_s = (
-                    series.start,
-                    series.sample_rate,
-                    series.duration,
-                )
-            else:
-                rate_hz, duration_s = len(samples) / (end - start), end - start
-        good = passes_flags(path, masks, quality, int(duration_s))
-        return Strain(samples, start, rate_hz, channel_detector(name), good, str(path))
-
-    return [
-        Part(
-            str(path),
-            start,
-            end,
-            channel_detector(name),
-            min(3 * stored_bytes, (end - start) * _USUAL_BYTES_PER_S),
-            functools.partial(load, index),
+    loader = _FrameLoader(path, strain_channel, mask_channels, quality)
+    decompressed_bytes = _USUAL_COMPRESSION_RATIO * stored_bytes_per_frame
+    parts = []
+    for frame_index, span in enumerate(spans):
+        usual_strain_bytes = span.duration_s * _USUAL_RATE_HZ * SAMPLE_BYTES
+        part = Part(
+            path=str(path),
+            start_gps=span.start_gps,
+            end_gps=span.end_gps,
+            detector=channel_detector(strain_channel),
+            size_bytes=min(decompressed_bytes, usual_strain_bytes),
+            load=functools.partial(loader.load, frame_index, span),
         )
-        for index, (start, end) in enumerate(spans)
-    ]
+        parts.append(part)
+    return parts

@@ -1,4 +1,7 @@
-"""Strain in GWOSC's HDF5 layout."""
+"""Strain in the HDF5 layout of GWOSC, the Gravitational Wave Open Science Center.
+
+Our own files of strain have the same layout, with a format name and version added.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,64 +11,81 @@ import numpy as np
 
 from cwbayes.io import hdf5
 from cwbayes.io.source import FilePath, check_version
-from cwbayes.io.strain.part import Part, passes_flags
-from cwbayes.io.strain.series import series_header, series_parts
+from cwbayes.io.strain.hdf5_dataset import dataset_header, dataset_parts
+from cwbayes.io.strain.part import Part, QualityMask, passes_flags
 from cwbayes.model.strain import Strain
 
-FORMAT, FORMAT_VERSION = "cwbayes-strain", 1
+FORMAT = "cwbayes-strain"
+FORMAT_VERSION = 1
+
+_STRAIN = "strain/Strain"
+_DETECTOR = "meta/Detector"
+_QUALITY_MASK = "quality/simple/DQmask"
+_QUALITY_FLAG_NAMES = "quality/simple/DQShortnames"
+
+# The dataset of each mask, and the dataset that names its flags.
 _MASKS = {
-    "quality/simple/DQmask": "quality/simple/DQShortnames",
+    _QUALITY_MASK: _QUALITY_FLAG_NAMES,
     "quality/injections/Injmask": "quality/injections/InjShortnames",
 }
 
 
-def gwosc_parts(path: FilePath, file: h5py.File, quality: Sequence[str]) -> list[Part]:
-    check_version(path, int(file.attrs.get("format_version", 0)), FORMAT_VERSION)
-    series = hdf5.dataset(file, "strain/Strain")
-    header = series_header(
-        str(path),
-        series,
-        float(series.attrs["Xstart"]),
-        float(series.attrs["Xspacing"]),
-    )
-    detector = (
-        hdf5.as_text(hdf5.read_array(file, "meta/Detector", path)).strip()
-        if "meta/Detector" in file
-        else None
-    )
-    masks = [
-        (
-            hdf5.read_array(file, mask, path),
-            [hdf5.as_text(name) for name in hdf5.read_array(file, names, path)],
-        )
-        for mask, names in _MASKS.items()
-        if mask in file and names in file
-    ]
-    good = passes_flags(path, masks, quality, int(len(series) / header.rate_hz))
-    simulated = bool(file.attrs.get("simulated", False))
-    return series_parts(
-        series, replace(header, detector=detector, good=good, simulated=simulated)
-    )
-
-
 def is_gwosc(file: h5py.File) -> bool:
-    """gwpy may also have been told to write to a dataset called strain, or to strain/Strain."""
-    group = (
-        file["strain"]
-        if isinstance(file.get("strain", getlink=True), h5py.HardLink)
-        else None
-    )
-    return (
-        isinstance(group, h5py.Group)
-        and "Strain" in group
-        and "x0" not in hdf5.dataset(group, "Strain").attrs
-    )
+    """Say whether an HDF5 file has GWOSC's layout.
+
+    gwpy may also have been told to write to a dataset called strain, or strain/Strain.
+    Its datasets are known by their attribute ``x0``.
+    """
+    if not isinstance(file.get("strain", getlink=True), h5py.HardLink):
+        return False
+    group = file["strain"]
+    if not isinstance(group, h5py.Group) or "Strain" not in group:
+        return False
+    return "x0" not in hdf5.dataset(group, "Strain").attrs
+
+
+def _read_detector(file: h5py.File, path: FilePath) -> str | None:
+    if _DETECTOR not in file:
+        return None
+    return hdf5.as_text(hdf5.read_array(file, _DETECTOR, path)).strip()
+
+
+def _read_masks(file: h5py.File, path: FilePath) -> list[QualityMask]:
+    """Read the masks of data quality and of hardware injections, where they exist."""
+    masks = []
+    for mask_dataset, names_dataset in _MASKS.items():
+        if mask_dataset in file and names_dataset in file:
+            values = hdf5.read_array(file, mask_dataset, path)
+            names = hdf5.read_array(file, names_dataset, path)
+            masks.append(QualityMask(values, [hdf5.as_text(name) for name in names]))
+    return masks
+
+
+def gwosc_parts(path: FilePath, file: h5py.File, quality: Sequence[str]) -> list[Part]:
+    """Divide a file into parts, in which good seconds have the flags in ``quality``."""
+    check_version(path, int(file.attrs.get("format_version", 0)), FORMAT_VERSION)
+
+    dataset = hdf5.dataset(file, _STRAIN)
+    start_gps = float(dataset.attrs["Xstart"])
+    spacing_s = float(dataset.attrs["Xspacing"])
+    header = dataset_header(str(path), dataset, start_gps, spacing_s)
+
+    detector = _read_detector(file, path)
+    seconds = int(len(dataset) / header.rate_hz)
+    good = passes_flags(path, _read_masks(file, path), quality, seconds)
+    simulated = bool(file.attrs.get("simulated", False))
+    header = replace(header, detector=detector, good=good, simulated=simulated)
+    return dataset_parts(dataset, header)
 
 
 def encode_gwosc(strain: Strain) -> bytes:
-    """Whole seconds of strain, with the DATA bit off where a sample is NaN or ``good`` is false."""
-    seconds, start_gps = int(strain.duration_s), strain.start_gps
-    good = np.isfinite(strain.samples.reshape(seconds, -1)).all(axis=1)
+    """Return the bytes of a file in GWOSC's layout, for whole seconds of strain.
+
+    A second's DATA flag is off if a sample is NaN, or if ``strain.good`` is false.
+    """
+    seconds = int(strain.duration_s)
+    samples_by_second = strain.samples.reshape(seconds, -1)
+    good = np.isfinite(samples_by_second).all(axis=1)
     if strain.good is not None:
         good &= strain.good[:seconds]
 
@@ -73,21 +93,23 @@ def encode_gwosc(strain: Strain) -> bytes:
         file.attrs.update(
             format=FORMAT, format_version=FORMAT_VERSION, simulated=strain.simulated
         )
-        series = file.create_dataset(
-            "strain/Strain", data=strain.samples, fletcher32=True
-        )
-        series.attrs.update(
-            Xstart=start_gps,
+
+        dataset = file.create_dataset(_STRAIN, data=strain.samples, fletcher32=True)
+        dataset.attrs.update(
+            Xstart=strain.start_gps,
             Xspacing=1 / strain.rate_hz,
-            Npoints=len(series),
+            Npoints=len(dataset),
             Xunits="second",
             Yunits="",
         )
-        file["meta/GPSstart"], file["meta/Duration"] = int(start_gps), seconds
+
+        file["meta/GPSstart"] = int(strain.start_gps)
+        file["meta/Duration"] = seconds
         if strain.detector:
-            file["meta/Detector"] = strain.detector
-        file["quality/simple/DQShortnames"] = np.array([b"DATA"])
-        mask = file.create_dataset("quality/simple/DQmask", data=good.astype(np.uint32))
-        mask.attrs.update(Xstart=start_gps, Xspacing=1.0, Npoints=seconds)
+            file[_DETECTOR] = strain.detector
+
+        file[_QUALITY_FLAG_NAMES] = np.array([b"DATA"])
+        mask = file.create_dataset(_QUALITY_MASK, data=good.astype(np.uint32))
+        mask.attrs.update(Xstart=strain.start_gps, Xspacing=1.0, Npoints=seconds)
 
     return hdf5.in_memory(fill)
