@@ -1,3 +1,5 @@
+"""Fixtures that the tests of file formats share."""
+
 import pytest
 
 import cwbayes
@@ -11,10 +13,9 @@ def save(tmp_path):
     folder.mkdir()
 
     def write(name, content):
-        (folder / name).write_bytes(
-            content.encode() if isinstance(content, str) else content
-        )
-        return folder / name
+        path = folder / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
 
     return write
 
@@ -34,15 +35,15 @@ def data():
 
 @pytest.fixture
 def refused(cli):
-    """Check that a command ends with status 2 and a one-line message that has each of some phrases."""
+    """Check that a command ends with status 2, and a last line with given phrases."""
 
     def check(arguments, *phrases):
         result = cli(*arguments)
         message = result.err.splitlines()[-1] if result.err else ""
         assert (result.status, result.out) == (2, ""), result
-        assert message.startswith("cwbayes: error: ") and "Traceback" not in result.err
-        assert [
-            phrase for phrase in map(str, phrases) if phrase not in message
-        ] == [], message
+        assert message.startswith("cwbayes: error: ")
+        assert "Traceback" not in result.err
+        missing = [phrase for phrase in map(str, phrases) if phrase not in message]
+        assert missing == [], message
 
     return check

@@ -22,7 +22,11 @@ FLAGS = ("ssb", "bsb", "glitch", "fitwaves")
 
 
 def cwinpy_file(path, terms="", included=(), arguments=None, **attributes):
-    """``arguments`` add to those that match the attributes; a list stands for merged parts, and None for no record."""
+    """Write CWInPy's HDF5, for a heterodyne that removed the ``included`` terms.
+
+    ``arguments`` add to the recorded arguments, which otherwise match the attributes.
+    A list stands for merged data sets, and None for a file without the record.
+    """
     with h5py.File(path, "w") as file:
         file["HeterodynedData"] = (
             np.random.default_rng(0).standard_normal(120).view(complex)
@@ -33,15 +37,12 @@ def cwinpy_file(path, terms="", included=(), arguments=None, **attributes):
             detector="H1", freqfactor=2.0, dx=60.0, par=PAR + terms, **attributes
         )
         if arguments is not None:
-            usual = {f"include{flag}": flag in included for flag in FLAGS} | {
-                "usetempo2": False,
-                "crop": np.int64(6),
-            }
-            record = (
-                [usual | one for one in arguments]
-                if isinstance(arguments, list)
-                else usual | arguments
-            )
+            usual = {f"include{flag}": flag in included for flag in FLAGS}
+            usual |= {"usetempo2": False, "crop": np.int64(6)}
+            if isinstance(arguments, list):
+                record = [usual | changes for changes in arguments]
+            else:
+                record = usual | arguments
             file["HeterodynedDataHeterodyneArguments"] = [str(record)]
     return path
 
@@ -70,11 +71,8 @@ def test_a_skipped_term_is_refused(tmp_path, terms, included, arguments, message
         (ORBIT + GLITCH + WAVES, (), {"usetempo2": True}),
         (ORBIT, (), [{"usetempo2": True}] * 2),
         (ORBIT + GLITCH + WAVES, FLAGS, {}),
-        (
-            ORBIT,
-            ("ssb", "bsb"),
-            {"includessb": False},
-        ),  # the arguments of a first stage
+        # The arguments are those of a first stage.
+        (ORBIT, ("ssb", "bsb"), {"includessb": False}),
         ("GLEP_1 58000\nGLF0_1 1e-6\n", ("ssb",), {}),  # after the data
         ("GLEP_1 57000\nGLPH_1 0.3\n", ("ssb",), {}),  # a constant phase
     ],
@@ -123,9 +121,8 @@ def test_files_that_cwinpy_wrote(shared):
     with pytest.raises(InputError, match="never barycentred"):
         read_heterodyned(shared / "cases/cwinpy_not_barycentred.hdf5")
     data = read_heterodyned(shared / "cases/cwinpy_barycentred.hdf5")
-    assert infer(
-        data, read_par(shared / "cases/cwinpy.par")
-    ).upper_limit() / 1e-24 == pytest.approx(2.4, abs=0.05)
-    assert [
-        read_heterodyned(path).harmonic for path in shared.glob("data/o1/*.hdf5")
-    ] == [2] * 4
+    posterior = infer(data, read_par(shared / "cases/cwinpy.par"))
+    assert posterior.upper_limit() / 1e-24 == pytest.approx(2.4, abs=0.05)
+
+    o1_files = shared.glob("data/o1/*.hdf5")
+    assert [read_heterodyned(path).harmonic for path in o1_files] == [2] * 4

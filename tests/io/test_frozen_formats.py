@@ -1,4 +1,7 @@
-"""Files that version 1 of each of our formats wrote still open whole. Never regenerate them."""
+"""Files that version 1 of each of our formats wrote still open whole.
+
+Never regenerate these files.
+"""
 
 import gzip
 from pathlib import Path
@@ -22,18 +25,17 @@ def test_heterodyned(name):
     assert data.values.sum() == pytest.approx(
         -4.6498295285314195e-23 + 2.889686130832988e-23j, rel=1e-12, abs=0
     )
-    assert (data.sigmas == 1e-23).all() if name.endswith(".h5") else data.sigmas is None
-    made = data.provenance
-    assert (data.detector.name, made.pulsar_name, made.simulated) == (
-        "H1",
-        "J0101+0202",
-        True,
-    )
-    assert (
-        made.settings["bin_s"],
-        made.pulsar.injection,
-        made.pulsar.timing.spin_epoch_mjd,
-    ) == (1800, INJECTED, 57200)
+    if name.endswith(".h5"):
+        assert (data.sigmas == 1e-23).all()
+    else:
+        assert data.sigmas is None
+
+    provenance = data.provenance
+    assert data.detector.name == "H1"
+    assert (provenance.pulsar_name, provenance.simulated) == ("J0101+0202", True)
+    assert provenance.settings["bin_s"] == 1800
+    assert provenance.pulsar.injection == INJECTED
+    assert provenance.pulsar.timing.spin_epoch_mjd == 57200
 
 
 def test_posterior():
@@ -46,13 +48,11 @@ def test_posterior():
     assert stored == pytest.approx(
         (3.0914077e-23, 3.6227391e-23, -4.0497749), rel=1e-6, abs=0
     )
-    assert posterior.mean("cosiota") == pytest.approx(
-        0.026, abs=0.01
-    )  # computed afresh from the sums
+    # The mean is computed afresh from the sums.
+    assert posterior.mean("cosiota") == pytest.approx(0.026, abs=0.01)
     assert (posterior.prior.h0_max, posterior.pulsar.injection) == (1e-21, INJECTED)
-    assert [
-        one["samples_used"] for one in posterior.summary()["detectors"].values()
-    ] == [20, 20]
+    detectors = posterior.summary()["detectors"].values()
+    assert [detector["samples_used"] for detector in detectors] == [20, 20]
 
 
 def test_strain():
@@ -60,12 +60,8 @@ def test_strain():
     np.testing.assert_array_equal(
         strain.samples, np.where(np.arange(32) // 8 == 1, np.nan, np.arange(32) * 1e-21)
     )
-    assert (strain.start_gps, strain.rate_hz, strain.detector, strain.simulated) == (
-        START_GPS,
-        8,
-        "H1",
-        True,
-    )
+    assert (strain.start_gps, strain.rate_hz) == (START_GPS, 8)
+    assert (strain.detector, strain.simulated) == ("H1", True)
     assert strain.good.tolist() == [True, False, True, True]
 
 

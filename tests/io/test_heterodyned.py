@@ -11,7 +11,10 @@ from support import PAR
 
 TIMES = [1126051230, 1126051290, 1126051470]
 VALUES = [1.5e-24 - 2.5e-24j, -3.5e-25 + 1e-24j, 2e-24 + 7.5e-25j]
-COMMAND = "%% lalpulsar_heterodyne --heterodyne-flag 1 --ifo H1 --pulsar J0101+0202 --freq-factor 2.0"
+COMMAND = (
+    "%% lalpulsar_heterodyne --heterodyne-flag 1 --ifo H1 --pulsar J0101+0202 "
+    "--freq-factor 2.0"
+)
 LAL_HEADER = (
     f"%% File created on 2016-08-06 01:54:28\n{COMMAND}".ljust(2024)
     + "\n%% GPS time\tReal\tImag\n\0"
@@ -20,6 +23,7 @@ TRIPLES = np.column_stack([TIMES, np.real(VALUES), np.imag(VALUES)])
 
 
 def rows(layout="{t} {re} {im}"):
+    """The samples as lines of text. ``layout`` may also use the row's index, i."""
     return "".join(
         layout.format(i=i, t=time, re=value.real, im=value.imag) + "\n"
         for i, (time, value) in enumerate(zip(TIMES, VALUES, strict=True))
@@ -66,11 +70,9 @@ FORMS = {
 def test_form_is_recognised_by_content(save, form):
     data = read_heterodyned(save("misleading.h5", FORMS[form]), "h1")
     assert (data.times_gps.tolist(), data.values.tolist()) == (TIMES, VALUES)
-    assert (data.detector.name, data.sigmas, data.provenance.samples_dropped) == (
-        "H1",
-        None,
-        {},
-    )
+    assert data.detector.name == "H1"
+    assert data.sigmas is None
+    assert data.provenance.samples_dropped == {}
 
 
 @pytest.mark.parametrize("form", ["LALSuite text", "LALSuite binary"])
@@ -87,12 +89,8 @@ def test_a_coarse_heterodyne_is_a_warning(save):
 
 @pytest.mark.parametrize("header", ["", "# a comment\n", "t re im sigma\n"])
 def test_a_fourth_column_is_sigma(save, header):
-    assert (
-        read_heterodyned(
-            save("b", header + rows("{t} {re} {im} 2e-24")), "H1"
-        ).sigmas.tolist()
-        == [2e-24] * 3
-    )
+    path = save("b", header + rows("{t} {re} {im} 2e-24"))
+    assert read_heterodyned(path, "H1").sigmas.tolist() == [2e-24] * 3
 
 
 @pytest.mark.parametrize(
@@ -152,7 +150,8 @@ def test_ambiguous_and_broken_tables(save, content, message):
 
 def cwinpy_file(path, segments=(TIMES[:2], TIMES[2:] * 2), sigmas=None, **attributes):
     with h5py.File(path, "w") as file:
-        file["HeterodynedData"], file["HeterodynedDataTimeSegments"] = VALUES, segments
+        file["HeterodynedData"] = VALUES
+        file["HeterodynedDataTimeSegments"] = segments
         file["HeterodynedData"].attrs.update(
             detector="H1", freqfactor=2.0, par=PAR, injpar=PAR + "H0 1e-20\n"
         )
@@ -166,19 +165,13 @@ def cwinpy_file(path, segments=(TIMES[:2], TIMES[2:] * 2), sigmas=None, **attrib
     ("step", "sigmas"), [("dt", None), ("dx", [1e-24, 2e-24, 3e-24])]
 )
 def test_cwinpy_hdf5(tmp_path, step, sigmas):
-    data = read_heterodyned(
-        cwinpy_file(tmp_path / "misleading.txt", sigmas=sigmas, **{step: 60.0})
-    )
-    assert (data.times_gps.tolist(), data.values.tolist(), data.detector.name) == (
-        TIMES,
-        VALUES,
-        "H1",
-    )
+    path = cwinpy_file(tmp_path / "misleading.txt", sigmas=sigmas, **{step: 60.0})
+    data = read_heterodyned(path)
+    assert (data.times_gps.tolist(), data.values.tolist()) == (TIMES, VALUES)
+    assert data.detector.name == "H1"
     assert (None if data.sigmas is None else data.sigmas.tolist()) == sigmas
-    assert (data.provenance.pulsar.name, data.provenance.pulsar.injection) == (
-        "J0101+0202",
-        None,
-    )
+    assert data.provenance.pulsar.name == "J0101+0202"
+    assert data.provenance.pulsar.injection is None
 
 
 def test_cwinpy_hdf5_with_attributes_left_unset(tmp_path):
@@ -202,11 +195,9 @@ def test_cwinpy_hdf5_that_cannot_be_used(tmp_path, options, message):
 
 def test_real_files(shared):
     path = shared / "data/o1/fine-H1-PULSAR08.txt.gz"
-    data, expected = read_heterodyned(path), np.loadtxt(path, comments="%")
-    assert (
-        np.column_stack([data.times_gps, data.values.real, data.values.imag])
-        == expected
-    ).all()
+    data = read_heterodyned(path)
+    columns = np.column_stack([data.times_gps, data.values.real, data.values.imag])
+    assert (columns == np.loadtxt(path, comments="%")).all()
     assert (data.detector.name, data.provenance.pulsar_name) == ("H1", "JPULSAR08")
 
     (path,) = shared.glob("data/o1/heterodyne_JPULSAR03_H1_*.hdf5")

@@ -39,123 +39,72 @@ def hollow_hdf5(path, name, size, dtype, **attributes):
     return path
 
 
+def oversized_segment_lists(save):
+    endless_json = bomb(b"[1126051200, 1126051300],")
+    return [
+        save("json", gzip.compress(b'{"segments": [') + endless_json),
+        save("nested", "[" * 10**6),
+        save("xml", gzip.compress(b"<LIGO_LW>") + bomb(b"<Table>")),
+        save("elements", "<LIGO_LW>" + "<Table>" * 10**6),
+    ]
+
+
+def oversized_strain(save):
+    header = (
+        "# This file has 16384 samples per second\n"
+        "# starting GPS 1126051200 duration {}\n"
+    )
+    gwpy = {"dtype": float, "x0": START_GPS, "dx": 2**-14}
+    gwosc = {"dtype": float, "Xstart": START_GPS, "Xspacing": 2**-14}
+    nested_lists = [
+        save(f"{n}.ffl", f"{n + 1}.ffl {START_GPS} 1 0 0\n" * 9) for n in range(20)
+    ]
+    return [
+        save("long text", header.format(10**9)),
+        save("endless text", gzip.compress(header.format(1).encode()) + bomb(b"nan\n")),
+        hollow_hdf5(save("e.h5", ""), "H1:STRAIN", 10**9, **gwpy),
+        nested_lists[0],
+        hollow_hdf5(save("c.h5", ""), "strain/Strain", 10**9, **gwosc),
+        hollow_hdf5(save("d.h5", ""), "strain/Strain", 10**14, **gwosc),
+    ]
+
+
+def oversized_heterodyned_data(save):
+    text_row = b"1126051230.0000000 1.0000000000000000e-24 1.0000000000000000e-24\n"
+    binary_row = np.array([START_GPS, 1e-24, 1e-24]).tobytes()
+    return [
+        save("rows", bomb(text_row)),
+        save("binary", bomb(binary_row)),
+        save("hdf5", gzip.compress(b"\x89HDF\r\n\x1a\n") + bomb(b"\0")),
+        hollow_hdf5(save("a.h5", ""), "HeterodynedData", 10**8, complex, dt=1),
+        hollow_hdf5(save("b.h5", ""), "HeterodynedData", 10**14, complex, dt=1),
+    ]
+
+
 @pytest.mark.skipif(
     sys.platform != "linux", reason="other systems do not enforce the cap on memory"
 )
 def test_bombs_are_refused_under_a_cap_on_memory_and_time(save, par):
-    out = par.parent / "out"
-    roles = {
-        "par": lambda path: ["infer", "--par", path, "--data", "H1=unread"],
-        "data": lambda path: ["infer", "--par", par, "--data", f"H1={path}"],
-        "segments": lambda path: [
-            "simulate",
-            "--par",
-            par,
-            "--detector",
-            "H1",
-            "--out",
-            out,
-            "--segments",
-            path,
-        ],
-        "strain": lambda path: [
-            "heterodyne",
-            "--par",
-            par,
-            "--detector",
-            "H1",
-            "--out",
-            out,
-            "--strain",
-            path,
-        ],
-    }
     sparse = save("sparse", "")
     os.truncate(sparse, source.MAX_FILE_BYTES + 1)
-    endless = [
-        save(f"bomb{i}", bomb(piece))
-        for i, piece in enumerate([b"1", b"\n", b"\r", b"# comment\n"])
-    ]
-    commands = [role(path) for role in roles.values() for path in (sparse, *endless)]
-    hollow_strain = {"dtype": float, "Xstart": START_GPS, "Xspacing": 2**-14}
-    nested_lists = [
-        save(f"{n}.ffl", f"{n + 1}.ffl {START_GPS} 1 0 0\n" * 9) for n in range(20)
-    ]
-    text_strain = "# This file has 16384 samples per second\n# starting GPS 1126051200 duration {}\n"
-    commands += [
-        roles["segments"](
-            save(
-                "json",
-                gzip.compress(b'{"segments": [') + bomb(b"[1126051200, 1126051300],"),
-            )
-        ),
-        roles["segments"](save("nested", "[" * 10**6)),
-        roles["segments"](save("xml", gzip.compress(b"<LIGO_LW>") + bomb(b"<Table>"))),
-        roles["segments"](save("elements", "<LIGO_LW>" + "<Table>" * 10**6)),
-        roles["strain"](save("long text", text_strain.format(10**9))),
-        roles["strain"](
-            save(
-                "endless text",
-                gzip.compress(text_strain.format(1).encode()) + bomb(b"nan\n"),
-            )
-        ),
-        roles["strain"](
-            hollow_hdf5(
-                save("e.h5", ""), "H1:STRAIN", 10**9, float, x0=START_GPS, dx=2**-14
-            )
-        ),
-        roles["strain"](nested_lists[0]),
-        roles["data"](
-            save(
-                "rows",
-                bomb(
-                    b"1126051230.0000000 1.0000000000000000e-24 1.0000000000000000e-24\n"
-                ),
-            )
-        ),
-        roles["data"](
-            save("binary", bomb(np.array([START_GPS, 1e-24, 1e-24]).tobytes()))
-        ),
-        roles["data"](save("hdf5", gzip.compress(b"\x89HDF\r\n\x1a\n") + bomb(b"\0"))),
-        roles["data"](
-            hollow_hdf5(save("a.h5", ""), "HeterodynedData", 10**8, complex, dt=1)
-        ),
-        roles["data"](
-            hollow_hdf5(save("b.h5", ""), "HeterodynedData", 10**14, complex, dt=1)
-        ),
-        roles["strain"](
-            hollow_hdf5(save("c.h5", ""), "strain/Strain", 10**9, **hollow_strain)
-        ),
-        roles["strain"](
-            hollow_hdf5(save("d.h5", ""), "strain/Strain", 10**14, **hollow_strain)
-        ),
-        roles["par"](
-            save("waves", PAR + "".join(f"WAVE{n} 1 1\n" for n in range(5000)))
-        ),
-        [
-            "simulate",
-            "--par",
-            par,
-            "--detector",
-            "H1",
-            "--out",
-            out,
-            "--duration",
-            "1e15",
-        ],
-        [
-            "simulate",
-            "--par",
-            par,
-            "--detector",
-            "H1",
-            "--out",
-            out,
-            "--duration",
-            "1e9",
-            "--strain",
-        ],
-    ]
+    too_large_for_any_role = [sparse]
+    for index, piece in enumerate([b"1", b"\n", b"\r", b"# comment\n"]):
+        too_large_for_any_role.append(save(f"bomb{index}", bomb(piece)))
+    many_waves = save("waves", PAR + "".join(f"WAVE{n} 1 1\n" for n in range(5000)))
+
+    options = ["--par", par, "--detector", "H1", "--out", par.parent / "out"]
+    commands = []
+    for path in [*too_large_for_any_role, many_waves]:
+        commands.append(["infer", "--par", path, "--data", "H1=unread"])
+    for path in too_large_for_any_role + oversized_heterodyned_data(save):
+        commands.append(["infer", "--par", par, "--data", f"H1={path}"])
+    for path in too_large_for_any_role + oversized_segment_lists(save):
+        commands.append(["simulate", *options, "--segments", path])
+    for path in too_large_for_any_role + oversized_strain(save):
+        commands.append(["heterodyne", *options, "--strain", path])
+    commands.append(["simulate", *options, "--duration", "1e15"])
+    commands.append(["simulate", *options, "--duration", "1e9", "--strain"])
+
     run = subprocess.run(
         [sys.executable, "-c", CAPPED],
         input=json.dumps(commands, default=str),
@@ -172,8 +121,10 @@ def test_bombs_are_refused_under_a_cap_on_memory_and_time(save, par):
 
 
 def test_the_limits_admit_ten_years_of_one_second_samples():
-    samples, line = 10 * 365.25 * 86400, len(" ".join([f"{-1e-24:.18e}"] * 4)) + 1
-    assert samples < MAX_SAMPLES and samples * line < source.MAX_FILE_BYTES
+    samples = 10 * 365.25 * 86400
+    line_bytes = len(" ".join([f"{-1e-24:.18e}"] * 4)) + 1
+    assert samples < MAX_SAMPLES
+    assert samples * line_bytes < source.MAX_FILE_BYTES
 
 
 def test_too_many_rows(save, monkeypatch):
@@ -183,7 +134,8 @@ def test_too_many_rows(save, monkeypatch):
 
 
 def test_hdf5_that_points_into_another_file(save, data):
-    ours, pointing = save("ours.h5", ""), save("pointing.h5", "")
+    ours = save("ours.h5", "")
+    pointing = save("pointing.h5", "")
     for path in (ours, pointing):
         cwbayes.write_heterodyned(data, path)
     with h5py.File(pointing, "a") as file:

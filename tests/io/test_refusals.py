@@ -1,4 +1,7 @@
-"""Bad input ends a command with status 2 and a message that gives the file, line, cause and way out."""
+"""Bad input ends a command with status 2 and a message.
+
+The message gives the file, the line, the cause and the way out.
+"""
 
 import gzip
 import json
@@ -45,14 +48,13 @@ def files(save, par, data):
 
 
 def command(files, role, path):
+    """A command that reads ``path`` in one role, and good files in the others."""
     given = files | {role: path}
     if role in ("par", "data"):
         return ["infer", "--par", given["par"], "--data", f"H1={given['data']}"]
-    options = [
-        word
-        for key in ("par", "strain", "segments")
-        for word in (f"--{key}", given[key])
-    ]
+    options = []
+    for key in ("par", "strain", "segments"):
+        options += [f"--{key}", given[key]]
     return ["heterodyne", "--detector", "H1", "--out", files["par"].parent, *options]
 
 
@@ -154,7 +156,8 @@ def test_detectors(files, refused):
 @pytest.mark.parametrize("name", ["b.h5", "b.txt.gz"])
 @pytest.mark.parametrize("change", [{"DECJ": "+03:02:20.567"}, {"F0": 51.3}])
 def test_data_made_for_another_pulsar(files, save, data, refused, name, change):
-    path, other = files["par"].with_name(name), save("other.par", par_with(**change))
+    path = files["par"].with_name(name)
+    other = save("other.par", par_with(**change))
     cwbayes.write_heterodyned(data, path)
     refused(
         ["infer", "--par", other, "--data", f"H1={path}"],
@@ -186,13 +189,11 @@ def test_a_header_that_gives_only_a_name(data, keys, same, other):
 
     def accepted(name):
         provenance = replace(data.provenance, pulsar=None, pulsar_name=name)
+        named = cwbayes.HeterodynedData(
+            data.times_gps, data.values, "H1", None, provenance
+        )
         try:
-            check_same_pulsar(
-                cwbayes.HeterodynedData(
-                    data.times_gps, data.values, "H1", None, provenance
-                ),
-                pulsar,
-            )
+            check_same_pulsar(named, pulsar)
         except cwbayes.InputError:
             return False
         return True
@@ -201,9 +202,8 @@ def test_a_header_that_gives_only_a_name(data, keys, same, other):
 
 
 def test_an_unwritable_output_folder(files, refused):
-    out = (
-        files["par"] / "results"
-    )  # under a file, since permissions do not stop the superuser
+    # The folder is under a file, since permissions do not stop the superuser.
+    out = files["par"] / "results"
     simulate = ["simulate", "--par", files["par"], "--detector", "H1"]
     for arguments in (
         command(files, "par", files["par"]),
@@ -215,14 +215,13 @@ def test_an_unwritable_output_folder(files, refused):
 
 def test_warning_when_the_posterior_presses_against_h0_max(files, cli):
     infer = [*command(files, "par", files["par"]), "--json", "--h0-max"]
-    pressed, free = cli(*infer, 1e-26), cli(*infer, 1e-21)
+    pressed = cli(*infer, 1e-26)
+    free = cli(*infer, 1e-21)
     assert (pressed.status, free.status, free.err) == (0, 0, "")
     assert "presses against" in pressed.err and "Raise --h0-max" in pressed.err
     assert json.loads(pressed.out)["h0_95"] == pytest.approx(0.95e-26, rel=0.01, abs=0)
-    assert [json.loads(one.out)["limited_by_prior"] for one in (pressed, free)] == [
-        True,
-        False,
-    ]
+    assert json.loads(pressed.out)["limited_by_prior"] is True
+    assert json.loads(free.out)["limited_by_prior"] is False
 
 
 @pytest.mark.parametrize(
@@ -231,23 +230,16 @@ def test_warning_when_the_posterior_presses_against_h0_max(files, cli):
     ids=str,
 )
 def test_warning_when_data_were_made_with_another_solution(files, save, cli, change):
-    result = cli(
-        *command(
-            files | {"par": save("other.par", par_with(**change))},
-            "data",
-            files["data as HDF5"],
-        )
-    )
-    assert (
-        result.status == 0
-        and f"made with another {next(iter(change))} than" in result.err
-    )
+    other = save("other.par", par_with(**change))
+    result = cli(*command(files | {"par": other}, "data", files["data as HDF5"]))
+    (key,) = change
+    assert result.status == 0
+    assert f"made with another {key} than" in result.err
 
 
 def test_warning_for_a_distance_in_parsecs(files, cli):
-    assert (
-        "parsecs" in cli(*command(files, "par", files["par"]), "--distance", 2000).err
-    )
+    result = cli(*command(files, "par", files["par"]), "--distance", 2000)
+    assert "parsecs" in result.err
 
 
 def test_every_bad_par_file_is_named_at_once(files, save, cli):
@@ -296,13 +288,10 @@ def test_slips_in_python(files, data):
 
 
 def test_warning_when_real_data_lie_outside_the_timing_solution(files, save, cli):
-    old, covering = (
-        save("old.par", PAR + "START 55000\nFINISH 56000\n"),
-        save("new.par", PAR + "FINISH 58000\n"),
-    )
+    old = save("old.par", PAR + "START 55000\nFINISH 56000\n")
+    covering = save("new.par", PAR + "FINISH 58000\n")
     result = cli(*command(files, "par", old))
     assert result.status == 0 and f"outside START to FINISH of {old}" in result.err
     assert cli(*command(files, "par", covering)).err == ""
-    assert (
-        cli(*command(files | {"par": old}, "data", files["data as HDF5"])).err == ""
-    )  # simulated
+    simulated = files["data as HDF5"]
+    assert cli(*command(files | {"par": old}, "data", simulated)).err == ""

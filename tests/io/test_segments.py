@@ -7,7 +7,11 @@ import pytest
 
 from cwbayes import InputError, read_segments
 
-A, B, C, D = 1126051200, 1126051300, 1126051400, 1126051600
+# Two segments, from A to B and from C to D, in GPS seconds.
+A = 1126051200
+B = 1126051300
+C = 1126051400
+D = 1126051600
 PAIRS = [[C, D], [A, B]]
 DOCTYPE = '<!DOCTYPE LIGO_LW SYSTEM "ligolw_dtd.txt">'
 
@@ -18,11 +22,14 @@ def ligolw(
     doctype=DOCTYPE,
     prefix="",
 ):
+    """A LIGO_LW document, with the given rows in its tables of segments and flags."""
+
     def table(name, columns, rows):
         columns = "".join(
             f'<Column Name="{prefix}{column}"/>' for column in columns.split()
         )
-        return f'<Table Name="{prefix}{name}:table">{columns}<Stream Delimiter=",">\n{rows}\n</Stream></Table>'
+        stream = f'<Stream Delimiter=",">\n{rows}\n</Stream>'
+        return f'<Table Name="{prefix}{name}:table">{columns}{stream}</Table>'
 
     times = (
         "segment_definer:segment_def_id start_time start_time_ns end_time end_time_ns"
@@ -65,9 +72,13 @@ FORMS = {
     "a title in brackets": f"[H1]\n{A} {B}\n{C} {D}\n",
     "two columns": f"{A} {B}\n{C} {D}\n",
     "GWOSC": f"{A} {B} 100\n{C} {D} 200\n",
-    "segwizard": f"# seg\tstart\tstop\tduration\n0\t{A}\t{B}\t100\n1\t{C}\t{D}\t200\n",
+    "segwizard": (
+        f"# seg\tstart\tstop\tduration\n0\t{A}\t{B}\t100\n1\t{C}\t{D}\t200\n"
+    ),
     "segwizard without a header": f"1 {A} {B} 100\n2 {C} {D} 200\n",
-    "unsorted, touching and overlapping": f"{C} {D}\n{A + 50} {B}\n{A} {A + 50}\n{C + 1} {C + 2}\n",
+    "unsorted, touching and overlapping": (
+        f"{C} {D}\n{A + 50} {B}\n{A} {A + 50}\n{C + 1} {C + 2}\n"
+    ),
     "columns by name": f"flag,gps_end,gps_start\nscience,{B},{A}\nscience,{D},{C}\n",
     "a title with times": f"# from {A} to {D}\nstart;end\n{A},0;{B},0\n{C},0;{D},0\n",
 }
@@ -76,10 +87,8 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_form(save, form, encoding):
-    assert read_segments(save("segments", FORMS[form].encode(encoding))).tolist() == [
-        [A, B],
-        [C, D],
-    ]
+    path = save("segments", FORMS[form].encode(encoding))
+    assert read_segments(path).tolist() == [[A, B], [C, D]]
 
 
 @pytest.mark.parametrize(
@@ -138,16 +147,13 @@ def test_ambiguous_and_broken_lists(save, text, message):
 
 
 def test_nanoseconds(save):
-    assert read_segments(
-        save("s", ligolw(f"0,{A},250000000,{B},500000000"))
-    ).tolist() == [[A + 0.25, B + 0.5]]
+    path = save("s", ligolw(f"0,{A},250000000,{B},500000000"))
+    assert read_segments(path).tolist() == [[A + 0.25, B + 0.5]]
 
 
 def test_entities_and_dtds_are_never_resolved(save):
-    dtd, number = (
-        save("local.dtd", f'<!ENTITY start "{A}">'),
-        save("number.txt", str(A)),
-    )
+    dtd = save("local.dtd", f'<!ENTITY start "{A}">')
+    number = save("number.txt", str(A))
     for doctype in (
         f'<!DOCTYPE LIGO_LW SYSTEM "{dtd.as_uri()}">',
         f'<!DOCTYPE LIGO_LW [<!ENTITY start "{A}">]>',
@@ -166,7 +172,5 @@ def test_other_programs_lists(shared, name):
 
 
 def test_a_real_list(shared):
-    assert (
-        np.diff(read_segments(shared / "data/segments/S4H1segments.txt")).sum()
-        == 1356922
-    )  # as its header says
+    segments = read_segments(shared / "data/segments/S4H1segments.txt")
+    assert np.diff(segments).sum() == 1356922  # as its header says

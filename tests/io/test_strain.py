@@ -20,15 +20,20 @@ QUICK = {"bin_s": 4, "knee_hz": 2}
 
 @pytest.fixture
 def gwosc(save):
-    """A file laid out as GWOSC's are, with CW injections on. ``bits`` gives each flag's state in each second."""
+    """Write a file that is laid out as GWOSC's are, with CW injections on.
+
+    ``bits`` gives each flag's state in each second.
+    """
 
     def write(
         name="strain.hdf5", samples=NOISE, start=START_GPS, bits=None, detector="H1"
     ):
-        seconds, path = len(samples) // RATE, save(name, "")
+        seconds = len(samples) // RATE
+        path = save(name, "")
         bits = bits or {"DATA": np.isfinite(samples[::RATE])}
         with h5py.File(path, "w") as file:
-            file["strain/Strain"], file["meta/Detector"] = samples, detector
+            file["strain/Strain"] = samples
+            file["meta/Detector"] = detector
             file["strain/Strain"].attrs.update(Xstart=start, Xspacing=1 / RATE)
             file["quality/simple/DQShortnames"] = np.array(list(bits), dtype="S")
             file["quality/simple/DQmask"] = sum(
@@ -64,14 +69,16 @@ def heterodyne(files, par=PAR, detector="H1"):
     )[0]
 
 
+def heterodyne_command(par):
+    """The command's arguments, up to the file of strain."""
+    options = ["--par", par, "--detector", "H1", "--out", par.parent]
+    return ["heterodyne", *options, "--strain"]
+
+
 def test_gwosc_layout_with_injections_on(gwosc):
     (strain,) = read_strain(gwosc("misleading.gwf"))
-    assert (strain.start_gps, strain.rate_hz, strain.detector, strain.simulated) == (
-        START_GPS,
-        RATE,
-        "H1",
-        False,
-    )
+    assert (strain.start_gps, strain.rate_hz) == (START_GPS, RATE)
+    assert (strain.detector, strain.simulated) == ("H1", False)
     assert (strain.samples == NOISE).all() and strain.good.tolist() == [True] * 120
 
 
@@ -101,10 +108,8 @@ def test_a_nan_gap_is_the_same_as_two_files(gwosc):
     apart = heterodyne(
         [gwosc("b", NOISE[60 * RATE :], START_GPS + 60), gwosc("a", NOISE[: 50 * RATE])]
     )
-    assert (
-        gapped.times_gps.tolist() == apart.times_gps.tolist()
-        and np.diff(gapped.times_gps).max() > 10
-    )
+    assert gapped.times_gps.tolist() == apart.times_gps.tolist()
+    assert np.diff(gapped.times_gps).max() > 10
     np.testing.assert_allclose(gapped.values, apart.values, rtol=1e-9)
 
 
@@ -114,14 +119,17 @@ def test_a_nan_gap_is_the_same_as_two_files(gwosc):
 )
 def test_zeros_within_a_second_are_dropped_as_nans_are(gwosc, first, count, seconds):
     rumble = NOISE + 1e-18 * np.cos(2 * np.pi * np.arange(len(NOISE)) / RATE)
-    zeroed, gapped = rumble.copy(), rumble.copy()
-    zeroed[50 * RATE + first :][:count], gapped[50 * RATE + first :][:count] = 0, np.nan
-    one, other = (
-        heterodyne(gwosc(samples=samples, bits={"DATA": np.ones(120)}))
-        for samples in (zeroed, gapped)
-    )
-    assert one.values.tolist() == other.values.tolist()
-    assert one.provenance.strain_seconds["with some zeroed samples"] == seconds
+    start = 50 * RATE + first
+    zeroed = rumble.copy()
+    zeroed[start : start + count] = 0
+    gapped = rumble.copy()
+    gapped[start : start + count] = np.nan
+
+    all_good = {"DATA": np.ones(120)}
+    from_zeroed = heterodyne(gwosc(samples=zeroed, bits=all_good))
+    from_gapped = heterodyne(gwosc(samples=gapped, bits=all_good))
+    assert from_zeroed.values.tolist() == from_gapped.values.tolist()
+    assert from_zeroed.provenance.strain_seconds["with some zeroed samples"] == seconds
 
 
 def test_strain_that_passes_through_zero_is_kept(gwosc):
@@ -133,18 +141,14 @@ def test_strain_that_passes_through_zero_is_kept(gwosc):
         np.where(np.arange(len(NOISE)) == 999, 0, NOISE),
         np.rint(2e21 * NOISE).astype(int),
     ):
-        assert (
-            "with some zeroed samples"
-            not in heterodyne(gwosc(samples=samples)).provenance.strain_seconds
-        )
+        data = heterodyne(gwosc(samples=samples))
+        assert "with some zeroed samples" not in data.provenance.strain_seconds
 
 
 def test_float32_is_computed_in_float64(gwosc):
     faint = (NOISE / 1000).astype(np.float32)
-    single, double = (
-        heterodyne(gwosc("a", faint)),
-        heterodyne(gwosc("b", faint.astype(float))),
-    )
+    single = heterodyne(gwosc("a", faint))
+    double = heterodyne(gwosc("b", faint.astype(float)))
     assert not (faint**2).any() and single.sigmas.min() > 0
     np.testing.assert_allclose(
         [single.values, single.sigmas], [double.values, double.sigmas], rtol=1e-9
@@ -152,10 +156,8 @@ def test_float32_is_computed_in_float64(gwosc):
 
 
 def test_unsorted_overlapping_files_in_a_cache(gwosc, save):
-    late, early = (
-        gwosc("b 2.hdf5", NOISE[40 * RATE :], START_GPS + 40),
-        gwosc("a.hdf5", NOISE[: 70 * RATE]),
-    )
+    late = gwosc("b 2.hdf5", NOISE[40 * RATE :], START_GPS + 40)
+    early = gwosc("a.hdf5", NOISE[: 70 * RATE])
     lines = [
         f"H H1_X {START_GPS + 40} 80 file://localhost{quote(str(late))}",
         f"H H1_X {START_GPS} 70 file://{early}",
@@ -163,7 +165,8 @@ def test_unsorted_overlapping_files_in_a_cache(gwosc, save):
     whole = heterodyne(gwosc())
     ffl = save(
         "virgo.ffl",
-        f"b 2.hdf5 {START_GPS + 40} 80 0 0\n{early}\t{START_GPS}.000000 70.000000  0.000000 0.0\n",
+        f"b 2.hdf5 {START_GPS + 40} 80 0 0\n"
+        f"{early}\t{START_GPS}.000000 70.000000  0.000000 0.0\n",
     )
     nested = save(
         "all.ffl", f"virgo.ffl {START_GPS} 120\nall.ffl {START_GPS} 120 0 0\n"
@@ -213,16 +216,7 @@ def test_strain_outside_the_timing_solution(gwosc):
 
 
 def test_unusable_gwosc_files(gwosc, save, par, refused):
-    command = [
-        "heterodyne",
-        "--par",
-        par,
-        "--detector",
-        "H1",
-        "--out",
-        par.parent,
-        "--strain",
-    ]
+    command = heterodyne_command(par)
     cut = save("cut.hdf5", gwosc().read_bytes()[:-999])
     refused([*command, cut], cut, "truncated", "Copy")
     refused(
@@ -236,11 +230,8 @@ def test_unusable_gwosc_files(gwosc, save, par, refused):
 
 def test_the_channel_of_a_frame(frame):
     (strain,) = read_strain(frame("H1:AUX", "H1:CAL-STRAIN"))
-    assert (strain.start_gps, strain.rate_hz, strain.detector) == (
-        START_GPS,
-        RATE,
-        "H1",
-    )
+    assert (strain.start_gps, strain.rate_hz) == (START_GPS, RATE)
+    assert strain.detector == "H1"
     assert (strain.samples == 2 * NOISE[: 2 * RATE]).all()
     (strain,) = read_strain(frame("H1:AUX", "H1:CAL-STRAIN"), channel="H1:AUX")
     assert (strain.samples == NOISE[: 2 * RATE]).all()
@@ -248,17 +239,7 @@ def test_the_channel_of_a_frame(frame):
 
 def test_unknown_and_ambiguous_channels(frame, par, refused):
     path = frame("H1:A-STRAIN", "H1:CLEAN-STRAIN")
-    command = [
-        "heterodyne",
-        "--par",
-        par,
-        "--detector",
-        "H1",
-        "--out",
-        par.parent,
-        "--strain",
-        path,
-    ]
+    command = [*heterodyne_command(par), path]
     refused(command, path, "--channel", "H1:A-STRAIN")
     refused(
         [*command, "--channel", "H1:CLEAN_STRAIN"],
@@ -275,36 +256,22 @@ def test_a_damaged_frame_is_refused_or_read_right(frame, save):
             list(read_strain(save("cut.gwf", whole[:size])))
     refusals = 0
     for at in range(6, len(whole), 211):
+        damaged = bytearray(whole)
+        damaged[at] ^= 0x55
         try:
-            (strain,) = read_strain(
-                save(
-                    "bad.gwf", whole[:at] + bytes([whole[at] ^ 0x55]) + whole[at + 1 :]
-                )
-            )
+            (strain,) = read_strain(save("bad.gwf", damaged))
         except InputError:
             refusals += 1
         else:
-            assert (
-                strain.start_gps == START_GPS
-                and (strain.samples == NOISE[: 2 * RATE]).all()
-            )
+            assert strain.start_gps == START_GPS
+            assert (strain.samples == NOISE[: 2 * RATE]).all()
     assert refusals > 10
 
 
 def test_frames_without_the_optional_package(save, par, refused, monkeypatch):
     monkeypatch.setitem(sys.modules, "gwframe", None)
     path = save("a.gwf", b"IGWD\0" + bytes(99))
-    command = [
-        "heterodyne",
-        "--par",
-        par,
-        "--detector",
-        "H1",
-        "--out",
-        par.parent,
-        "--strain",
-        path,
-    ]
+    command = [*heterodyne_command(par), path]
     refused(command, path, "gwframe", "pip install '.[gwf]'")
 
 
@@ -319,10 +286,8 @@ def test_an_unknown_flag_is_refused_before_any_strain_is_read(shared):
 
 def test_real_hdf5_and_frame_hold_the_same_strain(shared):
     pytest.importorskip("gwframe")
-    (hdf5,), (gwf,) = (
-        read_strain(list(shared.glob(f"data/strain/*.{kind}")))
-        for kind in ("hdf5", "gwf")
-    )
+    (hdf5,) = read_strain(list(shared.glob("data/strain/*.hdf5")))
+    (gwf,) = read_strain(list(shared.glob("data/strain/*.gwf")))
     assert (hdf5.samples == gwf.samples).all() and hdf5.good.all() and gwf.good.all()
     assert {(one.start_gps, one.rate_hz, one.detector) for one in (hdf5, gwf)} == {
         (1126259446, 4096, "H1")

@@ -29,6 +29,7 @@ def spin_and_position(path):
     )
 
 
+# For each format: a text, a function that reads it, and the expected result.
 FORMATS = {
     "par": (
         PAR,
@@ -51,11 +52,13 @@ FORMATS = {
         [1126051200.5, 1126051100],
     ),
     "cache": (
-        "H H1_X 1126051200 32 file://localhost/data/a.gwf\nH H1_X 1126051232 32 /data/b.gwf\n",
+        "H H1_X 1126051200 32 file://localhost/data/a.gwf\n"
+        "H H1_X 1126051232 32 /data/b.gwf\n",
         lambda path: [file.as_posix() for file, _ in read_cache(path)],
         ["/data/a.gwf", "/data/b.gwf"],
     ),
 }
+# The ways in which the same text may be saved.
 FORMS = {
     "plain": lambda text: text,
     "UTF-8 mark": lambda text: text.encode("utf-8-sig"),
