@@ -1,3 +1,5 @@
+"""The heterodyne from strain to B_k and σ_k, by each of its methods."""
+
 import types
 from itertools import pairwise
 
@@ -15,18 +17,14 @@ METHODS = [{"method": "fast"}, {"method": "direct"}, {"method": "direct", "stage
 
 
 def noise(seconds, seed=0):
-    """White, with a one-sided spectral density of 1."""
-    return np.random.default_rng(seed).normal(
-        0, np.sqrt(RATE_HZ / 2), seconds * RATE_HZ
-    )
+    """White noise, with a one-sided spectral density of 1."""
+    rng = np.random.default_rng(seed)
+    return rng.normal(0, np.sqrt(RATE_HZ / 2), seconds * RATE_HZ)
 
 
-def heterodyne(samples, **options):
-    strain = (
-        cwbayes.Strain(samples, START_GPS, RATE_HZ)
-        if isinstance(samples, np.ndarray)
-        else samples
-    )
+def heterodyne(strain, **options):
+    if isinstance(strain, np.ndarray):
+        strain = cwbayes.Strain(strain, START_GPS, RATE_HZ)
     return cwbayes.heterodyne_strain(strain, PULSAR, "H1", **options)[0]
 
 
@@ -38,35 +36,30 @@ def test_the_chain_equals_the_papers_steps_done_by_hand():
     from scipy import signal
 
     knots = np.arange(701.0)
-    wander = np.unwrap(
-        cwbayes.PhaseModel(PULSAR, "H1").rotation_cycles(START_GPS + knots)
-        - PULSAR.f0_hz * knots,
-        period=1,
-    )
-    elapsed = np.arange(len(SHORT)) / RATE_HZ
-    series = SHORT * np.exp(
-        -4j * np.pi * (np.interp(elapsed, knots, wander) + PULSAR.f0_hz * elapsed)
-    )
+    at_knots = cwbayes.PhaseModel(PULSAR, "H1").rotation_cycles(START_GPS + knots)
+    wander = np.unwrap(at_knots - PULSAR.f0_hz * knots, period=1)
+    elapsed_s = np.arange(len(SHORT)) / RATE_HZ
+    rotations = np.interp(elapsed_s, knots, wander) + PULSAR.f0_hz * elapsed_s
+
+    samples = SHORT * np.exp(-4j * np.pi * rotations)
+    butterworth = signal.butter(3, 0.25, fs=RATE_HZ, output="sos")
     for _ in range(3):
-        series = signal.sosfilt(
-            signal.butter(3, 0.25, fs=RATE_HZ, output="sos"), series
-        )
-    expected = (
-        series[:: RATE_HZ // 4][16:][240:2640].reshape(-1, 240).mean(axis=1)
-    )  # 16 samples are the filters' delay
-    assert heterodyne(SHORT, method="direct").values == pytest.approx(
-        expected, abs=1e-4 * np.std(expected)
-    )
+        samples = signal.sosfilt(butterworth, samples)
+
+    # The filters delay the signal by 16 samples at 4 Hz. A minute is 240 samples.
+    resampled = samples[:: RATE_HZ // 4][16:]
+    expected = resampled[240:2640].reshape(-1, 240).mean(axis=1)
+
+    found = heterodyne(SHORT, method="direct").values
+    assert found == pytest.approx(expected, abs=1e-4 * np.std(expected))
     assert list(WHOLE.times_gps - START_GPS) == list(range(90, 690, 60))
 
 
 @pytest.mark.parametrize("options", METHODS[1:], ids=str)
 def test_fast_and_direct_agree(options):
     direct = heterodyne(SHORT, **options)
-    assert (
-        np.abs(direct.values - WHOLE.values).max()
-        < (0.05 if options.get("stages") else 1e-3) * WHOLE.sigmas.mean()
-    )
+    tolerance = 0.05 if options.get("stages") else 1e-3
+    assert np.abs(direct.values - WHOLE.values).max() < tolerance * WHOLE.sigmas.mean()
     assert direct.sigmas == pytest.approx(WHOLE.sigmas, rel=0.01)
 
 
@@ -85,48 +78,43 @@ def test_fast_and_direct_agree(options):
 def test_white_noise_gives_the_stated_sigma(options, bin_s, knee_hz, kept_by_filters):
     data = heterodyne(noise(3000, seed=1), bin_s=bin_s, knee_hz=knee_hz, **options)
     variance = np.mean(data.sigmas**2)
-    assert variance * 4 * bin_s == pytest.approx(
-        kept_by_filters, rel=0.04
-    )  # σ² = S_n/(4Δt), less the filters' share
-    assert np.mean(np.abs(data.values) ** 2) / 2 == pytest.approx(
-        variance, rel=3.5 / np.sqrt(len(data))
-    )
+    # σ² = S_n/(4Δt), less the filters' share.
+    assert variance * 4 * bin_s == pytest.approx(kept_by_filters, rel=0.04)
+
+    scatter = np.mean(np.abs(data.values) ** 2) / 2
+    assert scatter == pytest.approx(variance, rel=3.5 / np.sqrt(len(data)))
 
 
 def test_bins_that_share_noise_give_a_warning_of_the_right_size():
     with pytest.warns(cwbayes.CWBayesWarning, match="underestimated by 3 to 20%"):
         data = heterodyne(noise(6000, seed=1), bin_s=2)
-    # Student-t takes the scatter of the bins for the noise at the signal's frequency, which the filters leave whole.
+
+    # Student-t takes the scatter of the bins for the noise at the signal's frequency,
+    # which the filters leave whole.
     frequency_hz = np.linspace(-2, 2, 4001)
-    kept = 2 * np.trapezoid(
-        np.sinc(2 * frequency_hz) ** 2 / (1 + (frequency_hz / 0.25) ** 6) ** 3,
-        frequency_hz,
-    )
-    assert np.std(data.values) / np.sqrt(2 / (4 * 2)) == pytest.approx(
-        np.sqrt(kept), abs=0.03
-    )
+    power_gain = np.sinc(2 * frequency_hz) ** 2 / (1 + (frequency_hz / 0.25) ** 6) ** 3
+    kept = 2 * np.trapezoid(power_gain, frequency_hz)
+    unfiltered_std = np.sqrt(2 / (4 * 2))
+    ratio = np.std(data.values) / unfiltered_std
+    assert ratio == pytest.approx(np.sqrt(kept), abs=0.03)
     assert 0.80 < np.sqrt(kept) < 0.82
 
 
 def test_sigmas_from_short_bins_are_as_good_as_known():
     data = heterodyne(noise(3000, seed=1), bin_s=1, knee_hz=2)
-    values = data.values + cwbayes.signal_model(
-        cwbayes.Signal(5, 1), "H1", PULSAR, data.times_gps
-    )
+    model = cwbayes.signal_model(cwbayes.Signal(5, 1), "H1", PULSAR, data.times_gps)
+    values = data.values + model
     estimated = cwbayes.HeterodynedData(
         data.times_gps, values, "H1", data.sigmas, data.provenance
     )
     known = cwbayes.HeterodynedData(data.times_gps, values, "H1", np.sqrt(0.94 / 4))
     face_on = cwbayes.Prior(iota=(0, 0.01))
-    widths = [
-        np.ptp(
-            cwbayes.infer(one, PULSAR, likelihood="gaussian", prior=face_on).interval(
-                "h0", 0.9
-            )
-        )
-        for one in (estimated, known)
-    ]
-    assert widths[0] == pytest.approx(widths[1], rel=0.03)
+
+    def h0_width(data):
+        posterior = cwbayes.infer(data, PULSAR, likelihood="gaussian", prior=face_on)
+        return np.ptp(posterior.interval("h0", 0.9))
+
+    assert h0_width(estimated) == pytest.approx(h0_width(known), rel=0.03)
 
 
 @pytest.mark.parametrize("options", METHODS, ids=str)
@@ -134,19 +122,15 @@ def test_sigmas_from_short_bins_are_as_good_as_known():
 def test_a_loud_line_at_a_multiple_of_the_resampled_rate_does_not_alias(
     options, offset_hz
 ):
-    cycles = cwbayes.PhaseModel(PULSAR, "H1").rotation_cycles(
-        [START_GPS + 350, START_GPS + 351]
-    )
+    model = cwbayes.PhaseModel(PULSAR, "H1")
+    cycles = model.rotation_cycles([START_GPS + 350, START_GPS + 351])
     signal_hz = 2 * (51 + np.diff(cycles)[0] % 1)
-    line = (
-        1e4
-        * SHORT.std()
-        * np.sin(2 * np.pi * (signal_hz + offset_hz) * np.arange(len(SHORT)) / RATE_HZ)
-    )
-    difference = (
-        heterodyne(SHORT + line, **options).values - heterodyne(SHORT, **options).values
-    )
-    assert np.abs(difference).max() < 0.02 * WHOLE.sigmas.mean()
+    phase_rad = 2 * np.pi * (signal_hz + offset_hz) * np.arange(len(SHORT)) / RATE_HZ
+    line = 1e4 * SHORT.std() * np.sin(phase_rad)
+
+    with_line = heterodyne(SHORT + line, **options).values
+    without_line = heterodyne(SHORT, **options).values
+    assert np.abs(with_line - without_line).max() < 0.02 * WHOLE.sigmas.mean()
 
 
 @pytest.mark.parametrize(
@@ -177,38 +161,29 @@ def test_a_loud_line_at_a_multiple_of_the_resampled_rate_does_not_alias(
 )
 def test_the_band_follows_the_signal(terms, rate_hz, starts):
     pulsar = cwbayes.parse_par(par_with(**terms) + INJECTION)
-    options = {"duration_s": 400, "rate_hz": rate_hz}
-    strain = (
-        piece
-        for start in starts
-        for piece in cwbayes.simulate_strain(
-            pulsar, "H1", start_gps=START_GPS + start, **options
-        )
-    )
-    (data,) = cwbayes.heterodyne_strain(strain, pulsar, "H1")
+
+    def strain():
+        for start in starts:
+            yield from cwbayes.simulate_strain(
+                pulsar,
+                "H1",
+                start_gps=START_GPS + start,
+                duration_s=400,
+                rate_hz=rate_hz,
+            )
+
+    (data,) = cwbayes.heterodyne_strain(strain(), pulsar, "H1")
+    model = cwbayes.signal_model(pulsar.injection, "H1", pulsar, data.times_gps)
     assert len(data) == 5 * len(starts)
-    assert (
-        np.abs(
-            data.values
-            / cwbayes.signal_model(pulsar.injection, "H1", pulsar, data.times_gps)
-            - 1
-        ).max()
-        < 1e-3
-    )
+    assert np.abs(data.values / model - 1).max() < 1e-3
 
 
 def test_two_stages_refuse_a_signal_that_leaves_their_band():
-    pulsar = cwbayes.parse_par(
-        par_with(F0=100, BINARY="BT", PB=0.01, A1=2, ECC=0, T0=57277, OM=0)
-    )
+    par = par_with(F0=100, BINARY="BT", PB=0.01, A1=2, ECC=0, T0=57277, OM=0)
+    pulsar = cwbayes.parse_par(par)
+    strain = cwbayes.Strain(SHORT, START_GPS, RATE_HZ)
     with pytest.raises(cwbayes.InputError, match="--stages 1"):
-        cwbayes.heterodyne_strain(
-            cwbayes.Strain(SHORT, START_GPS, RATE_HZ),
-            pulsar,
-            "H1",
-            method="direct",
-            stages=2,
-        )
+        cwbayes.heterodyne_strain(strain, pulsar, "H1", method="direct", stages=2)
 
 
 @settings(max_examples=12)
@@ -221,23 +196,20 @@ def test_splitting_the_strain_anywhere_changes_nothing(cuts, method):
     pieces = [
         cwbayes.Strain(SHORT[a:b], START_GPS + a / RATE_HZ, RATE_HZ) for a, b in bounds
     ]
-    split, whole = (
-        heterodyne(pieces[::-1], method=method),
-        heterodyne(SHORT, method=method),
-    )
+    split = heterodyne(pieces[::-1], method=method)
+    whole = heterodyne(SHORT, method=method)
     assert split.values == pytest.approx(whole.values, rel=1e-6)
     assert split.sigmas == pytest.approx(whole.sigmas, rel=1e-6)
 
 
 def test_each_pulsar_gets_the_same_whatever_its_company_and_the_threads():
     others = [cwbayes.parse_par(par_with(F0=20 + 3 * n)) for n in range(14)]
+    pulsars = [*others, PULSAR]
     strain = cwbayes.Strain(SHORT, START_GPS, RATE_HZ)
-    one, two = (
-        cwbayes.heterodyne_strain(strain, [*others, PULSAR], "H1", workers=n)[-1].values
-        for n in (1, 2)
-    )
-    assert np.array_equal(one, two)
-    assert one == pytest.approx(WHOLE.values, rel=1e-12)
+    one_thread = cwbayes.heterodyne_strain(strain, pulsars, "H1", workers=1)[-1]
+    two_threads = cwbayes.heterodyne_strain(strain, pulsars, "H1", workers=2)[-1]
+    assert np.array_equal(one_thread.values, two_threads.values)
+    assert one_thread.values == pytest.approx(WHOLE.values, rel=1e-12)
 
 
 def test_samples_between_whole_seconds_keep_their_phase():
@@ -246,13 +218,13 @@ def test_samples_between_whole_seconds_keep_their_phase():
     shifted = cwbayes.Strain(fine.samples[1::4], START_GPS + 0.25 / RATE_HZ, RATE_HZ)
     for options in METHODS:
         (data,) = cwbayes.heterodyne_strain(shifted, pulsar, "H1", **options)
-        assert data.values / cwbayes.signal_model(
-            pulsar.injection, "H1", pulsar, data.times_gps
-        ) == pytest.approx(1, abs=2e-3)
+        model = cwbayes.signal_model(pulsar.injection, "H1", pulsar, data.times_gps)
+        assert data.values / model == pytest.approx(1, abs=2e-3)
 
 
 def test_every_second_is_accounted_for():
-    samples, good = noise(1000), np.ones(600, dtype=bool)
+    samples = noise(1000)
+    good = np.ones(600, dtype=bool)
     samples[200 * RATE_HZ + 7] = np.nan
     samples[900 * RATE_HZ : 903 * RATE_HZ] = 0
     good[400:410] = False
@@ -287,7 +259,8 @@ def test_every_second_is_accounted_for():
 
 
 def test_a_gwpy_series_is_taken_by_its_attributes():
-    t0, rate = (types.SimpleNamespace(value=value) for value in (START_GPS, RATE_HZ))
+    t0 = types.SimpleNamespace(value=START_GPS)
+    rate = types.SimpleNamespace(value=RATE_HZ)
     series = types.SimpleNamespace(
         value=SHORT, t0=t0, sample_rate=rate, name="H1:STRAIN"
     )

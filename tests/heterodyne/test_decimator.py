@@ -15,10 +15,6 @@ def test_it_is_the_plain_filter_resampled(knee_hz, rate_hz, resample_hz):
     samples = np.random.default_rng(0).standard_normal((3, 500 * rate_hz, 2)) @ [1, 1j]
     expected = LowPass(knee_hz, rate_hz)(samples)[:, :: rate_hz // resample_hz]
     decimator = Decimator(knee_hz, rate_hz, resample_hz)
-    found = np.hstack(
-        [
-            decimator(part)
-            for part in np.split(samples, rate_hz * np.array([1, 257, 260]), axis=1)
-        ]
-    )
+    parts = np.split(samples, rate_hz * np.array([1, 257, 260]), axis=1)
+    found = np.hstack([decimator(part) for part in parts])
     assert np.abs(found - expected).max() < 1e-9 * np.abs(expected).max()

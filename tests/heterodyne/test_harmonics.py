@@ -15,18 +15,15 @@ BOTH = PAR + INJECTION + "C21 3e-23\nPHI21 0.7\n"
     "options", [{}, {"method": "direct"}, {"method": "direct", "stages": 2}], ids=str
 )
 def test_one_pass_recovers_both_harmonics(options):
-    """The strain is written out from the rotational phase, without the simulator or the interpolated track."""
-    pulsar, seconds = cwbayes.parse_par(PAR), np.arange(300 * 256) / 256
+    """The strain comes from the rotational phase, without the simulator or a track."""
+    pulsar = cwbayes.parse_par(PAR)
     knots = np.arange(0, 301, 2.0)
-    slow = (
-        cwbayes.PhaseModel(pulsar, "H1").rotation_cycles(START_GPS + knots)
-        - pulsar.f0_hz * knots
-    )
-    turns = (
-        np.interp(seconds, knots, np.unwrap(slow % 1, period=1))
-        + pulsar.f0_hz * seconds
-    )
+    at_knots = cwbayes.PhaseModel(pulsar, "H1").rotation_cycles(START_GPS + knots)
+    wander = np.unwrap((at_knots - pulsar.f0_hz * knots) % 1, period=1)
+    elapsed_s = np.arange(300 * 256) / 256
+    turns = np.interp(elapsed_s, knots, wander) + pulsar.f0_hz * elapsed_s
     samples = 2 * np.cos(2 * np.pi * turns + 0.7) + 6 * np.cos(4 * np.pi * turns - 1.2)
+
     strain = cwbayes.Strain(samples, START_GPS, 256)
     first, second = cwbayes.heterodyne_strain(
         strain, pulsar, "H1", harmonic=(1, 2), **options
@@ -41,68 +38,42 @@ def test_commands_from_strain_to_files(cli, tmp_path, suffix):
     par = tmp_path / "star.par"
     par.write_text(BOTH)
     common = ["--par", par, "--detector", "H1", "--out", tmp_path]
-    strain = cli(
-        "simulate", *common, "--strain", "--rate", 256, "--duration", 600, "--asd", 0
-    ).out.split()
-    written = cli(
-        "heterodyne",
-        *common,
-        "--strain",
-        *strain,
-        "--harmonic",
-        2,
-        1,
-        "--format",
-        suffix[:3],
-    ).out.split()
+    noiseless = ["--strain", "--rate", 256, "--duration", 600, "--asd", 0]
+    strain = cli("simulate", *common, *noiseless).out.split()
+
+    options = ["--harmonic", 2, 1, "--format", suffix[:3]]
+    written = cli("heterodyne", *common, "--strain", *strain, *options).out.split()
     paths = [tmp_path / f"J0101+0202_H1{part}.{suffix}" for part in ("_1f", "")]
     assert written[-2:] == list(map(str, paths))
-    pulsar, (first, second) = (
-        cwbayes.read_par(par),
-        map(cwbayes.read_heterodyned, paths),
-    )
-    where = pulsar.injection, "H1", pulsar, first.times_gps
-    assert first.values / cwbayes.first_harmonic_model(
-        pulsar.first_harmonic, *where
-    ) == pytest.approx(1, abs=1e-3)
-    assert second.values / cwbayes.signal_model(*where) == pytest.approx(1, abs=1e-3)
+
+    pulsar = cwbayes.read_par(par)
+    first = cwbayes.read_heterodyned(paths[0])
+    second = cwbayes.read_heterodyned(paths[1])
+    source = (pulsar.injection, "H1", pulsar, first.times_gps)
+    first_model = cwbayes.first_harmonic_model(pulsar.first_harmonic, *source)
+    assert first.values / first_model == pytest.approx(1, abs=1e-3)
+    assert second.values / cwbayes.signal_model(*source) == pytest.approx(1, abs=1e-3)
+
     swapped = cli("infer", "--par", par, "--data", f"H1={paths[0]}")
-    assert (
-        swapped.status == 2
-        and f"{paths[0]}: these data were heterodyned at the rotation frequency"
-        in swapped.err
-    )
+    complaint = f"{paths[0]}: these data were heterodyned at the rotation frequency"
+    assert swapped.status == 2
+    assert complaint in swapped.err
 
 
 def test_commands_from_simulation_to_plots(cli, tmp_path):
     (tmp_path / "star.par").write_text(PAR)
     common = ["--par", tmp_path / "star.par", "--out", tmp_path]
-    signal = [
-        "--h0",
-        2e-24,
-        "--c21",
-        4e-24,
-        "--phi21",
-        1,
-        "--cosiota",
-        0.3,
-        "--duration",
-        86400,
-    ]
-    assert "--harmonic 1 2" in cli("simulate", *common, "--detector", "H1", *signal).err
-    first, second = cli(
-        "simulate", *common, "--detector", "H1", *signal, "--harmonic", 1, 2
-    ).out.split()
-    assert (
-        "C21"
-        in cli(
-            "infer", *common, "--data", f"H1={second}", "--data-1f", f"H1={first}"
-        ).out
-    )
+    signal = ["--h0", 2e-24, "--c21", 4e-24, "--phi21", 1, "--cosiota", 0.3]
+    simulate = ["simulate", *common, "--detector", "H1", *signal, "--duration", 86400]
+    assert "--harmonic 1 2" in cli(*simulate).err
+
+    first, second = cli(*simulate, "--harmonic", 1, 2).out.split()
+    result = cli("infer", *common, "--data", f"H1={second}", "--data-1f", f"H1={first}")
+    assert "C21" in result.out
+
     found = json.loads((tmp_path / "summary.json").read_text())["parameters"]
-    assert [found["c21"]["q50"] / 4e-24, found["phi21"]["q50"]] == pytest.approx(
-        [1, 1], abs=0.1
-    )
+    assert found["c21"]["q50"] / 4e-24 == pytest.approx(1, abs=0.1)
+    assert found["phi21"]["q50"] == pytest.approx(1, abs=0.1)
     assert (tmp_path / "harmonics.png").stat().st_size > 10_000
 
 
@@ -112,11 +83,8 @@ def test_only_the_first_harmonic_needs_the_new_format(tmp_path):
             cwbayes.parse_par(PAR), "H1", duration_s=600, harmonic=harmonic, seed=0
         )
         cwbayes.write_heterodyned(data, tmp_path / "b.txt")
-        assert (
-            (tmp_path / "b.txt")
-            .read_text()
-            .startswith(f"%% cwbayes-heterodyned-text {version}\n")
-        )
+        text = (tmp_path / "b.txt").read_text()
+        assert text.startswith(f"%% cwbayes-heterodyned-text {version}\n")
 
 
 @pytest.mark.parametrize(

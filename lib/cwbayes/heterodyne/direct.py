@@ -1,4 +1,9 @@
-"""The paper's chain as written (Section III): multiply by the phase, filter, resample."""
+"""The direct method, which is the paper's chain as written (Section III).
+
+For each pulsar, the strain is multiplied by exp(-iφ(t)) at its full sample rate, then
+filtered and resampled. φ(t) is the phase of the signal. The method is slow but plain,
+and serves as the reference implementation for `fast`.
+"""
 
 from collections.abc import Iterator
 from concurrent.futures import Executor
@@ -8,77 +13,110 @@ import numpy as np
 from cwbayes._arrays import Array
 from cwbayes.errors import InputError
 from cwbayes.heterodyne.filters import LowPass, phasor, response
-from cwbayes.heterodyne.screening import Seconds
+from cwbayes.heterodyne.seconds import Seconds
 from cwbayes.heterodyne.settings import NOISE_KNEE_HZ, Settings
 from cwbayes.timing.track import PhaseTrack
 
-_STEP_S = 16
+# The strain is taken in blocks of this length, which keeps the complex arrays small.
+_BLOCK_S = 16
+
+# With two stages, the signal must stay within this fraction of the first filter's knee.
+_MAX_DETUNING_IN_KNEES = 0.7
+
+
+class _Mixer:
+    """Multiplies strain by a phase factor, and filters the product into two bands."""
+
+    def __init__(self, knee_hz: float, rate_hz: int, resample_hz: int) -> None:
+        self._narrow_filter = LowPass(knee_hz, rate_hz)
+        self._noise_filter = LowPass(NOISE_KNEE_HZ, rate_hz)
+        self._keep_every = rate_hz // resample_hz
+
+    def __call__(self, samples: Array, cycles: Array) -> Array:
+        """Return the narrow band and the noise band, at the resampled rate."""
+        mixed = samples * phasor(cycles)
+        narrow = self._narrow_filter(mixed)[:: self._keep_every]
+        noise = self._noise_filter(mixed)[:: self._keep_every]
+        return np.stack([narrow, noise])
 
 
 class _OneStage:
-    """Eq. 11 at the full sample rate."""
+    """One pulsar's heterodyne, with the whole phase removed at once (Eq. 11)."""
 
     def __init__(self, track: PhaseTrack, first: Seconds, settings: Settings) -> None:
-        self.track, self.settings = track, settings
-        self.rate_hz, self.offset_s = first.rate_hz, first.offset_s
-        self.keep_every = self.rate_hz // settings.resample_hz
-        self.wide = LowPass(NOISE_KNEE_HZ, self.rate_hz)
-        self.narrow = LowPass(
-            settings.knee_hz if settings.stages == 1 else settings.first_knee_hz,
-            self.rate_hz,
+        self._track = track
+        self._offset_s = first.offset_s
+        self._mixer = _Mixer(settings.knee_hz, first.rate_hz, settings.resample_hz)
+
+    def __call__(self, block: Seconds) -> Array:
+        """Return the narrow band and the noise band of the next block of strain."""
+        cycles = self._track.cycles(
+            block.start_gps, block.seconds, block.rate_hz, self._offset_s
         )
-
-    def mix_down(self, samples: Array, cycles: Array) -> Array:
-        mixed = samples * phasor(cycles)
-        return np.stack(
-            [
-                self.narrow(mixed)[:: self.keep_every],
-                self.wide(mixed)[:: self.keep_every],
-            ]
-        )
-
-    def __call__(self, samples: Array, start_gps: int, seconds: int) -> Array:
-        return self.mix_down(
-            samples, self.track.cycles(start_gps, seconds, self.rate_hz, self.offset_s)
-        )
+        return self._mixer(block.samples, cycles)
 
 
-class _TwoStages(_OneStage):
-    """A fixed frequency down to 4 Hz, then the rest of the phase, which is mostly Doppler shift."""
+class _TwoStages:
+    """One pulsar's heterodyne, with the phase removed in two steps.
+
+    The first stage removes a fixed frequency, which is the signal's at the start of the
+    stretch, and resamples to a low rate (usually 4 Hz). The second stage removes the
+    rest of the phase, which is mostly Doppler shift.
+    """
 
     def __init__(self, track: PhaseTrack, first: Seconds, settings: Settings) -> None:
-        super().__init__(track, first, settings)
-        self.origin_gps, self.fixed_hz = (
-            first.start_gps,
-            track.frequency_hz(first.start_gps),
-        )
-        self.second = LowPass(settings.knee_hz, settings.resample_hz)
+        self._track = track
+        self._offset_s = first.offset_s
+        self._origin_gps = first.start_gps
+        self._fixed_hz = track.frequency_hz(first.start_gps)
+        self._first_knee_hz = settings.first_knee_hz
+        self._resample_hz = settings.resample_hz
+        self._mixer = _Mixer(self._first_knee_hz, first.rate_hz, self._resample_hz)
+        self._second_filter = LowPass(settings.knee_hz, self._resample_hz)
 
-    def _fixed_cycles(self, start_gps: int, count: int, rate_hz: int) -> Array:
-        return (
-            self.fixed_hz * (start_gps - self.origin_gps)
-        ) % 1 + self.fixed_hz * np.arange(count) / rate_hz
-
-    def __call__(self, samples: Array, start_gps: int, seconds: int) -> Array:
-        low_hz, knee_hz = self.settings.resample_hz, self.settings.first_knee_hz
-        coarse = self.mix_down(
-            samples, self._fixed_cycles(start_gps, len(samples), self.rate_hz)
+    def __call__(self, block: Seconds) -> Array:
+        """Return the narrow band and the noise band of the next block of strain."""
+        first_stage = self._mixer(
+            block.samples, self._fixed_cycles(block, block.rate_hz)
         )
-        rest = self.track.cycles(start_gps, seconds, low_hz, self.offset_s)
-        rest = rest - self._fixed_cycles(start_gps, len(rest), low_hz)
-        detuning_hz = np.gradient(rest) * low_hz
-        if np.abs(detuning_hz).max() > 0.7 * knee_hz:
+
+        signal_cycles = self._track.cycles(
+            block.start_gps, block.seconds, self._resample_hz, self._offset_s
+        )
+        residual_cycles = signal_cycles - self._fixed_cycles(block, self._resample_hz)
+        detuning_hz = np.gradient(residual_cycles) * self._resample_hz
+        self._check_detuning(detuning_hz)
+        narrow, noise = first_stage * phasor(residual_cycles)
+
+        # Away from its centre, the first filter shifts the signal's phase by up to
+        # several radians. Dividing by the filter's gain undoes that.
+        narrow = narrow / response(detuning_hz, self._first_knee_hz)
+        return np.stack([self._second_filter(narrow), noise])
+
+    def _fixed_cycles(self, block: Seconds, rate_hz: int) -> Array:
+        """Return the phase of the fixed frequency through a block, at a given rate."""
+        elapsed_s = block.start_gps - self._origin_gps
+        start_cycles = (self._fixed_hz * elapsed_s) % 1
+        sample_count = block.seconds * rate_hz
+        return start_cycles + self._fixed_hz * np.arange(sample_count) / rate_hz
+
+    def _check_detuning(self, detuning_hz: Array) -> None:
+        """Refuse a signal that has moved so far that the first filter removes it."""
+        largest_hz = np.abs(detuning_hz).max()
+        if largest_hz > _MAX_DETUNING_IN_KNEES * self._first_knee_hz:
             raise InputError(
-                f"{self.track.model.pulsar.label}: the signal moves {np.abs(detuning_hz).max():.2f} Hz from the fixed "
-                "frequency, out of the first stage's band. Use --stages 1 or --method fast."
+                f"{self._track.model.pulsar.label}: the signal moves "
+                f"{largest_hz:.2f} Hz from the fixed frequency, out of the first "
+                "stage's band. Use --stages 1 or --method fast."
             )
-        narrow, wide = coarse * phasor(rest)
-        # Off its centre, the first filter shifts the signal's phase by up to several radians. Undo that.
-        return np.stack([self.second(narrow / response(detuning_hz, knee_hz)), wide])
 
 
 class DirectChain:
-    """One gapless stretch, for each pulsar separately."""
+    """Heterodynes one gapless stretch of strain, for each pulsar separately.
+
+    ``tracks`` give the phase of each pulsar's signal. ``first`` is the first piece of
+    the stretch, which sets the start and the sample rate, and must still be pushed.
+    """
 
     def __init__(
         self,
@@ -89,26 +127,33 @@ class DirectChain:
     ) -> None:
         if first.rate_hz % settings.resample_hz:
             raise InputError(
-                f"{first.source}: the direct method needs a sample rate that is a multiple of {settings.resample_hz} "
-                f"Hz, not {first.rate_hz} Hz. Use --method fast."
+                f"{first.source}: the direct method needs a sample rate that is a "
+                f"multiple of {settings.resample_hz} Hz, not {first.rate_hz} Hz. "
+                "Use --method fast."
             )
+
         form = _OneStage if settings.stages == 1 else _TwoStages
-        self._stages, self._pool = (
-            [form(track, first, settings) for track in tracks],
-            pool,
-        )
+        self._heterodynes = [form(track, first, settings) for track in tracks]
+        self._tracks = tracks
+        self._pool = pool
 
     def push(self, piece: Seconds) -> Iterator[Array]:
-        """Arrays of (narrow band and 4 Hz band, pulsar, time) at the resampled rate."""
-        for start in range(0, piece.seconds, _STEP_S):
-            part = piece.cut(start, min(start + _STEP_S, piece.seconds))
-            for stage in self._stages:
-                stage.track.prepare(part.start_gps, part.seconds)
+        """Take the next piece of strain, and yield its bands at the resampled rate.
+
+        The axes of each array are the band (narrow, then noise), the pulsar and time.
+        """
+        for start_s in range(0, piece.seconds, _BLOCK_S):
+            end_s = min(start_s + _BLOCK_S, piece.seconds)
+            block = piece.cut(start_s, end_s)
+
+            # A track must be prepared before another thread may read it.
+            for track in self._tracks:
+                track.prepare(block.start_gps, block.seconds)
             jobs = [
-                self._pool.submit(stage, part.samples, part.start_gps, part.seconds)
-                for stage in self._stages
+                self._pool.submit(heterodyne, block) for heterodyne in self._heterodynes
             ]
             yield np.stack([job.result() for job in jobs], axis=1)
 
     def finish(self) -> Iterator[Array]:
+        """Yield nothing, because this chain holds no strain back."""
         yield from ()

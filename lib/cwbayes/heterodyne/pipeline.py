@@ -1,6 +1,5 @@
-"""`heterodyne_strain`: one streaming pass from strain to B_k and σ_k for each pulsar."""
+"""One streaming pass from strain to B_k and σ_k for each pulsar (Eqs. 11-13)."""
 
-import itertools
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
@@ -13,11 +12,10 @@ from cwbayes._arrays import Array, merge_segments
 from cwbayes._machine import core_count
 from cwbayes._version import __version__
 from cwbayes.errors import InputError, warn
-from cwbayes.heterodyne.binning import Binner
-from cwbayes.heterodyne.direct import DirectChain
-from cwbayes.heterodyne.fast import FastChain
-from cwbayes.heterodyne.screening import EDGES, USED, Screen, Seconds
+from cwbayes.heterodyne.binning import BinnedStretch
+from cwbayes.heterodyne.screening import EDGES, USED, Screen
 from cwbayes.heterodyne.settings import Settings
+from cwbayes.heterodyne.stretch import Stretch
 from cwbayes.model.data import HeterodynedData, Provenance, as_harmonics
 from cwbayes.model.detectors import Detector
 from cwbayes.model.identity import warn_outside_solution
@@ -26,14 +24,27 @@ from cwbayes.model.strain import Strain, as_strain
 from cwbayes.timing.phase import PhaseModel
 from cwbayes.timing.track import PhaseTrack
 
-USABLE_BAND = (
-    1700 / 4096
-)  # of the sample rate: above it, GWOSC's anti-aliasing filter takes the signal
+# Above this fraction of the sample rate, GWOSC's anti-aliasing filter takes the signal.
+USABLE_BAND = 1700 / 4096
 
 
 @dataclass(frozen=True, eq=False)
 class Bins:
-    """The result of a pass, which may be empty. ``values`` and ``sigmas`` have a row for each pulsar."""
+    """The result of a pass over the strain, which may hold no bins at all.
+
+    Attributes
+    ----------
+    times_gps : array
+        The centre of each bin.
+    values, sigmas : array
+        B_k and σ_k, with a row for each pulsar and harmonic, and a column for each bin.
+    usable_s : int
+        The seconds of strain that passed the screening.
+    lost_s : mapping
+        The seconds that did not pass, by cause.
+    simulated : bool
+        Whether all of the strain was simulated.
+    """
 
     times_gps: Array
     values: Array
@@ -43,20 +54,22 @@ class Bins:
     simulated: bool
 
     def seconds(self, settings: Settings) -> dict[str, float]:
-        """The strain used, and lost by cause."""
+        """Return the seconds of strain used, then the seconds lost to each cause."""
         used_s = len(self.times_gps) * int(settings.bin_s)
-        lost_s = {**self.lost_s, EDGES: self.usable_s - used_s}
-        return {USED: used_s} | {
-            cause: seconds for cause, seconds in lost_s.items() if seconds
-        }
+        all_causes = {**self.lost_s, EDGES: self.usable_s - used_s}
+        losses = {cause: lost_s for cause, lost_s in all_causes.items() if lost_s}
+        return {USED: used_s, **losses}
 
     def why_empty(self, settings: Settings) -> str:
-        lost = ", ".join(
+        """Return the end of a message that explains why the pass made no bins."""
+        account = ", ".join(
             f"{seconds} s {cause}" for cause, seconds in self.seconds(settings).items()
         )
+        # Up to a bin's length is lost in waiting for the first bin to start.
+        needed_s = settings.lead_in_s + 2 * settings.bin_s + settings.lead_out_s
         return (
-            f"there are no usable samples ({lost}). One bin needs up to "
-            f"{settings.lead_in_s + 2 * settings.bin_s + settings.lead_out_s:g} s without a gap. Give more strain, "
+            f"there are no usable samples ({account}). "
+            f"One bin needs up to {needed_s:g} s without a gap. Give more strain, "
             "check any segments, or use a shorter bin and a higher knee."
         )
 
@@ -70,44 +83,96 @@ class Bins:
         units: str,
         harmonic: int = 2,
     ) -> HeterodynedData:
-        record = asdict(settings) | {
+        """Return one row as a data set, with a record of how the row was made."""
+        recorded_settings = {
+            **asdict(settings),
             "ephemeris": ephemeris,
             "units": units,
             "harmonic": harmonic,
         }
         provenance = Provenance(
-            "",
-            pulsar.name,
-            pulsar,
-            record,
-            __version__,
-            self.simulated,
-            self.seconds(settings),
+            pulsar_name=pulsar.name,
+            pulsar=pulsar,
+            settings=recorded_settings,
+            code_version=__version__,
+            simulated=self.simulated,
+            strain_seconds=self.seconds(settings),
         )
         return HeterodynedData(
             self.times_gps, self.values[row], detector, self.sigmas[row], provenance
         )
 
 
-def _pieces(strain: Any) -> Iterator[Strain]:
-    if isinstance(strain, Strain | np.ndarray | str | Mapping) or not isinstance(
-        strain, Iterable
-    ):
+def _as_pieces(strain: Any) -> Iterator[Strain]:
+    """Turn any accepted form of strain into a stream of pieces. A list is sorted."""
+    # These can be iterated over, but hold no pieces. `as_strain` says what is wrong.
+    is_single = isinstance(strain, Strain | np.ndarray | str | Mapping)
+    if is_single or not isinstance(strain, Iterable):
         return iter([as_strain(strain)])
+
+    pieces = map(as_strain, strain)
     if isinstance(strain, Sequence):
-        return iter(sorted(map(as_strain, strain), key=lambda piece: piece.start_gps))
-    return map(as_strain, strain)
+        return iter(sorted(pieces, key=lambda piece: piece.start_gps))
+    return pieces
+
+
+class _Intake:
+    """Checks the detector of each piece of strain as it arrives, and reports progress.
+
+    ``all_simulated`` says whether every piece so far has been simulated.
+    """
+
+    def __init__(
+        self, detector: str, progress: Callable[[float], object] | None
+    ) -> None:
+        self.all_simulated = True
+        self._detector = detector
+        self._progress = progress
+
+    def __call__(self, pieces: Iterable[Strain]) -> Iterator[Strain]:
+        for piece in pieces:
+            if piece.detector and piece.detector.upper() != self._detector.upper():
+                raise InputError(
+                    f"{piece.source} is from {piece.detector}, not {self._detector}. "
+                    "Correct the detector."
+                )
+            self.all_simulated &= piece.simulated
+
+            yield piece
+            if self._progress:
+                self._progress(piece.duration_s)
 
 
 def check_band(
     track: PhaseTrack, time_gps: int, rate_hz: int, source: str, simulated: bool
 ) -> None:
+    """Refuse a signal above the Nyquist frequency, and warn of one just below it.
+
+    Simulated strain has passed through no anti-aliasing filter, so it needs no warning.
+    """
     frequency_hz = track.check_sampling(time_gps, rate_hz, source)
-    if frequency_hz > USABLE_BAND * rate_hz and not simulated:
+    highest_hz = USABLE_BAND * rate_hz
+    if frequency_hz > highest_hz and not simulated:
         warn(
-            f"{track.model.pulsar.label}: the signal, at {frequency_hz:.0f} Hz, is above {USABLE_BAND * rate_hz:.0f} "
-            f"Hz, where strain resampled to {rate_hz} Hz is not fit for use. Use strain with a higher sample rate."
+            f"{track.model.pulsar.label}: the signal, at {frequency_hz:.0f} Hz, is "
+            f"above {highest_hz:.0f} Hz, where strain resampled to {rate_hz} Hz is not "
+            "fit for use. Use strain with a higher sample rate."
         )
+
+
+def _join(stretches: Iterable[BinnedStretch | None], row_count: int) -> BinnedStretch:
+    """Put the bins of consecutive stretches end to end. None stands for no bins."""
+    no_bins = BinnedStretch(
+        times_gps=np.empty(0),
+        values=np.empty((row_count, 0), dtype=complex),
+        sigmas=np.empty((row_count, 0)),
+    )
+    parts = [no_bins, *(part for part in stretches if part is not None)]
+    return BinnedStretch(
+        times_gps=np.hstack([part.times_gps for part in parts]),
+        values=np.hstack([part.values for part in parts]),
+        sigmas=np.hstack([part.sigmas for part in parts]),
+    )
 
 
 def run_pass(
@@ -119,59 +184,53 @@ def run_pass(
     progress: Callable[[float], object] | None = None,
     harmonics: Sequence[int] | None = None,
 ) -> Bins:
-    """Stream the strain through one chain per gapless stretch. Each model is a row, at its own harmonic or else 2."""
+    """Read the strain once, and heterodyne each gapless stretch of it for every model.
+
+    Each phase model gives one row of the result, at the matching entry of
+    ``harmonics``, or else at twice the rotation frequency. ``segments`` must be sorted
+    and disjoint. The other arguments are those of `heterodyne_strain`.
+    """
+    harmonics = harmonics or [2] * len(models)
     tracks = [
-        PhaseTrack(*row)
-        for row in zip(models, harmonics or [2] * len(models), strict=True)
+        PhaseTrack(model, harmonic)
+        for model, harmonic in zip(models, harmonics, strict=True)
     ]
-    screen, detector = Screen(segments), models[0].detector.name
-    simulated, checked_rates, results = True, set(), []
+    intake = _Intake(models[0].detector.name, progress)
+    screen = Screen(segments)
 
-    def checked(pieces: Iterator[Strain]) -> Iterator[Strain]:
-        nonlocal simulated
-        for piece in pieces:
-            if piece.detector and piece.detector.upper() != detector.upper():
-                raise InputError(
-                    f"{piece.source} is from {piece.detector}, not {detector}. Correct the detector."
-                )
-            simulated &= piece.simulated
-            yield piece
-            if progress:
-                progress(piece.duration_s)
-
+    checked_rates_hz = set()
+    finished = []
+    stretch: Stretch | None = None
     with ThreadPoolExecutor(workers or core_count()) as pool:
-        usable = screen(checked(_pieces(strain)))
-        piece: Seconds | None = next(usable, None)
-        while piece:
-            if piece.rate_hz not in checked_rates:
-                checked_rates.add(piece.rate_hz)
+        for piece in screen(intake(_as_pieces(strain))):
+            if stretch is not None and not stretch.is_continued_by(piece):
+                finished.append(stretch.finish())
+                stretch = None
+
+            if piece.rate_hz not in checked_rates_hz:
+                checked_rates_hz.add(piece.rate_hz)
+                simulated = intake.all_simulated
                 for track in tracks:
                     check_band(
                         track, piece.start_gps, piece.rate_hz, piece.source, simulated
                     )
-            chain = (FastChain if settings.method == "fast" else DirectChain)(
-                tracks, piece, settings, pool
-            )
-            binner = Binner(piece.start_gps, settings)
-            while True:
-                for bands in chain.push(piece):
-                    binner.push(bands)
-                previous, piece = piece, next(usable, None)
-                if not (piece and piece.follows(previous)):
-                    break
-            for bands in chain.finish():
-                binner.push(bands)
-            results.append(binner.finish(previous.end_gps))
-    nothing = (
-        np.empty(0),
-        np.empty((len(models), 0), dtype=complex),
-        np.empty((len(models), 0)),
+
+            if stretch is None:
+                stretch = Stretch(tracks, piece, settings, pool)
+            stretch.push(piece)
+
+        if stretch is not None:
+            finished.append(stretch.finish())
+
+    joined = _join(finished, row_count=len(models))
+    return Bins(
+        times_gps=joined.times_gps,
+        values=joined.values,
+        sigmas=joined.sigmas,
+        usable_s=screen.usable_s,
+        lost_s=dict(screen.lost_s),
+        simulated=intake.all_simulated,
     )
-    times, values, sigmas = (
-        np.hstack(column)
-        for column in zip(nothing, *filter(None, results), strict=True)
-    )
-    return Bins(times, values, sigmas, screen.usable_s, dict(screen.lost_s), simulated)
 
 
 def heterodyne_strain(
@@ -190,38 +249,108 @@ def heterodyne_strain(
     workers: int | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> list[HeterodynedData]:
-    """B_k and σ_k (Eqs. 11-13) for each pulsar, in the order given.
+    """Reduce raw strain to B_k and σ_k for each pulsar (Eqs. 11-13).
 
-    ``strain`` is a `Strain`, a gwpy series, a list of either, or an iterable of them in time order such as
-    `read_strain` gives. ``method`` is "fast" or "direct", the paper's chain in one or two ``stages``.
-    ``progress`` is called with each number of seconds done. With ``harmonic=(1, 2)``, one pass gives two entries for
-    each pulsar, in that order.
+    The strain is multiplied by exp(-iφ(t)), where φ(t) is the phase of the pulsar's
+    signal. The product is low-pass filtered and averaged over bins. B_k is the complex
+    average in bin k, and σ_k estimates the standard deviation of each of its two parts.
+    One pass over the strain serves all of the pulsars.
+
+    Parameters
+    ----------
+    strain : Strain, gwpy TimeSeries, or iterable of either
+        The detector's output. A list may be in any order. Any other iterable, such as
+        the result of `read_strain`, must be in order of time.
+    pulsars : Pulsar or sequence of Pulsar
+        The pulsars, each with a timing solution.
+    detector : str or Detector
+        The detector that recorded the strain, such as ``"H1"``.
+    harmonic : int or sequence of int, default 2
+        The signal's frequency as a multiple of the rotation frequency: 1, 2, or
+        ``(1, 2)`` for both.
+    segments : array_like, optional
+        The (start, end) pairs of GPS times to use, in seconds. By default all are used.
+    bin_s : float, default 60
+        The length of each average, in whole seconds from 1 to 1800.
+    knee_hz : float, default 0.25
+        The knee of the low-pass filters, from 0.01 to 8 Hz. Keep it at ``2 / bin_s`` or
+        more, or else neighbouring bins share noise.
+    method : {"fast", "direct"}, default "fast"
+        The direct method is the paper's chain as written. The fast method gives the
+        same B_k from Fourier transforms that all of the pulsars share.
+    stages : {1, 2}, default 1
+        With 2, the direct method removes a fixed frequency first, and the rest of the
+        phase after resampling. The fast method has one stage.
+    ephemeris : str, optional
+        The JPL ephemeris, such as ``"DE421"``, to use instead of the par file's.
+    units : {"TDB", "TCB"}, optional
+        The time scale of a par file that does not state one.
+    workers : int, optional
+        The number of threads. The default is one for each core.
+    progress : callable, optional
+        A function that is called after each piece of strain, with the piece's length
+        in seconds.
+
+    Returns
+    -------
+    list of HeterodynedData
+        One data set for each pulsar, in the order given. With two harmonics, each
+        pulsar has two consecutive entries, in the order of ``harmonic``.
+
+    Raises
+    ------
+    InputError
+        If a setting is out of range, the strain is from another detector or is sampled
+        too slowly for a signal, or no gapless stretch is long enough for a bin.
+
+    Examples
+    --------
+    Five minutes of strain give three bins, because the filters need time to settle.
+    Without noise, B_k equals the signal model.
+
+    >>> import cwbayes
+    >>> pulsar = cwbayes.read_par("examples/example.par")
+    >>> strain = cwbayes.simulate_strain(pulsar, "H1", duration_s=300, rate_hz=256)
+    >>> (data,) = cwbayes.heterodyne_strain(strain, pulsar, "H1")
+    >>> data.provenance.strain_seconds
+    {'used': 180, 'filter start-up and partial bins': 120}
+    >>> model = cwbayes.signal_model(pulsar.injection, "H1", pulsar, data.times_gps)
+    >>> abs(data.values / model).round(3).tolist()
+    [1.0, 1.0, 1.0]
     """
     settings = Settings(bin_s, knee_hz, method, stages)
-    pulsars, harmonics = as_pulsars(pulsars), as_harmonics(harmonic)
+    pulsars = as_pulsars(pulsars)
+    harmonics = as_harmonics(harmonic)
     if not pulsars:
         raise InputError(
             "There is nothing to heterodyne for. Give at least one pulsar."
         )
-    pieces = _pieces(strain)  # files start to load while the models are built
-    models = [
-        PhaseModel(pulsar, detector, ephemeris=ephemeris, units=units)
-        for pulsar in pulsars
-    ]
-    row_models, row_harmonics = zip(*itertools.product(models, harmonics), strict=True)
-    merged = None if segments is None else merge_segments(segments)
+
+    # This comes first so that files start to load while the models are built.
+    pieces = _as_pieces(strain)
+
+    # The pass makes one row for each pulsar and harmonic.
+    row_models = []
+    row_harmonics = []
+    for pulsar in pulsars:
+        model = PhaseModel(pulsar, detector, ephemeris=ephemeris, units=units)
+        row_models += [model] * len(harmonics)
+        row_harmonics += harmonics
+
+    merged_segments = None if segments is None else merge_segments(segments)
     bins = run_pass(
-        pieces, row_models, settings, merged, workers, progress, row_harmonics
+        pieces, row_models, settings, merged_segments, workers, progress, row_harmonics
     )
+
     if not len(bins.times_gps):
-        raise InputError(
-            f"{getattr(strain, 'source', 'The strain')}: {bins.why_empty(settings)}"
-        )
+        source = getattr(strain, "source", "The strain")
+        raise InputError(f"{source}: {bins.why_empty(settings)}")
     if not bins.simulated:
+        first_gps = bins.times_gps[0]
+        last_gps = bins.times_gps[-1]
         for pulsar in pulsars:
-            warn_outside_solution(
-                pulsar, bins.times_gps[0], bins.times_gps[-1], "The strain"
-            )
+            warn_outside_solution(pulsar, first_gps, last_gps, "The strain")
+
     return [
         bins.data(
             row,

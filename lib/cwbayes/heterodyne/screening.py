@@ -1,192 +1,188 @@
-"""From strain as it arrives to usable whole seconds, with an account of the rest."""
+"""Choosing the seconds of strain that can be used, and accounting for the others."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cwbayes._arrays import Array, in_segments, true_runs
 from cwbayes.errors import InputError
+from cwbayes.heterodyne.seconds import Seconds, whole_seconds
 from cwbayes.model.strain import Strain
 
+# Two headings in the account of the strain. `Screen` names the other causes of loss.
 USED = "used"
 EDGES = "filter start-up and partial bins"
+
+# Files that overlap are compared over this much of the most recent time.
 _REMEMBERED_S = 2**16
-_INTEGER_RUN = (
-    32  # whole-number samples are often zero by chance, but not so many times in a row
-)
-_JUMP = 3  # times the median second difference. A tone's largest is 1.4, and LIGO's lines make the median large
+
+# Two files agree about a sample if they differ by no more than this fraction.
+_OVERLAP_TOLERANCE = 1e-5
+
+# This many zeros in a row are a dropout. Floating-point strain never rests at zero.
+_FLOAT_DROPOUT_ZEROS = 2
+
+# Whole-number samples are often zero by chance, but not so many times in a row.
+_INTEGER_DROPOUT_ZEROS = 32
+
+# A lone zero is a dropout if the second difference there is over this many times the
+# median. A tone's largest is 1.4 times, and LIGO's lines make the median large.
+_JUMP_THRESHOLD = 3
 
 
-@dataclass(frozen=True, eq=False)
-class Seconds:
-    """Whole seconds of strain. Sample n is at start_gps + offset_s + n/rate_hz, with an offset under one sample."""
+def _jumps_to_zero(samples: Array) -> bool:
+    """Say whether any of the zeros in these samples breaks their smooth course."""
+    if len(samples) <= 2:
+        return False
 
-    samples: Array
-    start_gps: int
-    rate_hz: int
-    offset_s: float
-    source: str
-
-    @property
-    def seconds(self) -> int:
-        return len(self.samples) // self.rate_hz
-
-    @property
-    def end_gps(self) -> int:
-        return self.start_gps + self.seconds
-
-    def cut(self, first: int, last: int) -> "Seconds":
-        samples = self.samples[first * self.rate_hz : last * self.rate_hz]
-        return replace(self, samples=samples, start_gps=self.start_gps + first)
-
-    def follows(self, other: "Seconds") -> bool:
-        same_grid = (
-            self.rate_hz == other.rate_hz and abs(self.offset_s - other.offset_s) < 5e-7
-        )
-        return same_grid and self.start_gps == other.end_gps
+    curvatures = np.nan_to_num(np.abs(np.diff(samples, 2)))
+    # Second difference n is centred on sample n + 1. The end samples use the nearest.
+    at_zeros = np.clip(np.flatnonzero(samples == 0) - 1, 0, len(curvatures) - 1)
+    return curvatures[at_zeros].max() > _JUMP_THRESHOLD * np.median(curvatures)
 
 
-def _whole_seconds(pieces: Iterable[Strain]) -> Iterator[tuple[Seconds, Array]]:
-    """Each piece's whole seconds and their quality flags. A second split between two pieces is put together."""
-    carried, carried_end = np.empty(0), (0, 0)
-    for piece in pieces:
-        rate, second = round(piece.rate_hz), math.floor(piece.start_gps + 2.5e-7)
-        fraction_s = piece.start_gps - second
-        missing = math.floor(
-            (fraction_s + 2.5e-7) * rate
-        )  # a GPS time in a float64 is only good to 0.24 µs
-        offset_s = (
-            fraction_s - missing / rate if fraction_s - missing / rate > 2.5e-7 else 0.0
-        )
-        head = -missing % rate
-        body = max(0, len(piece.samples) - head) // rate
-        good = np.ones(body + 2, dtype=bool)
-        if piece.good is not None:
-            good[: len(piece.good)] = piece.good[: body + 2]
-        joins = missing > 0 and carried_end == (rate, second * rate + missing)
-        carried = (
-            np.concatenate([carried, piece.samples[:head]]) if joins else carried[:0]
-        )
-        if len(carried) == rate:
-            yield Seconds(carried, second, rate, offset_s, piece.source), good[:1]
-        if body:
-            whole = Seconds(
-                piece.samples[head : head + body * rate],
-                second + bool(head),
-                rate,
-                offset_s,
-                piece.source,
-            )
-            yield whole, good[bool(head) : bool(head) + body]
-        if len(piece.samples) >= head:
-            carried = piece.samples[head + body * rate :].copy()
-        carried_end = (rate, second * rate + missing + len(piece.samples))
+def _seconds_with_dropouts(by_second: Array, keep: Array) -> Array:
+    """Mark those of the kept seconds in which zeros stand for missing samples.
 
-
-def _seconds_with_dropouts(rows: Array, keep: Array) -> Array:
-    """The seconds in which zeros stand for missing samples.
-
-    Strain is loudest at low frequencies, so cutting it to zero is a step that rings in every band. Floating-point
-    strain never rests at zero, but a test signal may pass through it: a lone zero counts only if it is a jump.
+    Strain is loudest at low frequencies, so cutting it to zero is a step that rings in
+    every band. A run of zeros is such a dropout. A test signal may pass through zero,
+    so a lone floating-point zero counts only if the strain jumps to reach it.
     """
-    dropouts, flat, rate = (
-        np.zeros(len(rows), dtype=bool),
-        rows.reshape(-1),
-        rows.shape[1],
-    )
-    run = 2 if rows.dtype.kind == "f" else _INTEGER_RUN
-    for second in np.flatnonzero(keep & ~rows.all(axis=1)):
-        samples = flat[
-            max(0, second * rate - run + 1) : (second + 1) * rate + run - 1
-        ].astype(float)
-        zeros = samples == 0
-        dropouts[second] = np.diff(true_runs(zeros)).max() >= run
-        if not dropouts[second] and len(samples) > 2:
-            bends = np.nan_to_num(np.abs(np.diff(samples, 2)))
-            at_zeros = bends[np.clip(np.flatnonzero(zeros) - 1, 0, len(bends) - 1)]
-            dropouts[second] = (
-                rows.dtype.kind == "f" and at_zeros.max() > _JUMP * np.median(bends)
-            )
+    second_count, rate_hz = by_second.shape
+    all_samples = by_second.reshape(-1)
+    is_float = by_second.dtype.kind == "f"
+    shortest_dropout = _FLOAT_DROPOUT_ZEROS if is_float else _INTEGER_DROPOUT_ZEROS
+    # A run of zeros may continue into the seconds on either side.
+    margin = shortest_dropout - 1
+
+    dropouts = np.zeros(second_count, dtype=bool)
+    has_a_zero = ~by_second.all(axis=1)
+    for second in np.flatnonzero(keep & has_a_zero):
+        start = max(0, second * rate_hz - margin)
+        end = (second + 1) * rate_hz + margin
+        samples = all_samples[start:end].astype(float)
+
+        longest_run = np.diff(true_runs(samples == 0)).max()
+        if longest_run >= shortest_dropout:
+            dropouts[second] = True
+        elif is_float:
+            dropouts[second] = _jumps_to_zero(samples)
     return dropouts
 
 
+class _OverlapCheck:
+    """Checks that strain comes in order of time, and that overlapping files agree.
+
+    The first sample of each recent second is remembered in a ring buffer, whose slot
+    for a second is its GPS time modulo the buffer's length.
+    """
+
+    def __init__(self) -> None:
+        no_time = np.iinfo(np.int64).min
+        self._times_gps = np.full(_REMEMBERED_S, no_time)
+        self._first_samples = np.zeros(_REMEMBERED_S)
+        self._last_source = ""
+
+    def __call__(self, piece: Seconds, reached_gps: int) -> None:
+        """Check and remember a piece. Earlier pieces ran up to ``reached_gps``."""
+        times_gps = np.arange(piece.start_gps, piece.end_gps)
+        first_samples = piece.samples[:: piece.rate_hz]
+        slots = times_gps % _REMEMBERED_S
+        seen_before = self._times_gps[slots] == times_gps
+
+        fills_an_earlier_gap = not seen_before[times_gps < reached_gps].all()
+        is_recent = reached_gps - piece.start_gps < _REMEMBERED_S
+        if fills_an_earlier_gap and is_recent:
+            raise InputError(
+                f"{piece.source}: GPS {piece.start_gps} comes after later strain. "
+                "Give it in time order."
+            )
+
+        remembered = self._first_samples[slots]
+        tolerance = _OVERLAP_TOLERANCE * np.abs(remembered)
+        differs = seen_before & (np.abs(first_samples - remembered) > tolerance)
+        if differs.any():
+            raise InputError(
+                f"{piece.source} and {self._last_source} hold different strain at "
+                f"GPS {times_gps[differs][0]}. "
+                "Give files of one channel, calibration and sample rate."
+            )
+
+        self._times_gps[slots] = times_gps
+        self._first_samples[slots] = first_samples
+        self._last_source = piece.source
+
+
 class Screen:
-    """Passes on usable seconds in order of time, and counts the others by cause in ``lost_s``."""
+    """Passes on the usable seconds of strain, and counts the others by cause.
+
+    ``segments`` holds the sorted, disjoint (start, end) GPS times that may be used, or
+    is None to allow all times.
+
+    Attributes
+    ----------
+    usable_s : int
+        The seconds passed on so far.
+    lost_s : Counter
+        The seconds dropped so far. Each is counted under the first cause that applies.
+    """
 
     def __init__(self, segments: Array | None) -> None:
         self.lost_s: Counter[str] = Counter()
         self.usable_s = 0
         self._segments = segments
-        self._first_gps: int | None = None
-        self._end_gps = 0
-        # The first sample of each recent second, to check that overlapping files agree.
-        self._seen_gps, self._seen = (
-            np.full(_REMEMBERED_S, np.iinfo(np.int64).min),
-            np.zeros(_REMEMBERED_S),
-        )
-        self._seen_source = ""
+        self._check_overlap = _OverlapCheck()
+        # The latest time that any piece has reached.
+        self._reached_gps: int | None = None
 
     def __call__(self, pieces: Iterable[Strain]) -> Iterator[Seconds]:
-        for piece, good in _whole_seconds(pieces):
-            if self._first_gps is None:
-                self._first_gps = self._end_gps = piece.start_gps
-            times = np.arange(piece.start_gps, piece.end_gps)
-            rows = piece.samples.reshape(-1, piece.rate_hz)
-            self._check_overlap(piece, times, rows[:, 0])
-            self.lost_s["gaps between files"] += max(0, piece.start_gps - self._end_gps)
-            keep = self._apply(
-                np.ones(len(times), dtype=bool),
-                times >= self._end_gps,
-                "overlap between files",
-            )
-            self._end_gps = max(self._end_gps, piece.end_gps)
-            if self._segments is not None:
-                keep = self._apply(
-                    keep,
-                    in_segments(times, times + 1, self._segments),
-                    "outside the segments",
-                )
-            keep = self._apply(keep, good, "flagged by the quality mask")
+        """Yield each run of usable seconds, from pieces in order of time."""
+        for piece, good in whole_seconds(pieces):
+            keep = self._seconds_at_wanted_times(piece)
+            keep = self._require(keep, good, "flagged by the quality mask")
             if keep.any():
-                keep = self._apply(
-                    keep, np.isfinite(rows.sum(axis=1, dtype=float)), "NaN samples"
-                )
-                if (piece.samples == 0).any():
-                    keep = self._apply(
-                        keep, np.count_nonzero(rows, axis=1) > 0, "all-zero samples"
-                    )
-                    if (dropouts := _seconds_with_dropouts(rows, keep)).any():
-                        keep = self._apply(keep, ~dropouts, "with some zeroed samples")
-            self.usable_s += int(keep.sum())
-            for first, last in true_runs(keep).tolist():
-                yield piece.cut(first, last)
+                keep = self._seconds_with_valid_samples(piece, keep)
 
-    def _apply(self, keep: Array, passes: Array, cause: str) -> Array:
+            self.usable_s += int(keep.sum())
+            for start_s, end_s in true_runs(keep).tolist():
+                yield piece.cut(start_s, end_s)
+
+    def _seconds_at_wanted_times(self, piece: Seconds) -> Array:
+        """Mark the seconds that are in the segments and in no earlier piece."""
+        if self._reached_gps is None:
+            self._reached_gps = piece.start_gps
+        self._check_overlap(piece, self._reached_gps)
+        self.lost_s["gaps between files"] += max(0, piece.start_gps - self._reached_gps)
+
+        times_gps = np.arange(piece.start_gps, piece.end_gps)
+        keep = np.ones(len(times_gps), dtype=bool)
+        is_new = times_gps >= self._reached_gps
+        keep = self._require(keep, is_new, "overlap between files")
+        self._reached_gps = max(self._reached_gps, piece.end_gps)
+
+        if self._segments is not None:
+            is_wanted = in_segments(times_gps, times_gps + 1, self._segments)
+            keep = self._require(keep, is_wanted, "outside the segments")
+        return keep
+
+    def _seconds_with_valid_samples(self, piece: Seconds, keep: Array) -> Array:
+        """Narrow ``keep`` to the seconds with no sample missing, as NaN or as zero."""
+        by_second = piece.samples.reshape(-1, piece.rate_hz)
+        is_finite = np.isfinite(by_second.sum(axis=1, dtype=float))
+        keep = self._require(keep, is_finite, "NaN samples")
+        if not (piece.samples == 0).any():
+            return keep
+
+        has_strain = np.count_nonzero(by_second, axis=1) > 0
+        keep = self._require(keep, has_strain, "all-zero samples")
+
+        dropouts = _seconds_with_dropouts(by_second, keep)
+        if dropouts.any():
+            keep = self._require(keep, ~dropouts, "with some zeroed samples")
+        return keep
+
+    def _require(self, keep: Array, passes: Array, cause: str) -> Array:
+        """Narrow ``keep`` to the seconds that pass a test, and count those lost."""
         self.lost_s[cause] += int((keep & ~passes).sum())
         return keep & passes
-
-    def _check_overlap(self, piece: Seconds, times: Array, firsts: Array) -> None:
-        slots = times % _REMEMBERED_S
-        known = self._seen_gps[slots] == times
-        if (
-            not known[times < self._end_gps].all()
-            and self._end_gps - piece.start_gps < _REMEMBERED_S
-        ):
-            raise InputError(
-                f"{piece.source}: GPS {piece.start_gps} comes after later strain. Give it in time order."
-            )
-        earlier = self._seen[slots]
-        differs = known & (np.abs(firsts - earlier) > 1e-5 * np.abs(earlier))
-        if differs.any():
-            raise InputError(
-                f"{piece.source} and {self._seen_source} hold different strain at GPS {times[differs][0]}. "
-                "Give files of one channel, calibration and sample rate."
-            )
-        self._seen_gps[slots], self._seen[slots], self._seen_source = (
-            times,
-            firsts,
-            piece.source,
-        )
