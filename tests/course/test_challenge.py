@@ -1,3 +1,5 @@
+"""Setting a challenge, reading the students' answers, and marking them."""
+
 import csv
 import json
 from dataclasses import replace
@@ -38,73 +40,53 @@ def marks_in(path):
 
 def work_as_a_student(own):
     """The task as its README words it, from the student's files alone."""
+    detectors = ("H1", "L1")
     data = [
         cwbayes.read_heterodyned(own / f"{name}.txt", detector=name)
-        for name in ("H1", "L1")
+        for name in detectors
     ]
     posterior = cwbayes.infer(data, cwbayes.read_par(own / "pulsar.par"), h0_max=1e-22)
     if posterior.ln_coherence_odds > 0:
-        kind = (
-            "glitchy"
-            if abs(data[0].values).max() > 6 * np.median(abs(data[0].values))
-            else "pulsar"
-        )
+        sizes = abs(data[0].values)
+        kind = "glitchy" if sizes.max() > 6 * np.median(sizes) else "pulsar"
     else:
-        kind = (
-            "line"
-            if max(
-                posterior.for_detector(name).ln_bayes_factor for name in ("H1", "L1")
-            )
-            > 0
-            else "noise"
-        )
+        singles = [posterior.for_detector(name).ln_bayes_factor for name in detectors]
+        kind = "line" if max(singles) > 0 else "noise"
     return kind, posterior.upper_limit(), posterior.ln_bayes_factor
 
 
 def test_correct_work_earns_full_marks_and_a_neighbours_answers_do_not(
     folder, cli, tmp_path
 ):
-    work = {
-        own.name: work_as_a_student(own)
-        for own in sorted((folder / "students").iterdir())
-    }
-    assert [kind for kind, *_ in work.values()] == [
-        right.kind for right in read_key(folder).values()
-    ]
-    assert sorted(kind for kind, *_ in work.values()) == sorted(2 * list(Kind))
+    students = sorted((folder / "students").iterdir())
+    work = {own.name: work_as_a_student(own) for own in students}
+    kinds = [kind for kind, *_ in work.values()]
+    assert kinds == [right.kind for right in read_key(folder).values()]
+    assert sorted(kinds) == sorted(2 * list(Kind))
+
+    sheet = tmp_path / "answers.csv"
+    marks = tmp_path / "marks.csv"
     for shift, allowed in [(0, {10}), (1, set(range(7)))]:
         ids = np.roll(list(work), shift)
         rows = [
-            f"{i},,{kind},{h95:.2E},{ln_b:.1f}\n"
-            for i, (kind, h95, ln_b) in zip(ids, work.values(), strict=True)
+            f"{student_id},,{kind},{h95:.2E},{ln_b:.1f}\n"
+            for student_id, (kind, h95, ln_b) in zip(ids, work.values(), strict=True)
         ]
-        (tmp_path / "answers.csv").write_text(HEADER + "".join(rows))
-        result = cli(
-            "challenge",
-            "mark",
-            folder,
-            tmp_path / "answers.csv",
-            "--out",
-            tmp_path / "marks.csv",
-        )
+        sheet.write_text(HEADER + "".join(rows))
+        result = cli("challenge", "mark", folder, sheet, "--out", marks)
         assert (result.status, result.err) == (0, "")
-        assert {int(row["mark"]) for row in marks_in(tmp_path / "marks.csv")} <= allowed
+        assert {int(row["mark"]) for row in marks_in(marks)} <= allowed
 
 
 def test_the_blank_sheet_earns_nothing(folder, cli, tmp_path):
-    cli(
-        "challenge",
-        "mark",
-        folder,
-        folder / "answers.csv",
-        "--out",
-        tmp_path / "marks.csv",
-    )
-    assert [row["mark"] for row in marks_in(tmp_path / "marks.csv")] == ["0"] * 8
+    marks = tmp_path / "marks.csv"
+    cli("challenge", "mark", folder, folder / "answers.csv", "--out", marks)
+    assert [row["mark"] for row in marks_in(marks)] == ["0"] * 8
 
 
 def test_students_files_differ_only_in_the_values_and_the_id(folder):
-    shapes, values = set(), set()
+    shapes = set()
+    values = set()
     for own in (folder / "students").iterdir():
         files = {
             name: text.replace(own.name.encode(), b"")
@@ -121,12 +103,10 @@ def test_students_files_differ_only_in_the_values_and_the_id(folder):
 
 
 def test_the_level_of_the_data_does_not_depend_on_the_kind():
-    levels = [
-        np.std(
-            [one.values for one in draw_mystery(kind, np.random.default_rng(3)).data]
-        )
-        for kind in Kind
-    ]
+    levels = []
+    for kind in Kind:
+        mystery = draw_mystery(kind, np.random.default_rng(3))
+        levels.append(np.std([data.values for data in mystery.data]))
     np.testing.assert_allclose(levels, levels[0], rtol=1e-3)
 
 
@@ -136,38 +116,27 @@ def test_an_id_does_not_tell_the_kind():
 
 
 def test_a_seed_fixes_the_files_and_none_are_overwritten(cli, tmp_path):
+    def new(name, seed):
+        options = ["--count", 1, "--seed", seed, "--out", tmp_path / name]
+        return cli("challenge", "new", *options)
+
     for name, seed in [("a", 5), ("b", 5), ("c", 6)]:
-        assert (
-            cli(
-                "challenge",
-                "new",
-                "--count",
-                1,
-                "--seed",
-                seed,
-                "--out",
-                tmp_path / name,
-            ).status
-            == 0
-        )
-    again = cli("challenge", "new", "--count", 1, "--seed", 6, "--out", tmp_path / "a")
-    assert (again.status, "another folder" in again.err) == (2, True)
-    assert (
-        contents(tmp_path / "a") == contents(tmp_path / "b") != contents(tmp_path / "c")
-    )
+        assert new(name, seed).status == 0
+
+    again = new("a", 6)
+    assert again.status == 2
+    assert "another folder" in again.err
+    assert contents(tmp_path / "a") == contents(tmp_path / "b")
+    assert contents(tmp_path / "b") != contents(tmp_path / "c")
+
     sheet = tmp_path / "a/answers.csv"
     assert cli("challenge", "mark", tmp_path / "a", sheet, "--out", sheet).status == 2
     assert contents(tmp_path / "a") == contents(tmp_path / "b")
 
 
 def test_a_student_misled_by_the_noise_loses_nothing():
-    right = solve(
-        Mystery(
-            Kind.PULSAR,
-            draw_mystery(Kind.NOISE, np.random.default_rng(0)).data,
-            cwbayes.Signal(1e-28),
-        )
-    )
+    noise = draw_mystery(Kind.NOISE, np.random.default_rng(0)).data
+    right = solve(Mystery(Kind.PULSAR, noise, cwbayes.Signal(1e-28)))
     answer = Answer("", "noise", f"{right.h0_95}", f"{right.ln_bayes_factor}")
     assert mark("s001", answer, right).total == 10
     assert "bad luck" in mark("s001", answer, right).feedback
@@ -175,32 +144,23 @@ def test_a_student_misled_by_the_noise_loses_nothing():
 
 
 def test_feedback_names_the_mistake(folder):
-    key = read_key(folder)
-    line, glitchy = (
-        next(one for one in key.values() if one.kind == kind)
-        for kind in (Kind.LINE, Kind.GLITCHY)
-    )
+    solutions = read_key(folder).values()
+    line = next(right for right in solutions if right.kind == Kind.LINE)
+    glitchy = next(right for right in solutions if right.kind == Kind.GLITCHY)
+
+    limit_from_l1 = line.detector_h0_95["L1"]
+    log10_factor = line.ln_bayes_factor / 2.3
     fooled = mark(
-        "s",
-        Answer(
-            "",
-            "pulsar",
-            f"{line.detector_h0_95['L1']}",
-            f"{line.ln_bayes_factor / 2.3}",
-        ),
-        line,
+        "s", Answer("", "pulsar", f"{limit_from_l1}", f"{log10_factor}"), line
     )
     assert fooled.total == 0
-    assert all(
-        words in fooled.feedback
-        for words in ("coherence odds", "L1 alone", "natural logarithms")
-    )
+    for words in ("coherence odds", "L1 alone", "natural logarithms"):
+        assert words in fooled.feedback
+
     hasty = mark("s", Answer("", "pulsar", f"{glitchy.h0_95 * 1e24}"), glitchy)
     assert hasty.total == 2
-    assert all(
-        words in hasty.feedback
-        for words in ("outliers", "power of ten", "no ln_bayes_factor")
-    )
+    for words in ("outliers", "power of ten", "no ln_bayes_factor"):
+        assert words in hasty.feedback
 
 
 @pytest.mark.parametrize(
@@ -235,11 +195,13 @@ def test_kinds_as_students_type_them():
     [
         (HEADER + 's001,"Brontë; Zoë, A",line,1.2e-24,-5.5\n', "utf-8-sig"),
         (
-            'sep=;\r\nID;Name;Kind;h0_95;ln B\r\nS001;"Brontë; Zoë, A";line;1,2E-24;-5,5;;\r\n;;;;\r\n',
+            "sep=;\r\nID;Name;Kind;h0_95;ln B\r\n"
+            'S001;"Brontë; Zoë, A";line;1,2E-24;-5,5;;\r\n;;;;\r\n',
             "cp1252",
         ),
         (
-            "Class 4\n\nkind\tid\tnote\th95\tname\tln_bayes_factor\nline\ts001\tlate\t1.2e-24\tBrontë; Zoë, A\t-5.5",
+            "Class 4\n\nkind\tid\tnote\th95\tname\tln_bayes_factor\n"
+            "line\ts001\tlate\t1.2e-24\tBrontë; Zoë, A\t-5.5",
             "utf-16",
         ),
     ],
@@ -290,9 +252,8 @@ def test_names_stay_text_and_a_bad_cell_stops_nothing(folder, cli, tmp_path):
         "challenge", "mark", folder, tmp_path / "a.csv", "--out", tmp_path / "marks.csv"
     )
     assert (result.status, result.err.count("kind is '=A1'")) == (0, 8)
-    assert [row["name"] for row in marks_in(tmp_path / "marks.csv")] == [
-        f"'{name}" for name in names[:4]
-    ] + names[4:]
+    written = [row["name"] for row in marks_in(tmp_path / "marks.csv")]
+    assert written == [f"'{name}" for name in names[:4]] + names[4:]
 
 
 def test_a_missing_damaged_or_newer_key_is_refused(folder, tmp_path):

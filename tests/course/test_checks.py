@@ -1,3 +1,5 @@
+"""The checks that tell a student whether an exercise's answer is right."""
+
 import numpy as np
 import pytest
 from hypothesis import given

@@ -1,4 +1,7 @@
-"""The student copies, and the lessons under the real nbgrader. nbval checks the lessons' own outputs."""
+"""The student copies, and the lessons under the real nbgrader.
+
+nbval checks the lessons' own outputs.
+"""
 
 import ast
 import json
@@ -61,9 +64,9 @@ def test_a_copy_gives_nothing_away(name, copies):
     ]
     asked = set(re.findall(r'check\(\\"(\w+)', text))
     assert len(asked) >= 2
-    assert not asked & {
-        node.id for node in names if isinstance(node.ctx, ast.Store)
-    }  # or a blank copy could pass
+    # If the copy itself assigned an answer's name, a blank copy could pass.
+    assigned = {node.id for node in names if isinstance(node.ctx, ast.Store)}
+    assert not asked & assigned
     assert all(f"`{answer}`" in text for answer in asked)
 
 
@@ -113,7 +116,10 @@ def test_hidden_tests_are_removed_and_an_open_region_is_refused():
 def test_nbgrader_gives_the_solutions_full_marks_and_a_blank_copy_none(
     copies, tmp_path
 ):
-    """Without the O1 data. Every lesson is released, and two are marked. CWBAYES_ALL_LESSONS=1 marks all, slowly."""
+    """Every lesson is released, and two are marked, without the O1 data.
+
+    CWBAYES_ALL_LESSONS=1 marks them all, slowly.
+    """
     api = pytest.importorskip("nbgrader.api")
     # nbgrader starts the kernel named python3, which must be this interpreter.
     kernel = tmp_path / "jupyter/kernels/python3"
@@ -122,9 +128,8 @@ def test_nbgrader_gives_the_solutions_full_marks_and_a_blank_copy_none(
     (kernel / "kernel.json").write_text(
         json.dumps({"argv": launch, "language": "python", "display_name": "Python"})
     )
-    path = os.pathsep.join(
-        [str(Path(sys.executable).parent), os.environ["PATH"]]
-    )  # nbgrader runs `alembic` by name
+    # nbgrader runs `alembic` by name.
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     env = environment(
         JUPYTER_PATH=tmp_path / "jupyter",
         JUPYTER_CONFIG_DIR=tmp_path / "jupyter",
@@ -141,16 +146,13 @@ def test_nbgrader_gives_the_solutions_full_marks_and_a_blank_copy_none(
     )
     nbgrader("generate_assignment", "cw")
     for name in LESSONS:
-        ours, theirs = (
-            cells_of(folder / name) for folder in (copies, tmp_path / "release/cw")
-        )
+        ours = cells_of(copies / name)
+        theirs = cells_of(tmp_path / "release/cw" / name)
         assert [cell.source for cell in ours] == [cell.source for cell in theirs]
 
-    marked = (
-        LESSONS
-        if os.environ.get("CWBAYES_ALL_LESSONS")
-        else ["01_antenna_patterns.ipynb", "08_real_data.ipynb"]
-    )
+    marked = ["01_antenna_patterns.ipynb", "08_real_data.ipynb"]
+    if os.environ.get("CWBAYES_ALL_LESSONS"):
+        marked = LESSONS
     for student in ("blank", "solver"):
         (tmp_path / "submitted" / student / "cw").mkdir(parents=True)
         for name in marked:
@@ -165,10 +167,9 @@ def test_nbgrader_gives_the_solutions_full_marks_and_a_blank_copy_none(
 
     with api.Gradebook(f"sqlite:///{tmp_path / 'gradebook.db'}") as book:
         for name in marked:
-            blank, solver = (
-                book.find_submission_notebook(name[:-6], "cw", who)
-                for who in ("blank", "solver")
-            )
+            lesson = name.removesuffix(".ipynb")
+            blank = book.find_submission_notebook(lesson, "cw", "blank")
+            solver = book.find_submission_notebook(lesson, "cw", "solver")
             assert blank.score == 0 < solver.score == solver.max_score, name
     for path in (tmp_path / "autograded/solver/cw").glob("*.ipynb"):
         assert '"error"' not in path.read_text(encoding="utf-8")

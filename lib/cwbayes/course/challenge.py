@@ -1,4 +1,4 @@
-"""Setting a challenge: a folder for each student, the key, and a blank sheet for the answers."""
+"""Setting a challenge: a folder for each student, the key, and a blank answer sheet."""
 
 import io
 import string
@@ -17,38 +17,49 @@ from cwbayes.course.mystery import H0_MAX, PAR, Kind, Mystery, draw_mystery, sol
 from cwbayes.errors import InputError
 from cwbayes.model.data import HeterodynedData
 
+# An id has three digits.
 MAX_STUDENTS = 999
-_PARTS = ("students", "key", "answers.csv")
+
+# What a challenge puts in its folder.
+_CONTENTS = ("students", "key", "answers.csv")
 
 
 def draw_class(count: int, seed: int) -> dict[str, Mystery]:
-    """Mysteries by id, with the kinds in equal shares and in random order. No spreadsheet takes an id for a number."""
-    shuffler, *generators = np.random.default_rng(seed).spawn(count + 1)
-    kinds = shuffler.permutation(np.resize(shuffler.permutation(list(Kind)), count))
-    return {
-        f"s{i + 1:03}": draw_mystery(Kind(kinds[i]), rng)
-        for i, rng in enumerate(generators)
-    }
+    """Draw a mystery for each student id, with the kinds in equal shares."""
+    shuffler, *student_rngs = np.random.default_rng(seed).spawn(count + 1)
+
+    # The first shuffle picks the kinds that get an extra student when the class does
+    # not divide evenly. The second keeps an id from telling its kind.
+    kinds = np.resize(shuffler.permutation(list(Kind)), count)
+    kinds = shuffler.permutation(kinds)
+
+    mysteries = {}
+    for index, rng in enumerate(student_rngs):
+        # The letter keeps a spreadsheet from taking the id for a number.
+        student_id = f"s{index + 1:03}"
+        mysteries[student_id] = draw_mystery(Kind(kinds[index]), rng)
+    return mysteries
 
 
 def _encode_data(data: HeterodynedData) -> str:
-    """Bare columns of a fixed width. The usual formats record the simulation, and compress to a telling size."""
+    """Return B_k as bare columns of a fixed width.
+
+    The usual formats would give the answer away: they record the simulation, and
+    compress to a size that depends on the contents.
+    """
     text = io.StringIO()
     columns = np.column_stack([data.times_gps, data.values.real, data.values.imag])
-    np.savetxt(
-        text, columns, fmt=("%.0f", "%+.6e", "%+.6e"), header="gps real imaginary"
-    )
+    formats = ("%.0f", "%+.6e", "%+.6e")
+    np.savetxt(text, columns, fmt=formats, header="gps real imaginary")
     return text.getvalue()
 
 
-def _task(id_: str) -> str:
-    template = string.Template(
-        resources.files("cwbayes.course")
-        .joinpath("task.md")
-        .read_text(encoding="utf-8")
-    )
+def _task_text(student_id: str) -> str:
+    """Return a student's instructions, with the marks and tolerances filled in."""
+    template_file = resources.files("cwbayes.course") / "task.md"
+    template = string.Template(template_file.read_text(encoding="utf-8"))
     return template.substitute(
-        id=id_,
+        id=student_id,
         h0_max=H0_MAX,
         kind_marks=marking.KIND_MARKS,
         limit_marks=marking.LIMIT_MARKS,
@@ -58,40 +69,55 @@ def _task(id_: str) -> str:
     )
 
 
+def _write_student_folder(folder: Path, student_id: str, mystery: Mystery) -> None:
+    """Write one student's data, par file and instructions."""
+    files = {
+        folder / f"{data.detector.name}.txt": _encode_data(data)
+        for data in mystery.data
+    }
+    files[folder / "pulsar.par"] = PAR
+    files[folder / "README.md"] = _task_text(student_id)
+    write_files(files)
+
+
 def new_challenge(folder: Path, count: int, seed: int) -> None:
-    """Write ``students/<id>/``, ``key/`` and ``answers.csv`` in a folder that holds none of them yet."""
+    """Write ``students/<id>/``, ``key/`` and ``answers.csv`` for ``count`` students.
+
+    The folder must hold none of the three yet. The seed fixes every file.
+    """
     if not (1 <= count <= MAX_STUDENTS and seed >= 0):
         raise InputError(
-            f"Cannot set {count} data sets from the seed {seed}. Give 1 to {MAX_STUDENTS}, and 0 or more."
+            f"Cannot set {count} data sets from the seed {seed}. "
+            f"Give 1 to {MAX_STUDENTS}, and 0 or more."
         )
-    for part in _PARTS:
-        if (folder / part).exists():
+    for name in _CONTENTS:
+        if (folder / name).exists():
             raise InputError(
-                f"{folder / part} exists, and may belong to a challenge in use. Choose another folder."
+                f"{folder / name} exists, and may belong to a challenge in use. "
+                "Choose another folder."
             )
     ensure_folder(folder)
+
+    # All are solved before any is written, or the files' dates would show which
+    # mysteries took longer.
     mysteries = draw_class(count, seed)
-    # All are solved before any is written, or the files' dates would show which took longer.
-    progress = tqdm(
+    with_progress_bar = tqdm(
         mysteries.items(), unit="student", disable=None, delay=1, leave=False
     )
-    solutions = {id_: solve(mystery) for id_, mystery in progress}
+    solutions = {
+        student_id: solve(mystery) for student_id, mystery in with_progress_bar
+    }
 
-    with tempfile.TemporaryDirectory(prefix=".draft-", dir=folder) as scratch:
-        draft = Path(scratch)
-        for id_, mystery in mysteries.items():
-            files = {
-                f"{one.detector.name}.txt": _encode_data(one) for one in mystery.data
-            }
-            files |= {"pulsar.par": PAR, "README.md": _task(id_)}
-            write_files(
-                {draft / "students" / id_ / name: text for name, text in files.items()}
-            )
-        write_files(
-            {
-                draft / KEY_FILE: encode_key(solutions, seed),
-                draft / "answers.csv": blank_sheet(mysteries),
-            }
-        )
-        for part in _PARTS:
-            (draft / part).rename(folder / part)
+    # Everything is written in a draft folder, so that a failure leaves no part behind.
+    with tempfile.TemporaryDirectory(prefix=".draft-", dir=folder) as draft_name:
+        draft = Path(draft_name)
+        for student_id, mystery in mysteries.items():
+            _write_student_folder(draft / "students" / student_id, student_id, mystery)
+        lecturer_files = {
+            draft / KEY_FILE: encode_key(solutions, seed),
+            draft / "answers.csv": blank_sheet(mysteries),
+        }
+        write_files(lecturer_files)
+
+        for name in _CONTENTS:
+            (draft / name).rename(folder / name)

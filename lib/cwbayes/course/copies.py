@@ -1,5 +1,8 @@
-"""Student copies of notebooks in nbgrader's format, made without nbgrader so that setting the course needs no more
-than running it. The tests compare them with nbgrader's own."""
+"""Student copies of the lessons: notebooks in nbgrader's format, without solutions.
+
+The copies are made without nbgrader, so that setting the course needs no more software
+than running it does. The tests compare them with nbgrader's own.
+"""
 
 import copy
 import hashlib
@@ -8,89 +11,107 @@ from typing import Any
 
 from cwbayes.errors import InputError
 
-Notebook = dict[str, Any]  # as its JSON
-_STUBS = {
-    "code": ["# YOUR CODE HERE", "raise NotImplementedError()"],
-    "markdown": ["YOUR ANSWER HERE"],
-}
-_REGIONS = ("SOLUTION", "HIDDEN TESTS", "MARK SCHEME")
-_STAMP = "cwbayes_blank_copy"
+# A notebook, and one of its cells, as their JSON.
+Notebook = dict[str, Any]
+Cell = dict[str, Any]
+
+# What stands in place of a solution.
+_CODE_STUB = ["# YOUR CODE HERE", "raise NotImplementedError()"]
+_TEXT_STUB = ["YOUR ANSWER HERE"]
+
+_KEPT_METADATA = ("kernelspec", "language_info")
+
+# Under this key, a copy's metadata holds a digest of its cells as they were handed out.
+_DIGEST_KEY = "cwbayes_blank_copy"
 
 
-def _without_region(
+def _replace_region(
     lines: list[str], region: str, stub: list[str], where: str
 ) -> list[str]:
+    """Put a stub in place of the lines from each ``BEGIN region`` to its ``END``."""
     kept: list[str] = []
     inside = False
     for line in lines:
-        begins, ends = f"BEGIN {region}" in line, f"END {region}" in line
+        begins = f"BEGIN {region}" in line
+        ends = f"END {region}" in line
         if (begins and inside) or (ends and not inside):
             raise InputError(
-                f"{where}: {line.strip()!r} is out of place. Pair each BEGIN {region} with an END."
+                f"{where}: {line.strip()!r} is out of place. "
+                f"Pair each BEGIN {region} with an END."
             )
+
         if begins:
-            indent = line[: len(line) - len(line.lstrip())]
+            indent = line.removesuffix(line.lstrip())
             kept += [indent + stub_line for stub_line in stub]
+            inside = True
+        elif ends:
+            inside = False
         elif not inside:
             kept.append(line)
-        inside = begins or (inside and not ends)
+
     if inside:
         raise InputError(f"{where}: BEGIN {region} has no END {region}. Add it.")
     return kept
 
 
-def _student_source(cell: dict[str, Any], where: str) -> str:
-    source, stub = (
-        "".join(cell["source"]),
-        _STUBS.get(cell["cell_type"], _STUBS["markdown"]),
-    )
-    if (
-        cell["metadata"].get("nbgrader", {}).get("solution")
-        and "BEGIN SOLUTION" not in source
-    ):
+def _student_source(cell: Cell, where: str) -> str:
+    """Return a cell's text without its solutions, hidden tests and mark schemes."""
+    source = "".join(cell["source"])
+    stub = _CODE_STUB if cell["cell_type"] == "code" else _TEXT_STUB
+
+    # A solution cell that marks no region is a solution from start to end.
+    is_solution = cell["metadata"].get("nbgrader", {}).get("solution")
+    if is_solution and "BEGIN SOLUTION" not in source:
         return "\n".join(stub)
+
     lines = source.split("\n")
-    for region in _REGIONS:
-        lines = _without_region(
-            lines, region, stub if region == "SOLUTION" else [], where
-        )
+    lines = _replace_region(lines, "SOLUTION", stub, where)
+    lines = _replace_region(lines, "HIDDEN TESTS", [], where)
+    lines = _replace_region(lines, "MARK SCHEME", [], where)
     return "\n".join(lines)
 
 
+def _prepare_cell(cell: Cell, where: str) -> None:
+    """Change a cell, in place, into the form that a student receives."""
+    cell["source"] = _student_source(cell, where).splitlines(keepends=True)
+
+    # Only nbgrader's metadata is kept, because the lesson's tags fold the answers away.
+    grading = cell["metadata"].get("nbgrader")
+    cell["metadata"] = {}
+    if grading:
+        cell["metadata"] = {
+            "nbgrader": grading,
+            "deletable": False,
+            "editable": grading["solution"],
+        }
+        if grading["solution"]:
+            cell.pop("attachments", None)
+
+    if cell["cell_type"] == "code":
+        cell.update(outputs=[], execution_count=None)
+
+
 def _digest(notebook: Notebook) -> str:
-    return hashlib.sha256(
-        json.dumps(["".join(cell["source"]) for cell in notebook["cells"]]).encode()
-    ).hexdigest()
+    """Return a hash of the text in a notebook's cells."""
+    sources = ["".join(cell["source"]) for cell in notebook["cells"]]
+    return hashlib.sha256(json.dumps(sources).encode()).hexdigest()
 
 
 def student_copy(source: Notebook, name: str) -> Notebook:
-    """The notebook without solutions, hidden tests, mark schemes or outputs. ``name`` is for messages."""
+    """Copy a notebook without its solutions, hidden tests, mark schemes or outputs.
+
+    ``name`` identifies the notebook in messages.
+    """
     notebook = copy.deepcopy(source)
     for number, cell in enumerate(notebook["cells"], start=1):
-        cell["source"] = _student_source(cell, f"{name}, cell {number}").splitlines(
-            keepends=True
-        )
-        grading = cell["metadata"].get("nbgrader")
-        cell["metadata"] = {}  # the source's tags fold the answers away
-        if grading:
-            cell["metadata"] = {
-                "nbgrader": grading,
-                "deletable": False,
-                "editable": grading["solution"],
-            }
-            if grading["solution"]:
-                cell.pop("attachments", None)
-        if cell["cell_type"] == "code":
-            cell.update(outputs=[], execution_count=None)
-    kept = {
-        key: notebook["metadata"][key]
-        for key in ("kernelspec", "language_info")
-        if key in notebook["metadata"]
-    }
-    notebook["metadata"] = kept | {_STAMP: _digest(notebook)}
+        _prepare_cell(cell, f"{name}, cell {number}")
+
+    metadata = notebook["metadata"]
+    kept_metadata = {key: metadata[key] for key in _KEPT_METADATA if key in metadata}
+    notebook["metadata"] = kept_metadata | {_DIGEST_KEY: _digest(notebook)}
     return notebook
 
 
 def is_blank(notebook: Notebook) -> bool:
-    """Whether this is a student copy in which nobody has typed."""
-    return bool(notebook["metadata"].get(_STAMP) == _digest(notebook))
+    """Say whether a notebook is a student copy in which nobody has typed."""
+    return bool(notebook["metadata"].get(_DIGEST_KEY) == _digest(notebook))

@@ -1,9 +1,10 @@
-"""The lecturer's key to a challenge, as JSON."""
+"""The lecturer's key to a challenge: every student's solution, stored as JSON."""
 
 import json
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from cwbayes._version import __version__
 from cwbayes.course.mystery import Kind, Solution
@@ -11,28 +12,31 @@ from cwbayes.errors import InputError
 from cwbayes.io.source import check_version
 from cwbayes.io.text import read_text
 
-FORMAT, FORMAT_VERSION = "cwbayes-challenge-key", 1
+FORMAT = "cwbayes-challenge-key"
+FORMAT_VERSION = 1
+
+# The key's place within the challenge's folder.
 KEY_FILE = Path("key", "key.json")
 
 
 def encode_key(solutions: Mapping[str, Solution], seed: int) -> str:
-    header = {
+    """Return the text of the key, from the solutions by student id."""
+    students = {
+        student_id: asdict(solution) for student_id, solution in solutions.items()
+    }
+    record = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "code_version": __version__,
         "seed": seed,
+        "students": students,
     }
-    return (
-        json.dumps(
-            header | {"students": {id_: asdict(one) for id_, one in solutions.items()}},
-            indent=1,
-        )
-        + "\n"
-    )
+    return json.dumps(record, indent=1) + "\n"
 
 
-def _solution(entry: dict) -> Solution:
-    fields: dict = {}
+def _decode_solution(entry: dict[str, Any]) -> Solution:
+    """Convert one student's JSON to a `Solution`. A field's name tells its type."""
+    fields: dict[str, Any] = {}
     for name, value in entry.items():
         if name.endswith("kind"):
             fields[name] = Kind(value)
@@ -46,20 +50,27 @@ def _solution(entry: dict) -> Solution:
 
 
 def read_key(folder: Path) -> dict[str, Solution]:
-    """The solutions by student id, from the folder that ``cwbayes challenge new`` made."""
+    """Read the solutions by student id from a folder of ``cwbayes challenge new``."""
     path = folder / KEY_FILE
     if not path.is_file():
         raise InputError(
-            f"{folder}: there is no {KEY_FILE} here. Give the folder that `cwbayes challenge new` made."
+            f"{folder}: there is no {KEY_FILE} here. "
+            "Give the folder that `cwbayes challenge new` made."
         )
+
     text = read_text(path)
     try:
         record = json.loads(text)
         check_version(path, record["format_version"], FORMAT_VERSION)
-        return {id_: _solution(entry) for id_, entry in record["students"].items()}
+        return {
+            student_id: _decode_solution(entry)
+            for student_id, entry in record["students"].items()
+        }
     except InputError:
+        # This is a ValueError too, but already has the right message.
         raise
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         raise InputError(
-            f"{path}: the key is damaged. Make the challenge again, with its seed and count."
+            f"{path}: the key is damaged. "
+            "Make the challenge again, with its seed and count."
         ) from None

@@ -1,29 +1,54 @@
-"""Marks and feedback. An answer is judged against the posterior from the student's own data."""
+"""Marks and feedback for the challenge.
+
+A student answers three questions: the kind of data set, the 95% upper limit on h0, and
+the logarithm of the Bayes factor, ln B. Each answer is judged against the posterior
+from the student's own data, so that unlucky noise costs no marks.
+"""
 
 import csv
 import io
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from cwbayes.course.answers import Answer, read_kind, read_number
 from cwbayes.course.mystery import H0_MAX, Kind, Solution
 from cwbayes.errors import quoted, warn
 
-KIND_MARKS, LIMIT_MARKS, FACTOR_MARKS = 4, 4, 2
+KIND_MARKS = 4
+LIMIT_MARKS = 4
+FACTOR_MARKS = 2
 FULL_MARKS = KIND_MARKS + LIMIT_MARKS + FACTOR_MARKS
-# Wide enough for the three figures that a spreadsheet saves, and for a student's own grid.
-LIMIT_TOLERANCE, LN_TOLERANCE = 0.02, 0.3
-_NAMES = {
+
+# The errors allowed: a fraction of the limit, and a difference in ln B. They are wide
+# enough for the three figures that a spreadsheet saves, and for a student's own grid.
+LIMIT_TOLERANCE = 0.02
+LN_TOLERANCE = 0.3
+
+# The powers of ten by which a limit may be out, as when its exponent is left off.
+_MISTAKEN_POWERS = range(-30, 31)
+
+_DESCRIPTIONS = {
     Kind.NOISE: "noise alone",
     Kind.PULSAR: "a pulsar in Gaussian noise",
     Kind.LINE: "a line in one detector",
     Kind.GLITCHY: "a pulsar in glitchy noise",
 }
-Part = tuple[int, str]  # the marks for one answer, and a clause about it
+
+_MARKS_HEADER = "id,name,mark,out_of,kind_mark,h0_95_mark,ln_bayes_factor_mark,feedback"
+
+
+class _Verdict(NamedTuple):
+    """The marks for one question, and a clause of feedback about it."""
+
+    marks: int
+    clause: str
 
 
 @dataclass(frozen=True)
 class Mark:
+    """One student's marks for each of the three questions, with feedback."""
+
     id: str
     name: str
     kind: int
@@ -33,150 +58,182 @@ class Mark:
 
     @property
     def total(self) -> int:
+        """The sum of the marks, out of `FULL_MARKS`."""
         return self.kind + self.h0_95 + self.ln_bayes_factor
 
 
-def _unread(answer: Answer, column: str) -> Part:
+def _mark_unreadable(answer: Answer, column: str) -> _Verdict:
+    """Give no marks for a cell, and warn the lecturer unless the cell is empty."""
     text = getattr(answer, column)
     if not text:
-        return 0, f"you gave no {column}"
+        return _Verdict(0, f"you gave no {column}")
+
     expected = f"one of {', '.join(Kind)}" if column == "kind" else "a number"
     warn(
-        f"{answer.where}: {column} is {quoted(text)}, which is not {expected}. It earns nothing unless corrected."
+        f"{answer.where}: {column} is {quoted(text)}, which is not {expected}. "
+        "It earns nothing unless corrected."
     )
-    return 0, f"your {column} could not be read as {expected}"
+    return _Verdict(0, f"your {column} could not be read as {expected}")
 
 
-def _evidence(given: Kind, right: Solution) -> str:
-    """What in the data points to the supported kind, and away from the one given."""
+def _mark_wrong_kind(given: Kind, right: Solution) -> _Verdict:
+    """Say what in the data points away from the kind that was given.
+
+    A student who found the pulsar, and was wrong only about glitches, has half marks.
+    """
     if {given, right.supported_kind} == {Kind.PULSAR, Kind.GLITCHY}:
-        return f"a plot of the B_k shows {'loud' if right.kind is Kind.GLITCHY else 'no'} outliers"
-    singles = " and ".join(
-        f"{value:.1f} in {name}"
-        for name, value in right.detector_ln_bayes_factor.items()
-    )
-    return f"ln B is {singles}, and the ln coherence odds are {right.ln_coherence_odds:.1f}"
+        marks = KIND_MARKS // 2
+        outliers = "loud outliers" if right.kind is Kind.GLITCHY else "no outliers"
+        evidence = f"a plot of the B_k shows {outliers}"
+    else:
+        marks = 0
+        by_detector = " and ".join(
+            f"{ln_factor:.1f} in {detector}"
+            for detector, ln_factor in right.detector_ln_bayes_factor.items()
+        )
+        evidence = (
+            f"ln B is {by_detector}, "
+            f"and the ln coherence odds are {right.ln_coherence_odds:.1f}"
+        )
+
+    supported = _DESCRIPTIONS[right.supported_kind]
+    clause = f"your data point to {supported}, not {_DESCRIPTIONS[given]} ({evidence})"
+    return _Verdict(marks, clause)
 
 
-def _mark_kind(answer: Answer, right: Solution) -> Part:
-    given, supported, hidden = (
-        read_kind(answer.kind),
-        _NAMES[right.supported_kind],
-        _NAMES[right.kind],
-    )
+def _mark_kind(answer: Answer, right: Solution) -> _Verdict:
+    """Accept either the kind that was hidden or the kind that the data support."""
+    given = read_kind(answer.kind)
     if given is None:
-        return _unread(answer, "kind")
+        return _mark_unreadable(answer, "kind")
+
+    supported = _DESCRIPTIONS[right.supported_kind]
+    hidden = _DESCRIPTIONS[right.kind]
     if given == right.supported_kind == right.kind:
-        return KIND_MARKS, f"you rightly found {hidden}"
-    if given == right.supported_kind:
-        return (
-            KIND_MARKS,
-            f"you rightly read your data as {supported}, though by bad luck they hid {hidden}",
+        clause = f"you rightly found {hidden}"
+    elif given == right.supported_kind:
+        clause = (
+            f"you rightly read your data as {supported}, "
+            f"though by bad luck they hid {hidden}"
         )
-    if (
-        given == right.kind
-    ):  # a student may have found evidence that the standard analysis does not use
-        return (
-            KIND_MARKS,
-            f"your data did hold {hidden}, though the standard analysis favours {supported}",
+    elif given == right.kind:
+        # A student may have found evidence that the standard analysis does not use.
+        clause = (
+            f"your data did hold {hidden}, "
+            f"though the standard analysis favours {supported}"
         )
-    found_the_pulsar = {given, right.supported_kind} == {Kind.PULSAR, Kind.GLITCHY}
-    marks = KIND_MARKS // 2 if found_the_pulsar else 0
-    return (
-        marks,
-        f"your data point to {supported}, not {_NAMES[given]} ({_evidence(given, right)})",
-    )
+    else:
+        return _mark_wrong_kind(given, right)
+    return _Verdict(KIND_MARKS, clause)
 
 
-def _mark_limit(answer: Answer, right: Solution) -> Part:
+def _is_near(given: float, target: float) -> bool:
+    return abs(given - target) <= LIMIT_TOLERANCE * target
+
+
+def _diagnose_limit(given: float, right: Solution) -> str | None:
+    """Name the common mistake that would give this wrong limit, if there is one."""
+    if any(_is_near(given, right.h0_95 * 10.0**power) for power in _MISTAKEN_POWERS):
+        return "yours has the wrong power of ten"
+    for detector, limit in right.detector_h0_95.items():
+        if _is_near(given, limit):
+            return f"yours is near the limit from {detector} alone"
+    if _is_near(given, right.h0_median):
+        return "yours is near the posterior's median"
+    return None
+
+
+def _mark_limit(answer: Answer, right: Solution) -> _Verdict:
+    """Mark the 95% upper limit on h0."""
     given = read_number(answer.h0_95)
     if given is None:
-        return _unread(answer, "h0_95")
+        return _mark_unreadable(answer, "h0_95")
+    if _is_near(given, right.h0_95):
+        return _Verdict(LIMIT_MARKS, "your limit is right")
 
-    def is_near(value: float) -> bool:
-        return abs(given - value) <= LIMIT_TOLERANCE * value
-
-    if is_near(right.h0_95):
-        return LIMIT_MARKS, "your limit is right"
     if given == 0:
         warn(
-            f"{answer.where}: h0_95 is 0. If the spreadsheet rounded it, format the column as scientific."
+            f"{answer.where}: h0_95 is 0. "
+            "If the spreadsheet rounded it, format the column as scientific."
         )
-    mistakes = {
-        f"the limit from {name} alone": value
-        for name, value in right.detector_h0_95.items()
-    }
-    mistakes["the posterior's median"] = right.h0_median
-    cause = next(
-        (
-            f" (yours is near {what})"
-            for what, value in mistakes.items()
-            if is_near(value)
-        ),
-        "",
-    )
-    if any(is_near(right.h0_95 * 10.0**power) for power in range(-30, 31)):
-        cause = " (yours has the wrong power of ten)"
-    return 0, f"the limit is {right.h0_95:.3g}, not {given:.3g}{cause}"
+    clause = f"the limit is {right.h0_95:.3g}, not {given:.3g}"
+    diagnosis = _diagnose_limit(given, right)
+    if diagnosis:
+        clause += f" ({diagnosis})"
+    return _Verdict(0, clause)
 
 
-def _mark_factor(answer: Answer, right: Solution) -> Part:
+def _mark_bayes_factor(answer: Answer, right: Solution) -> _Verdict:
+    """Mark the logarithm of the Bayes factor for a signal against noise."""
     given = read_number(answer.ln_bayes_factor)
     if given is None:
-        return _unread(answer, "ln_bayes_factor")
+        return _mark_unreadable(answer, "ln_bayes_factor")
     if abs(given - right.ln_bayes_factor) <= LN_TOLERANCE:
-        return FACTOR_MARKS, "your Bayes factor is right"
+        return _Verdict(FACTOR_MARKS, "your Bayes factor is right")
+
     advice = f"use both detectors, natural logarithms and h0_max = {H0_MAX:g}"
-    return 0, f"ln B is {right.ln_bayes_factor:.1f}, not {given:.4g} ({advice})"
+    clause = f"ln B is {right.ln_bayes_factor:.1f}, not {given:.4g} ({advice})"
+    return _Verdict(0, clause)
 
 
-def mark(id_: str, answer: Answer, right: Solution) -> Mark:
+def mark(student_id: str, answer: Answer, right: Solution) -> Mark:
+    """Mark one student's answers, and write a sentence of feedback."""
     if not (answer.kind or answer.h0_95 or answer.ln_bayes_factor):
-        return Mark(id_, answer.name, 0, 0, 0, "No answers were handed in.")
-    marks, clauses = zip(
-        *(judge(answer, right) for judge in (_mark_kind, _mark_limit, _mark_factor)),
-        strict=True,
-    )
-    sentence = "; ".join(clauses)
+        return Mark(student_id, answer.name, 0, 0, 0, "No answers were handed in.")
+
+    kind = _mark_kind(answer, right)
+    limit = _mark_limit(answer, right)
+    bayes_factor = _mark_bayes_factor(answer, right)
+
+    clauses = f"{kind.clause}; {limit.clause}; {bayes_factor.clause}"
     return Mark(
-        id_,
-        answer.name,
-        marks[0],
-        marks[1],
-        marks[2],
-        f"{sentence[0].upper()}{sentence[1:]}.",
+        id=student_id,
+        name=answer.name,
+        kind=kind.marks,
+        h0_95=limit.marks,
+        ln_bayes_factor=bayes_factor.marks,
+        feedback=f"{clauses[0].upper()}{clauses[1:]}.",
     )
 
 
 def mark_class(
     answers: Mapping[str, Answer], key: Mapping[str, Solution]
 ) -> list[Mark]:
-    """A mark for every id in the key, answered or not."""
-    return [mark(id_, answers.get(id_, Answer()), right) for id_, right in key.items()]
+    """Mark every student in the key, whether or not they answered."""
+    return [
+        mark(student_id, answers.get(student_id, Answer()), right)
+        for student_id, right in key.items()
+    ]
 
 
-def _as_text(name: str) -> str:
-    """A spreadsheet would run =1+1, and turn 007 or 1/2 into a number or a date, unless an apostrophe comes first."""
-    return name if not name or name[0].isalpha() or name[0] == "'" else f"'{name}"
+def _as_text_cell(name: str) -> str:
+    """Put an apostrophe before a name that a spreadsheet might not take for text.
+
+    A spreadsheet would run =1+1, and turn 007 or 1/2 into a number or a date.
+    """
+    is_safe = not name or name[0].isalpha() or name[0] == "'"
+    return name if is_safe else f"'{name}"
 
 
 def encode_marks(marks: Iterable[Mark]) -> bytes:
-    """CSV with a byte-order mark, without which Excel garbles accents. Quotes keep a name with a ; in one cell."""
+    """Return the class's marks as a CSV file for a spreadsheet."""
     text = io.StringIO()
-    text.write(
-        "id,name,mark,out_of,kind_mark,h0_95_mark,ln_bayes_factor_mark,feedback\r\n"
-    )
-    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(
-        [
-            one.id,
-            _as_text(one.name),
-            one.total,
+    text.write(f"{_MARKS_HEADER}\r\n")
+
+    # Quotes keep a name with a semicolon in one cell.
+    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
+    for student in marks:
+        row = [
+            student.id,
+            _as_text_cell(student.name),
+            student.total,
             FULL_MARKS,
-            one.kind,
-            one.h0_95,
-            one.ln_bayes_factor,
-            one.feedback,
+            student.kind,
+            student.h0_95,
+            student.ln_bayes_factor,
+            student.feedback,
         ]
-        for one in marks
-    )
+        writer.writerow(row)
+
+    # Without a byte-order mark, Excel garbles accents.
     return text.getvalue().encode("utf-8-sig")
