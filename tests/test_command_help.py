@@ -29,15 +29,13 @@ def parsers(parser):
 )
 def test_a_misspelling_gets_the_nearest_right_word(cli, words, right):
     result = cli(*words.split())
-    assert result.status == 2 and result.err.rstrip().endswith(
-        f"Did you mean '{right}'?"
-    )
+    assert result.status == 2
+    assert result.err.rstrip().endswith(f"Did you mean '{right}'?")
 
 
 def test_other_mistakes_keep_their_own_message(cli):
-    assert (
-        "required: --par" in cli("infer", "--data", "H1=a.h5", "--distance", "-1").err
-    )
+    without_par = cli("infer", "--data", "H1=a.h5", "--distance", "-1")
+    assert "required: --par" in without_par.err
     assert "Choose from: " in cli("infer", "--zzzzzz").err
 
 
@@ -45,9 +43,8 @@ def test_other_mistakes_keep_their_own_message(cli):
     "parser", list(parsers(build_parser())), ids=lambda parser: parser.prog
 )
 def test_each_help_page_ends_with_an_example_that_parses(cli, parser):
-    _, found, example = cli(*parser.prog.split()[1:], "--help").out.rpartition(
-        "\nexample:\n"
-    )
+    page = cli(*parser.prog.split()[1:], "--help").out
+    _, found, example = page.rpartition("\nexample:\n")
     assert found
     lines = example.replace("\\\n", " ").splitlines()
     commands = [shlex.split(line.partition(" > ")[0], comments=True) for line in lines]

@@ -1,7 +1,9 @@
-"""Bayesian estimation of pulsar parameters from gravitational wave data, after Dupuis & Woan (2005).
+"""Bayesian estimation of pulsar parameters from gravitational wave data.
 
-The public interface is the names in ``__init__.pyi``. They load on first use, so that a command pays only for what it
-needs.
+The method is that of Dupuis & Woan (2005), which the documentation calls "the paper".
+
+The public interface is the names in ``__init__.pyi``. Each name is loaded on its first
+use, so that a command spends time only on the imports that it needs.
 """
 
 import lazy_loader as _lazy_loader

@@ -1,4 +1,7 @@
-"""Array types and the small array operations that several packages share."""
+"""Array types and the small array operations that several packages share.
+
+A segment is an interval of time, held as a (start, end) row of an (n, 2) array.
+"""
 
 from typing import Any
 
@@ -9,24 +12,39 @@ Array = NDArray[Any]
 
 
 def true_runs(mask: Array) -> Array:
-    """The (start, stop) index pairs of each run of True, as an (n, 2) array."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+    """Return the (start, stop) indices of each run of True, as an (n, 2) array.
+
+    As in a slice, ``stop`` is one past the run's last element.
+    """
+    changes = np.diff(mask, prepend=False, append=False)
+    return np.flatnonzero(changes).reshape(-1, 2)
 
 
 def in_segments(starts: Array, ends: Array, segments: Array) -> Array:
-    """Whether each interval [start, end] lies wholly in one of the sorted, disjoint segments."""
+    """Say whether each interval [start, end] lies wholly in one segment.
+
+    The segments must be sorted and disjoint, as `merge_segments` leaves them.
+    """
     if not len(segments):
         return np.zeros(len(starts), dtype=bool)
-    index = np.searchsorted(segments[:, 0], starts, side="right") - 1
-    return (index >= 0) & (ends <= segments[index, 1])
+
+    # Only the last segment to begin by an interval's start can hold that interval.
+    candidates = np.searchsorted(segments[:, 0], starts, side="right") - 1
+    return (candidates >= 0) & (ends <= segments[candidates, 1])
 
 
 def merge_segments(segments: Any) -> Array:
-    """Sort (start, end) pairs and join those that touch or overlap."""
+    """Sort (start, end) pairs, and join those that touch or overlap."""
     pairs = np.asarray(segments, dtype=float).reshape(-1, 2)
     if not len(pairs):
         return pairs
+
     pairs = pairs[np.argsort(pairs[:, 0], kind="stable")]
-    reach = np.maximum.accumulate(pairs[:, 1])
-    first = np.flatnonzero(np.r_[True, pairs[1:, 0] > reach[:-1]])
-    return np.column_stack([pairs[first, 0], reach[np.r_[first[1:] - 1, -1]]])
+    starts = pairs[:, 0]
+    latest_ends = np.maximum.accumulate(pairs[:, 1])
+
+    # A gap lies before each segment that starts after all earlier ones have ended.
+    gaps = starts[1:] > latest_ends[:-1]
+    opens_group = np.concatenate([[True], gaps])
+    closes_group = np.concatenate([gaps, [True]])
+    return np.column_stack([starts[opens_group], latest_ends[closes_group]])

@@ -8,40 +8,67 @@ from typing import Any
 
 from cwbayes.errors import InputError
 
+# The exit status that argparse also gives to a bad command line.
+_STATUS_ERROR = 2
+
+# The shell's convention for a command stopped by Ctrl-C: 128 plus the signal's number.
+_STATUS_INTERRUPTED = 130
+
+_STDOUT_DESCRIPTOR = 1
+
+
+def _report(message: str) -> None:
+    print(f"cwbayes: {message}", file=sys.stderr)
+
 
 def _show_warning(message: Any, *_: Any, **__: Any) -> None:
-    print(f"cwbayes: warning: {message}", file=sys.stderr)
+    _report(f"warning: {message}")
+
+
+def _escape_unprintable_characters() -> None:
+    """Keep Greek letters from causing an error on a terminal that lacks them."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def _discard_further_output() -> None:
+    """Keep Python from failing again as it flushes the standard output at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), _STDOUT_DESCRIPTOR)
 
 
 def run_guarded(action: Callable[[], int | None]) -> int:
-    """Run a command: warnings as single lines, and bad input as a message and exit status 2."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(
-                errors="backslashreplace"
-            )  # a terminal may not have Greek letters
+    """Run a command, and return its exit status.
+
+    Each warning is shown as a single line. Bad input, a lack of memory and a failure to
+    read or write each give a message and the status 2, in place of a traceback.
+    """
+    _escape_unprintable_characters()
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
             status = action() or 0
         sys.stdout.flush()
         return status
+    except KeyboardInterrupt:
+        _report(
+            "interrupted. Earlier results are intact; "
+            "run the same command again to finish."
+        )
+        return _STATUS_INTERRUPTED
+    except BrokenPipeError:
+        # The reader of the output, such as `head`, has all that it wants.
+        _discard_further_output()
+        return 0
     except InputError as error:
         message = str(error)
     except MemoryError:
         message = "out of memory. Use less data at a time, or a larger machine."
-    except KeyboardInterrupt:
-        print(
-            "cwbayes: interrupted. Earlier results are intact; run the same command again to finish.",
-            file=sys.stderr,
-        )
-        return 130
     except OSError as error:
-        os.dup2(
-            os.open(os.devnull, os.O_WRONLY), 1
-        )  # or Python complains again as it exits
-        if isinstance(error, BrokenPipeError):
-            return 0
-        message = f"{error.filename or 'the output'}: {error.strerror or error}. Check the path and the free space."
-    print(f"cwbayes: error: {message}", file=sys.stderr)
-    return 2
+        _discard_further_output()
+        culprit = error.filename or "the output"
+        cause = error.strerror or error
+        message = f"{culprit}: {cause}. Check the path and the free space."
+
+    _report(f"error: {message}")
+    return _STATUS_ERROR

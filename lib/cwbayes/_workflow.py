@@ -11,48 +11,54 @@ from cwbayes._atomic import ensure_folder
 from cwbayes.errors import InputError
 
 _PACKAGE = Path(__file__).resolve().parent
-SEARCH_FOLDER = (
-    _PACKAGE / "search"
-)  # its rules, schema, profiles and templates are installed with it
+
+# The search's rules, schema, profiles and templates are installed with the package.
+SEARCH_FOLDER = _PACKAGE / "search"
+
+# The compendium's workflow is not installed, and so runs only in a checkout.
+_CHECKOUT = _PACKAGE.parents[1]
+
 SCHEMAS = {
     "search": SEARCH_FOLDER / "search.schema.yaml",
-    "config": _PACKAGE.parents[1]
-    / "workflow/schemas/config.schema.yaml",  # the compendium runs only in a checkout
+    "config": _CHECKOUT / "workflow/schemas/config.schema.yaml",
 }
+
+_STDERR_DESCRIPTOR = 2
 
 
 @contextlib.contextmanager
 def exclusive(folder: Path) -> Iterator[int]:
-    """Let one run at a time write in a folder. Unlike Snakemake's own lock, this one dies with its processes."""
-    with (ensure_folder(folder) / ".lock").open("w") as lock:
+    """Lock a folder so that one run at a time writes in it, and yield the lock.
+
+    The lock is a file descriptor. Unlike Snakemake's own lock, it is released when the
+    processes that hold it die.
+    """
+    lock_path = ensure_folder(folder) / ".lock"
+    with lock_path.open("w") as lock:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise InputError(
-                f"{folder}: another run is writing here. Wait for it to end, then run this again."
+                f"{folder}: another run is writing here. "
+                "Wait for it to end, then run this again."
             ) from None
         except OSError:
-            pass  # some network file systems have no locks
+            # Some network file systems have no locks.
+            pass
         yield lock.fileno()
 
 
 def run_snakemake(snakefile: Path, arguments: Sequence[object], lock: int) -> int:
-    """Run under `exclusive`'s lock. A job that was cut short is simply run again."""
-    command = [
-        sys.executable,
-        "-m",
-        "snakemake",
-        *map(str, arguments),
-        "--snakefile",
-        str(snakefile),
-    ]
-    command += [
-        "--nolock",
-        "--rerun-incomplete",
-        "--scheduler",
-        "greedy",
-        "--show-failed-logs",
-    ]
-    return subprocess.run(
-        [*command, "--quiet", "host", "reason", "progress"], stdout=2, pass_fds=[lock]
-    ).returncode
+    """Run Snakemake under the lock from `exclusive`, and return its exit status.
+
+    A job that was cut short is simply run again. All output goes to the standard error.
+    """
+    command = [sys.executable, "-m", "snakemake", *map(str, arguments)]
+    command += ["--snakefile", str(snakefile)]
+    command += ["--nolock", "--rerun-incomplete"]
+    command += ["--scheduler", "greedy"]
+    command += ["--show-failed-logs"]
+    command += ["--quiet", "host", "reason", "progress"]
+
+    finished = subprocess.run(command, stdout=_STDERR_DESCRIPTOR, pass_fds=[lock])
+    return finished.returncode

@@ -1,4 +1,7 @@
-"""The one exception type and the one warning type that cwbayes raises on purpose."""
+"""The one exception and the one warning that cwbayes raises on purpose.
+
+The functions here help to word their messages.
+"""
 
 import difflib
 import importlib
@@ -6,45 +9,88 @@ import warnings
 from collections.abc import Iterable
 from types import ModuleType
 
+# Only this much of a word is compared with the choices, since a long one takes time.
+_MAX_COMPARED_CHARACTERS = 200
+
+_MAX_LISTED_CHOICES = 20
+
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the file and line (where there is one), the cause and the remedy."""
+    """The error for input that cannot be used.
+
+    The message names the file and line (where there is one), the cause and the remedy.
+
+    Examples
+    --------
+    >>> import cwbayes
+    >>> pulsar = cwbayes.read_par("examples/example.par")
+    >>> try:
+    ...     cwbayes.simulate_strain(pulsar, "H1", duration_s=10, asd=-1)
+    ... except cwbayes.InputError as error:
+    ...     print(error)
+    The noise level is -1. Give zero or a positive number.
+    """
 
 
 class CWBayesWarning(UserWarning):
-    """A result was produced, but something about it needs the user's attention."""
+    """The warning that a result was produced, but needs the user's attention.
+
+    Examples
+    --------
+    A script can choose to stop at any such warning.
+
+    >>> import cwbayes
+    >>> import warnings
+    >>> pulsar = cwbayes.read_par("examples/example.par")
+    >>> strain = cwbayes.simulate_strain(pulsar, "H1", duration_s=60, rate_hz=256)
+    >>> with warnings.catch_warnings(action="error", category=cwbayes.CWBayesWarning):
+    ...     cwbayes.heterodyne_strain(strain, pulsar, "H1", bin_s=4)
+    Traceback (most recent call last):
+        ...
+    cwbayes.errors.CWBayesWarning: ... neighbouring bins of 4 s share noise. ...
+    """
 
 
 def place(source: object, line: int | None = None) -> str:
-    """The ``file, line N`` that starts a message."""
+    """Return the ``file, line N`` that starts a message."""
     return f"{source}" if line is None else f"{source}, line {line}"
 
 
 def warn(message: str) -> None:
+    """Issue a `CWBayesWarning`, attributed to the caller of the function that warns."""
     warnings.warn(message, CWBayesWarning, stacklevel=3)
 
 
 def quoted(text: object, limit: int = 60) -> str:
-    """User text made safe and short enough for a message."""
+    """Quote a user's text for a message, escaped and cut to ``limit`` characters."""
     text = str(text)
-    return repr(text if len(text) <= limit else text[:limit] + "...")
+    if len(text) > limit:
+        text = text[:limit] + "..."
+    return repr(text)
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
-    """A sentence that names the nearest choice, or else all of them."""
-    by_lower = {choice.lower(): choice for choice in choices}
-    nearest = difflib.get_close_matches(word.lower()[:200], by_lower, n=1)
+    """Return a sentence that names the choice nearest to a word, or lists choices."""
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    compared = word.lower()[:_MAX_COMPARED_CHARACTERS]
+    nearest = difflib.get_close_matches(compared, by_lower_case, n=1)
     if nearest:
-        return f"Did you mean {by_lower[nearest[0]]!r}?"
-    return f"Choose from: {', '.join(sorted(by_lower.values())[:20])}."
+        return f"Did you mean {by_lower_case[nearest[0]]!r}?"
+
+    listed = sorted(by_lower_case.values())[:_MAX_LISTED_CHOICES]
+    return f"Choose from: {', '.join(listed)}."
 
 
 def optional_import(module: str, extra: str, purpose: str) -> ModuleType:
-    """Import a module that comes with an extra, or say how to get it."""
+    """Import a module that comes with an optional extra, or say how to install it.
+
+    ``purpose`` is the subject of the message, such as "A search".
+    """
     try:
         return importlib.import_module(module)
     except ImportError as error:
         raise InputError(
             f"{purpose} needs the optional package {module!r} ({error}). "
-            f"Install cwbayes with the extra [{extra}]: in a checkout, pip install '.[{extra}]'."
+            f"Install cwbayes with the extra [{extra}]: "
+            f"in a checkout, pip install '.[{extra}]'."
         ) from None

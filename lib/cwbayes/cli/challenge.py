@@ -10,28 +10,52 @@ EXAMPLE = """\
 cwbayes challenge new --count 30 --out challenge
 cwbayes challenge mark challenge challenge/answers.csv"""
 
+_NEW_DESCRIPTION = (
+    "Write DIR/students/<id>/ to hand out, DIR/key/ to keep, "
+    "and a blank DIR/answers.csv."
+)
+_MARK_DESCRIPTION = (
+    "Mark the filled-in answers, "
+    "and write DIR/marks.csv with a sentence of feedback for each student."
+)
+
+# A random seed has too many values for a student to try them all.
+_SEED_BITS = 48
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the two actions of ``cwbayes challenge``, and their options."""
     actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
 
-    about = "Write DIR/students/<id>/ to hand out, DIR/key/ to keep, and a blank DIR/answers.csv."
-    add = actions.add_parser(
-        "new", help=about, description=about, allow_abbrev=False
-    ).add_argument
-    add(
+    new_parser = actions.add_parser(
+        "new", help=_NEW_DESCRIPTION, description=_NEW_DESCRIPTION, allow_abbrev=False
+    )
+    _add_new_arguments(new_parser)
+
+    mark_parser = actions.add_parser(
+        "mark",
+        help=_MARK_DESCRIPTION,
+        description=_MARK_DESCRIPTION,
+        allow_abbrev=False,
+    )
+    _add_mark_arguments(mark_parser)
+
+
+def _add_new_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
         "--count",
         required=True,
         type=positive_int,
         metavar="N",
         help="the number of students",
     )
-    add(
+    parser.add_argument(
         "--seed",
         type=int,
         metavar="S",
         help="keep it secret: it gives the answers (default: random, kept in the key)",
     )
-    add(
+    parser.add_argument(
         "--out",
         required=True,
         type=Path,
@@ -39,18 +63,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a folder that holds no challenge yet",
     )
 
-    about = "Mark the filled-in answers, and write DIR/marks.csv with a sentence of feedback for each student."
-    add = actions.add_parser(
-        "mark", help=about, description=about, allow_abbrev=False
-    ).add_argument
-    add("folder", type=Path, metavar="DIR", help="the folder that `new` made")
-    add(
+
+def _add_mark_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "folder", type=Path, metavar="DIR", help="the folder that `new` made"
+    )
+    parser.add_argument(
         "answers",
         type=Path,
         metavar="ANSWERS.csv",
         help="columns id, name, kind, h0_95 and ln_bayes_factor",
     )
-    add(
+    parser.add_argument(
         "--out",
         type=Path,
         metavar="FILE",
@@ -59,46 +83,52 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _new(folder: Path, count: int, seed: int | None) -> None:
+    """Set a challenge, and tell the lecturer what to do with its files."""
     import secrets
 
     from cwbayes.course.challenge import new_challenge
 
-    new_challenge(folder, count, secrets.randbits(48) if seed is None else seed)
+    if seed is None:
+        seed = secrets.randbits(_SEED_BITS)
+    new_challenge(folder, count, seed)
+
     print(f"{folder / 'students'}: give each student one of the {count} folders")
     print(f"{folder / 'key'}: keep this to yourself")
     print(
-        f"{folder / 'answers.csv'}: fill in their answers, then run `cwbayes challenge mark`"
+        f"{folder / 'answers.csv'}: "
+        "fill in their answers, then run `cwbayes challenge mark`"
     )
 
 
-def _mark(folder: Path, answers: Path, out: Path) -> None:
+def _mark(folder: Path, answers_path: Path, marks_path: Path) -> None:
+    """Mark a sheet of answers, write the marks, and print each student's total."""
     from cwbayes._atomic import write_files
     from cwbayes.course.answers import read_answers
     from cwbayes.course.key import KEY_FILE, read_key
     from cwbayes.course.marking import FULL_MARKS, encode_marks, mark_class
 
     key = read_key(folder)
-    marks = mark_class(read_answers(answers, key), key)
-    if out.exists() and any(
-        out.samefile(source) for source in (answers, folder / KEY_FILE)
-    ):
+    answers = read_answers(answers_path, key)
+    marks = mark_class(answers, key)
+
+    inputs = (answers_path, folder / KEY_FILE)
+    if marks_path.exists() and any(marks_path.samefile(path) for path in inputs):
         raise InputError(
-            f"{out}: the marks would replace a file that they come from. Give another --out."
+            f"{marks_path}: the marks would replace a file that they come from. "
+            "Give another --out."
         )
-    write_files({out: encode_marks(marks)})
-    for one in marks:
-        print(
-            f"{one.id}  {one.total:2}/{FULL_MARKS}  {' '.join(one.name.split())}".rstrip()
-        )
-    print(f"Marks and feedback are in {out}")
+    write_files({marks_path: encode_marks(marks)})
+
+    for student in marks:
+        one_line_name = " ".join(student.name.split())
+        print(f"{student.id}  {student.total:2}/{FULL_MARKS}  {one_line_name}".rstrip())
+    print(f"Marks and feedback are in {marks_path}")
 
 
 def run(arguments: argparse.Namespace) -> None:
+    """Set a challenge or mark one."""
     if arguments.action == "new":
         _new(arguments.out, arguments.count, arguments.seed)
     else:
-        _mark(
-            arguments.folder,
-            arguments.answers,
-            arguments.out or arguments.folder / "marks.csv",
-        )
+        marks_path = arguments.out or arguments.folder / "marks.csv"
+        _mark(arguments.folder, arguments.answers, marks_path)

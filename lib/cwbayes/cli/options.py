@@ -4,6 +4,7 @@ import argparse
 
 
 def add_timing_options(parser: argparse.ArgumentParser) -> None:
+    """Add ``--ephem`` and ``--units``, which say how to read a timing solution."""
     parser.add_argument(
         "--ephem",
         metavar="DE421",
@@ -18,6 +19,7 @@ def add_timing_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_harmonic_option(parser: argparse.ArgumentParser) -> None:
+    """Add ``--harmonic``, which chooses multiples of the rotation frequency."""
     parser.add_argument(
         "--harmonic",
         type=int,
@@ -28,7 +30,16 @@ def add_harmonic_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def chosen_harmonics(arguments: argparse.Namespace) -> list[int]:
+    """Return the values of ``--harmonic`` in order and without repeats, or else [2].
+
+    argparse cannot hold this default, because it would add the user's values to it.
+    """
+    return sorted(set(arguments.harmonic or [2]))
+
+
 def positive_int(text: str) -> int:
+    """Convert an option's text to a whole number above zero, as an argparse type."""
     if not (text.isdecimal() and int(text) > 0):
         raise argparse.ArgumentTypeError(f"{text!r} is not a positive whole number")
     return int(text)

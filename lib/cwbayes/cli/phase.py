@@ -8,8 +8,11 @@ EXAMPLE = (
     "cwbayes phase --par J0534+2200.par --detector H1 --times times.txt > phase.csv"
 )
 
+_DECIMALS = 12
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options of ``cwbayes phase``."""
     parser.add_argument(
         "--par", required=True, metavar="FILE", help="the pulsar's timing solution"
     )
@@ -23,24 +26,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    """Print a row of delays and phase for each time."""
     import cwbayes
     from cwbayes.io.times import read_times
 
-    pulsar, times = cwbayes.read_par(arguments.par), read_times(arguments.times)
+    pulsar = cwbayes.read_par(arguments.par)
+    times_gps = read_times(arguments.times)
     model = cwbayes.PhaseModel(
         pulsar, arguments.detector, ephemeris=arguments.ephem, units=arguments.units
     )
     try:
-        roemer_s, shapiro_s, einstein_s, _, cycles = model._table(times)
+        roemer_s, shapiro_s, einstein_s, _, cycles = model._table(times_gps)
     except cwbayes.InputError as error:
         raise cwbayes.InputError(f"{arguments.times}: {error}") from None
+
+    # A phase that rounds up to a whole cycle is printed as zero.
+    cycles = cycles.round(_DECIMALS) % 1
+
     print("gps,roemer_s,shapiro_s,einstein_s,rotation_cycles")
-    for time, *values in zip(
-        times.tolist(),
-        roemer_s,
-        shapiro_s,
-        einstein_s,
-        cycles.round(12) % 1,
-        strict=True,
-    ):
-        print(time, *(f"{value:.12f}" for value in values), sep=",")
+    rows = zip(times_gps.tolist(), roemer_s, shapiro_s, einstein_s, cycles, strict=True)
+    for time_gps, *values in rows:
+        cells = [f"{value:.{_DECIMALS}f}" for value in values]
+        print(time_gps, *cells, sep=",")
