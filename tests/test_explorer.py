@@ -1,4 +1,5 @@
-import itertools
+"""The notebook explorer: its simulated data, its picture and its controls."""
+
 import sys
 
 import numpy as np
@@ -37,23 +38,21 @@ def panel():
 def test_only_the_seed_and_the_detector_change_the_noise():
     (quiet,) = explorer_data(cwbayes.Signal(0.0), 1.0, 1, ["L1"])
     hanford, loud = explorer_data(SIGNAL, 2.0, 3, ["H1", "L1"])
-    noise = (
-        loud.values - cwbayes.signal_model(SIGNAL, "L1", PULSAR, loud.times_gps)
-    ) / 2
+    model = cwbayes.signal_model(SIGNAL, "L1", PULSAR, loud.times_gps)
+    noise = (loud.values - model) / 2
     np.testing.assert_allclose(noise[:1440], quiet.values, atol=1e-12)
+
     (redrawn,) = explorer_data(cwbayes.Signal(0.0), 1.0, 1, ["L1"], seed=1)
     for other in (hanford, redrawn):
-        assert abs(
-            np.corrcoef(other.values[:1440].real, quiet.values.real)[0, 1]
-        ) < 4 / np.sqrt(1440)
+        correlation = np.corrcoef(other.values[:1440].real, quiet.values.real)[0, 1]
+        assert abs(correlation) < 4 / np.sqrt(1440)
 
 
 def test_the_picture_shows_the_limit_and_the_injection():
     figure = plot_explorer(SIGNAL, 0.5, 4, ["H1", "V1"], seed=3)
     amplitude, inclination, angles = figure.axes
-    limit = cwbayes.infer(
-        explorer_data(SIGNAL, 0.5, 4, ["H1", "V1"], seed=3), PULSAR
-    ).upper_limit()
+    data = explorer_data(SIGNAL, 0.5, 4, ["H1", "V1"], seed=3)
+    limit = cwbayes.infer(data, PULSAR).upper_limit()
     assert amplitude.get_legend().get_texts()[-1].get_text() == f"joint: {limit:.3g}"
     assert inclination.lines[0].get_xydata().tolist() == [[0.1, 0.25]]
     assert angles.lines[0].get_xydata().tolist() == [[0.0, 3.14]]
@@ -61,9 +60,8 @@ def test_the_picture_shows_the_limit_and_the_injection():
 
 def test_the_signal_to_noise_ratio_adds_in_quadrature():
     def snr(sigma, detectors):
-        return float(
-            plot_explorer(SIGNAL, sigma, 10, detectors).get_suptitle().split()[-1]
-        )
+        title = plot_explorer(SIGNAL, sigma, 10, detectors).get_suptitle()
+        return float(title.split()[-1])
 
     assert snr(1.0, ["H1"]) == 2.7  # Fig. 5's injection, from a separate implementation
     assert snr(0.1, ["H1", "H2"]) == pytest.approx(27 * np.sqrt(2), rel=0.03)
@@ -94,16 +92,15 @@ def test_no_signal_is_not_marked():
     assert not figure.axes[1].lines
 
 
-@pytest.mark.parametrize(
-    ("cosiota", "end"), list(itertools.product([-1.0, 0.0, 1.0], [2, 3]))
-)
+@pytest.mark.parametrize("cosiota", [-1.0, 0.0, 1.0])
+@pytest.mark.parametrize("end", ["minimum", "maximum"])
 def test_the_loudest_settings_draw_without_a_warning(cosiota, end):
-    signal = cwbayes.Signal(
-        SLIDERS["h0"][3], cosiota, SLIDERS["psi"][end], SLIDERS["phi0"][end]
-    )
-    figure = plot_explorer(
-        signal, SLIDERS["sigma"][2], SLIDERS["days"][3], ["H1", "L1", "G1", "V1"]
-    )
+    psi = getattr(SLIDERS["psi"], end)
+    phi0 = getattr(SLIDERS["phi0"], end)
+    signal = cwbayes.Signal(SLIDERS["h0"].maximum, cosiota, psi, phi0)
+    sigma = SLIDERS["sigma"].minimum
+    days = SLIDERS["days"].maximum
+    figure = plot_explorer(signal, sigma, days, ["H1", "L1", "G1", "V1"])
     low, high = figure.axes[0].get_xlim()
     assert 0.7 < low < signal.h0 < high < 1.3
 

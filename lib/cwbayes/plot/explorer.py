@@ -5,7 +5,7 @@ import itertools
 import math
 import warnings
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -27,69 +27,109 @@ from cwbayes.simulation.heterodyned import simulate
 
 PULSAR = Pulsar("J1939+2134", math.radians(294.9107), math.radians(21.5831))
 DETECTORS = ("H1", "L1", "G1", "V1")
-# Label, start, minimum, maximum and step. The start is the injection of Fig. 5.
+
+
+class Slider(NamedTuple):
+    """The label, starting value and range of one of the explorer's sliders."""
+
+    label: str
+    start: float
+    minimum: float
+    maximum: float
+    step: float
+
+
+# The sliders start at the injection of Fig. 5.
 SLIDERS = {
-    "h0": ("h₀", 0.25, 0.0, 1.0, 0.01),
-    "cosiota": ("cos ι", 0.1, -1.0, 1.0, 0.05),
-    "psi": (
-        "ψ (rad)",
-        0.0,
-        -1.0,
-        1.0,
-        0.02,
-    ),  # past ±π/4, so that the peak wraps wherever the noise has put it
-    "phi0": ("φ₀ (rad)", 3.14, 0.0, 6.28, 0.02),
-    "sigma": ("noise σ", 1.0, 0.2, 3.0, 0.1),
-    "days": ("days", 10.0, 1.0, 30.0, 1.0),
+    "h0": Slider("h₀", start=0.25, minimum=0.0, maximum=1.0, step=0.01),
+    "cosiota": Slider("cos ι", start=0.1, minimum=-1.0, maximum=1.0, step=0.05),
+    # ψ goes past ±π/4, so that the peak wraps round wherever the noise has put it.
+    "psi": Slider("ψ (rad)", start=0.0, minimum=-1.0, maximum=1.0, step=0.02),
+    "phi0": Slider("φ₀ (rad)", start=3.14, minimum=0.0, maximum=6.28, step=0.02),
+    "sigma": Slider("noise σ", start=1.0, minimum=0.2, maximum=3.0, step=0.1),
+    "days": Slider("days", start=10.0, minimum=1.0, maximum=30.0, step=1.0),
 }
+
+# Contours are drawn at each eighth of the peak density.
+_CONTOUR_LEVELS = np.linspace(0, 1, 9)[1:]
 
 
 def explorer_data(
     signal: Signal, sigma: float, days: float, detectors: Sequence[str], seed: int = 0
 ) -> list[HeterodynedData]:
-    """B_k whose noise depends only on the seed and the detector, so that a slider changes one thing at a time."""
-    data = []
+    """Simulate each detector's B_k for `plot_explorer`.
+
+    The noise draws depend only on the seed and the detector, so that a slider changes
+    one thing at a time.
+    """
+    data_sets = []
     for detector in map(get_detector, detectors):
-        rng = np.random.default_rng(
-            np.random.SeedSequence(seed, spawn_key=tuple(detector.name.encode()))
+        spawn_key = tuple(detector.name.encode())
+        rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=spawn_key))
+        data = simulate(
+            PULSAR,
+            detector,
+            duration_s=days * DAY_S,
+            sigma=sigma,
+            signal=signal,
+            seed=rng,
         )
-        data.append(
-            simulate(
-                PULSAR,
-                detector,
-                duration_s=days * DAY_S,
-                sigma=sigma,
-                signal=signal,
-                seed=rng,
-            )
-        )
-    return data
+        data_sets.append(data)
+    return data_sets
+
+
+def _optimal_snr(
+    signal: Signal, data_sets: list[HeterodynedData], sigma: float
+) -> float:
+    """Return the network's signal-to-noise ratio for a template equal to the signal."""
+    power = 0.0
+    for data in data_sets:
+        model = signal_model(signal, data.detector, PULSAR, data.times_gps)
+        power += np.sum(np.abs(model) ** 2)
+    return math.sqrt(power) / sigma
+
+
+def _plot_amplitude(posterior: Posterior, axes: Axes, signal: Signal | None) -> None:
+    """Draw the posterior of h0 below its legend, with a line at the injected value."""
+    plot_h0(posterior, axes)
+
+    # Leave space above the curves for the legend.
+    _, top = axes.get_ylim()
+    axes.set_ylim(0, 1.45 * top)
+    axes.legend(
+        title="95% limit (dot)",
+        title_fontsize=9,
+        loc="upper center",
+        ncols=2,
+        labelspacing=0.2,
+    )
+    if signal:
+        axes.axvline(signal.h0, ymax=0.66, color="0.5", linewidth=0.8)
 
 
 def _plot_angles(posterior: Posterior, axes: Axes, signal: Signal | None) -> None:
-    """p(ψ, φ0) over the prior's whole range, where a peak that leaves by one edge comes back by the other.
+    """Draw the joint posterior of ψ and φ0 over the whole range of their prior.
 
-    `plot_contours` would move the axes to keep that peak in one piece. Here the piece is drawn wherever it recurs.
+    A peak that leaves by one edge comes back by the other. `plot_contours` would move
+    the axes to keep that peak in one piece. Here the axes stay fixed, and the piece is
+    drawn wherever it recurs.
     """
     piece = map_of(posterior, scale_of(posterior, "psi"), scale_of(posterior, "phi0"))
-    levels = np.linspace(0, 1, 9)[1:]
+
+    # The signal is the same if ψ gains a quarter turn while φ0 gains half a turn, or if
+    # φ0 alone gains a whole turn.
     for quarter_turns, turns in itertools.product((-1, 0, 1), (-2, -1, 0, 1, 2)):
         psi = piece.x + quarter_turns * math.pi / 2
         phi0 = piece.y + quarter_turns * math.pi + turns * 2 * math.pi
-        if np.any(np.abs(psi[1:-1]) < math.pi / 4) and np.any(
-            np.abs(phi0[1:-1] - math.pi) < math.pi
-        ):
-            axes.contourf(
-                psi, phi0, piece.density, levels=levels, cmap="Blues", vmin=0, vmax=1.15
-            )
-            axes.contour(
-                psi,
-                phi0,
-                piece.density,
-                levels=levels[:-1],
-                colors=OUTLINE,
-                linewidths=0.4,
-            )
+        psi_in_view = np.any(np.abs(psi[1:-1]) < math.pi / 4)
+        phi0_in_view = np.any(np.abs(phi0[1:-1] - math.pi) < math.pi)
+        if not (psi_in_view and phi0_in_view):
+            continue
+
+        grid = (psi, phi0, piece.density)
+        axes.contourf(*grid, levels=_CONTOUR_LEVELS, cmap="Blues", vmin=0, vmax=1.15)
+        axes.contour(*grid, levels=_CONTOUR_LEVELS[:-1], colors=OUTLINE, linewidths=0.4)
+
     if signal:
         in_range = signal.canonical()
         axes.plot(
@@ -98,8 +138,8 @@ def _plot_angles(posterior: Posterior, axes: Axes, signal: Signal | None) -> Non
             "X",
             markersize=7,
             color=COLOURS[1],
-            mec="white",
-            mew=0.6,
+            markeredgecolor="white",
+            markeredgewidth=0.6,
         )
     axes.set(
         xlabel=LABELS["psi"],
@@ -107,6 +147,19 @@ def _plot_angles(posterior: Posterior, axes: Axes, signal: Signal | None) -> Non
         xlim=(-math.pi / 4, math.pi / 4),
         ylim=(0, 2 * math.pi),
     )
+
+
+def _make_quick_to_draw(axes: Axes, y_label_position: float) -> None:
+    """Simplify the ticks and labels, so that the picture keeps up with a slider."""
+    axes.xaxis.set_major_locator(MaxNLocator(4))
+    axes.yaxis.set_major_locator(MaxNLocator(5))
+    # Typesetting mathematics is slow.
+    axes.ticklabel_format(style="plain", useOffset=False, useMathText=False)
+    axes.tick_params(top=False, right=False)
+
+    # Fixed positions spare matplotlib from measuring every tick label again.
+    axes.xaxis.set_label_coords(0.5, -0.11)
+    axes.yaxis.set_label_coords(y_label_position, 0.5)
 
 
 @styled
@@ -117,121 +170,165 @@ def plot_explorer(
     detectors: Sequence[str] = ("H1",),
     seed: int = 0,
 ) -> Figure:
-    """Simulate a search, and draw p(h0) beside the two joint posteriors of Fig. 5."""
+    """Simulate a search for the pulsar J1939+2134, and draw its posterior.
+
+    The first panel is the posterior of the amplitude h0. The other two are the joint
+    posteriors of the paper's Fig. 5: h0 with cos ι, and ψ with φ0.
+
+    Parameters
+    ----------
+    signal : Signal
+        The signal to inject, with h0 in the unit of ``sigma``. Give h0 = 0 for none.
+    sigma : float, default 1.0
+        The standard deviation of the noise in each part of B_k.
+    days : float, default 10.0
+        The length of the run, in days.
+    detectors : sequence of str, default ("H1",)
+        The detectors, which all have the same noise level.
+    seed : int, default 0
+        The seed of the noise.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The three panels, under a title that gives the signal-to-noise ratio.
+
+    Raises
+    ------
+    InputError
+        If there is no detector, or ``sigma`` is not above zero.
+
+    Examples
+    --------
+    >>> import cwbayes
+    >>> from cwbayes.plot.explorer import plot_explorer
+    >>> figure = plot_explorer(cwbayes.Signal(h0=0.25, cosiota=0.1))
+    >>> figure.get_suptitle()
+    'H1: optimal signal-to-noise ratio 2.7'
+    """
     if not (sigma > 0 and detectors):
         raise InputError(
-            "There is nothing to draw. Choose at least one detector, and a noise level above zero."
+            "There is nothing to draw. "
+            "Choose at least one detector, and a noise level above zero."
         )
-    data = explorer_data(signal, sigma, days, detectors, seed)
-    posterior = infer(data, PULSAR)
-    power = sum(
-        np.sum(np.abs(signal_model(signal, one.detector, PULSAR, one.times_gps)) ** 2)
-        for one in data
-    )
-    snr = math.sqrt(power) / sigma
+    data_sets = explorer_data(signal, sigma, days, detectors, seed)
+    posterior = infer(data_sets, PULSAR)
+    injection = signal if signal.h0 else None
 
     figure = hand_laid_figure(9, 3.1)
-    amplitude, inclination, angles = figure.subplots(1, 3)
+    amplitude_axes, inclination_axes, angle_axes = figure.subplots(1, 3)
     figure.subplots_adjust(left=0.065, right=0.985, bottom=0.15, top=0.89, wspace=0.3)
-    plot_h0(posterior, amplitude)
-    amplitude.set_ylim(0, 1.45 * amplitude.get_ylim()[1])  # room for the legend
-    amplitude.legend(
-        title="95% limit (dot)",
-        title_fontsize=9,
-        loc="upper center",
-        ncols=2,
-        labelspacing=0.2,
-    )
-    marked = signal if signal.h0 else None
-    if marked:
-        amplitude.axvline(signal.h0, ymax=0.66, color="0.5", lw=0.8)
-    plot_contours(posterior, "cosiota", "h0", inclination, marked)
-    _plot_angles(posterior, angles, marked)
-    for axes in figure.axes:
-        axes.xaxis.set_major_locator(MaxNLocator(4))
-        axes.yaxis.set_major_locator(MaxNLocator(5))
-        axes.ticklabel_format(
-            style="plain", useOffset=False, useMathText=False
-        )  # typesetting maths is slow
-        axes.tick_params(top=False, right=False)
-        axes.xaxis.set_label_coords(
-            0.5, -0.11
-        )  # spares matplotlib from measuring every tick label again
-        axes.yaxis.set_label_coords(-0.13 if axes is amplitude else -0.19, 0.5)
-    for marker in (*inclination.lines, *angles.lines):
-        marker.set_clip_on(False)
-    truth = f"optimal signal-to-noise ratio {snr:.1f}" if marked else "no signal"
+    _plot_amplitude(posterior, amplitude_axes, injection)
+    plot_contours(posterior, "cosiota", "h0", inclination_axes, injection)
+    _plot_angles(posterior, angle_axes, injection)
+
+    _make_quick_to_draw(amplitude_axes, y_label_position=-0.13)
+    for axes in (inclination_axes, angle_axes):
+        _make_quick_to_draw(axes, y_label_position=-0.19)
+        # The injection's marker stays whole at the edge of a panel.
+        for marker in axes.lines:
+            marker.set_clip_on(False)
+
+    truth = "no signal"
+    if injection:
+        snr = _optimal_snr(injection, data_sets, sigma)
+        truth = f"optimal signal-to-noise ratio {snr:.1f}"
     figure.suptitle(f"{' + '.join(posterior.detectors)}: {truth}")
     return figure
 
 
-def explorer() -> Any:
-    """An ipywidgets box: sliders, a tick box for each detector and a button for new noise, above `plot_explorer`."""
-    widgets = optional_import("ipywidgets", "workflow", "The explorer")
-    sliders = {
-        name: widgets.FloatSlider(
-            start,
-            min=low,
-            max=high,
-            step=step,
-            description=label,
-            continuous_update=False,
-        )
-        for name, (label, start, low, high, step) in SLIDERS.items()
-    }
-    sliders["days"].readout_format = ".0f"
-    boxes = [
-        widgets.Checkbox(name == "H1", description=name, indent=False)
-        for name in DETECTORS
-    ]
-    for box in boxes:
-        box.layout.width = "4.5em"
-    button = widgets.Button(description="New noise")
-    message, picture = (
-        widgets.HTML(),
-        widgets.Image(format="png", layout={"max_width": "900px"}),
-    )
-    seed = 0
+class _ExplorerWidgets:
+    """The explorer's controls and picture, which ``box`` holds ready for display."""
 
-    def redraw(_: object = None) -> None:
-        signal = Signal(*(sliders[name].value for name in PARAMETERS))
-        detectors = [box.description for box in boxes if box.value]
-        # What a callback raises or warns goes to JupyterLab's log, where nobody looks.
+    def __init__(self) -> None:
+        widgets = optional_import("ipywidgets", "workflow", "The explorer")
+        self._seed = 0
+
+        self._sliders = {}
+        for name, slider in SLIDERS.items():
+            self._sliders[name] = widgets.FloatSlider(
+                slider.start,
+                min=slider.minimum,
+                max=slider.maximum,
+                step=slider.step,
+                description=slider.label,
+                continuous_update=False,
+            )
+        self._sliders["days"].readout_format = ".0f"
+
+        self._tick_boxes = []
+        for name in DETECTORS:
+            tick_box = widgets.Checkbox(name == "H1", description=name, indent=False)
+            tick_box.layout.width = "4.5em"
+            self._tick_boxes.append(tick_box)
+
+        button = widgets.Button(description="New noise")
+        self._message = widgets.HTML()
+        self._picture = widgets.Image(format="png", layout={"max_width": "900px"})
+
+        for control in (*self._sliders.values(), *self._tick_boxes):
+            control.observe(self._redraw, "value")
+        button.on_click(self._draw_new_noise)
+        self._redraw()
+
+        wrapping = {"flex_flow": "row wrap", "max_width": "920px"}
+        sliders = widgets.HBox(list(self._sliders.values()), layout=wrapping)
+        choices = widgets.HBox([*self._tick_boxes, button])
+        self.box = widgets.VBox([sliders, choices, self._message, self._picture])
+
+    def _redraw(self, _event: object = None) -> None:
+        """Draw the search that the controls describe.
+
+        Errors and warnings are shown above the picture. From a callback they would
+        otherwise go to JupyterLab's log, where nobody looks.
+        """
+        values = {name: slider.value for name, slider in self._sliders.items()}
+        signal = Signal(*(values[name] for name in PARAMETERS))
+        detectors = [box.description for box in self._tick_boxes if box.value]
+
         with warnings.catch_warnings(
             record=True, action="always", category=CWBayesWarning
         ) as caught:
             try:
                 figure = plot_explorer(
-                    signal,
-                    sliders["sigma"].value,
-                    sliders["days"].value,
-                    detectors,
-                    seed,
+                    signal, values["sigma"], values["days"], detectors, self._seed
                 )
             except InputError as error:
-                message.value, picture.layout.visibility = (
-                    html.escape(str(error)),
-                    "hidden",
-                )
+                self._message.value = html.escape(str(error))
+                self._picture.layout.visibility = "hidden"
                 return
-        picture.value, picture.layout.visibility = (
-            render(figure, "png", dpi=100),
-            "visible",
-        )
-        message.value = "<br>".join(
-            html.escape(str(warning.message)) for warning in caught
-        )
 
-    def new_noise(_: object) -> None:
-        nonlocal seed
-        seed += 1
-        redraw()
+        self._picture.value = render(figure, "png", dpi=100)
+        self._picture.layout.visibility = "visible"
+        messages = [html.escape(str(warning.message)) for warning in caught]
+        self._message.value = "<br>".join(messages)
 
-    for control in (*sliders.values(), *boxes):
-        control.observe(redraw, "value")
-    button.on_click(new_noise)
-    redraw()
-    controls = widgets.HBox(
-        list(sliders.values()), layout={"flex_flow": "row wrap", "max_width": "920px"}
-    )
-    return widgets.VBox([controls, widgets.HBox([*boxes, button]), message, picture])
+    def _draw_new_noise(self, _button: object) -> None:
+        self._seed += 1
+        self._redraw()
+
+
+def explorer() -> Any:
+    """Make a notebook widget that redraws `plot_explorer` as its controls are moved.
+
+    Returns
+    -------
+    ipywidgets.VBox
+        Sliders for the signal, the noise level and the length of the run, a tick box
+        for each detector, and a button for new noise, all above the picture. A notebook
+        shows the widget if it is the last value in a cell.
+
+    Raises
+    ------
+    InputError
+        If the optional package ipywidgets is not installed.
+
+    Examples
+    --------
+    >>> import cwbayes
+    >>> from cwbayes.plot.explorer import explorer
+    >>> sliders, choices, message, picture = explorer().children
+    >>> [control.description for control in choices.children]
+    ['H1', 'L1', 'G1', 'V1', 'New noise']
+    """
+    return _ExplorerWidgets().box
