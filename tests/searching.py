@@ -1,4 +1,7 @@
-"""Running a search's jobs in this process, which is far quicker than through Snakemake."""
+"""Running a search's jobs in this process, which is far quicker than by Snakemake."""
+
+import contextlib
+from unittest import mock
 
 from astropy.table import Table
 
@@ -9,19 +12,26 @@ from cwbayes.search.planning import make_plan
 
 
 def run_here(config, out, most=None):
-    """Plan, run the first jobs or all of them, and give the whole list."""
-    plan = make_plan(read_search(config), out, 1)
+    """Plan a search, and run its first ``most`` jobs or else all. Return every job."""
+    plan = make_plan(read_search(config), out, cores=1)
     save_plan(plan, out)
     for output in list(plan.jobs)[:most]:
-        run_job(out / "work", out / "work" / output, 1)
+        run_job(out / "work", out / "work" / output, threads=1)
     return list(plan.jobs.values())
 
 
 def planned_rules(config, out):
-    return [
-        job.rule
-        for job in make_plan(read_search(config), out, 1, remember=False).jobs.values()
-    ]
+    """The rule of each job that a search still needs. Nothing is written."""
+    plan = make_plan(read_search(config), out, cores=1, remember=False)
+    return [job.rule for job in plan.jobs.values()]
+
+
+@contextlib.contextmanager
+def blank_catalogue_plots():
+    """Write empty files for the plot of limits, which is slow to draw."""
+    blanks = {"upper_limits.png": b"", "upper_limits.pdf": b""}
+    with mock.patch("cwbayes.search.summary_job._plots", return_value=blanks):
+        yield
 
 
 def read_table(out):

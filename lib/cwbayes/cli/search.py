@@ -10,30 +10,34 @@ cwbayes search my_search.yaml --check
 cwbayes search my_search.yaml --cores 4
 """
 
+# These come with the `search` extra. They are tried first, so that a missing one gives
+# advice instead of a traceback.
+_REQUIRED_MODULES = ("yaml", "jsonschema", "jinja2", "cattrs", "snakemake")
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
+    """Declare the options of `cwbayes search`."""
+    parser.add_argument(
         "config",
         nargs="?",
         type=Path,
         metavar="FILE.yaml",
         help="the search; without one, a simulated example",
     )
-    add(
+    parser.add_argument(
         "--out",
         type=Path,
         default=Path("results/search"),
         metavar="DIR",
         help="results go in DIR/NAME",
     )
-    add("--cores", type=positive_int, metavar="N", help="default: all")
-    add(
+    parser.add_argument("--cores", type=positive_int, metavar="N", help="default: all")
+    parser.add_argument(
         "--profile",
         metavar="NAME|DIR",
         help="slurm, htcondor, or a Snakemake profile's folder",
     )
-    add(
+    parser.add_argument(
         "--check",
         action="store_true",
         help="check the config and say what would be done",
@@ -41,10 +45,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Run the search, and return the exit status."""
     from cwbayes.errors import optional_import
 
-    for module in ("yaml", "jsonschema", "jinja2", "cattrs", "snakemake"):
+    for module in _REQUIRED_MODULES:
         optional_import(module, "search", "A search")
+
     from cwbayes.search.launch import run_search
 
     return run_search(

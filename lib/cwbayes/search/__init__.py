@@ -1,6 +1,12 @@
-"""A catalogue search. Not part of the public interface.
+"""A search for a catalogue of pulsars. Nothing here is part of the public interface.
 
-`launch` reads the `config`, works out what is missing (`planning`), stores that `plan`, and has Snakemake run
-`rules.smk`. The jobs make `shards` of B_k, from files or from `open_data`, then each pulsar's `result`
-(`infer_job`), then the `table` and the pages (`summary_job`).
+`launch` takes a search through these steps:
+
+1. `config` reads the config file into the dataclasses of `inputs`.
+2. `planning` works out which jobs are still needed, and `plan` stores them.
+3. Snakemake runs those jobs by `rules.smk`, each through `__main__`:
+
+   * `shards` heterodynes the strain into B_k, from files or from `open_data`.
+   * `infer_job` writes each pulsar's `result`.
+   * `summary_job` writes the `table` and the pages.
 """

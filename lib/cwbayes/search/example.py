@@ -1,4 +1,7 @@
-"""The inputs of the example search: a dozen made-up pulsars, and half a day of strain from two detectors."""
+"""The inputs of the example search.
+
+They are a dozen made-up pulsars, and half a day of strain from two detectors.
+"""
 
 import sys
 from pathlib import Path
@@ -8,13 +11,29 @@ import numpy as np
 from cwbayes._atomic import write_files
 from cwbayes.io.par import parse_par
 from cwbayes.io.strain.gwosc import encode_gwosc
+from cwbayes.model.pulsar import Pulsar
 from cwbayes.simulation.heterodyned import random_segments
 from cwbayes.simulation.strain import simulate_strain, strain_file_name
 
-_START_GPS, _DURATION_S, _RATE_HZ = 1_126_072_320, 11 * 4096, 256
+_START_GPS = 1_126_072_320
+_DURATION_S = 11 * 4096
+_RATE_HZ = 256
+_DUTY_CYCLE = 0.8
+
+# Each detector's amplitude spectral density, in 1/√Hz.
 _ASD = {"H1": 1e-23, "L1": 1.4e-23}
+
+# The pulsars are numbered from 1. Their rotation frequencies rise geometrically from
+# about 10 to 51 Hz, so every signal is below the Nyquist frequency.
+_PULSAR_COUNT = 12
+_BASE_F0_HZ = 9
+_F0_RATIO = 1.155
+
+# One pulsar is in a binary and has a signal.
+_INJECTED_NUMBER = 7
 _ORBIT = "BINARY ELL1\nPB 0.4\nA1 1.5\nTASC 57270\nEPS1 1e-5\nEPS2 -2e-5\n"
-_INJECTED, _INJECTION = 7, "H0 2e-24\nCOSIOTA 0.3\nPSI 0.2\nPHI0 1.0\n"
+_INJECTION = "H0 2e-24\nCOSIOTA 0.3\nPSI 0.2\nPHI0 1.0\n"
+
 _CONFIG = """\
 # A search for the made-up pulsars in par/. SIM07, a binary, has a signal in the strain.
 name: example
@@ -34,50 +53,84 @@ inference:
 """
 
 
-def _par_text(index: int, rng: np.random.Generator) -> str:
-    hours, degrees = rng.integers(24), int(np.degrees(np.arcsin(rng.uniform(-1, 1))))
-    spin_hz, f1, distance_kpc = (
-        9 * 1.155**index + rng.random(),
-        -(10 ** rng.uniform(-12, -9.5)),
-        rng.uniform(0.3, 3),
-    )
-    if index == _INJECTED:
-        f1, distance_kpc = -2e-10, 0.3  # so that its spin-down can pay for the signal
+def _pulsar_name(number: int) -> str:
+    return f"SIM{number:02d}"
+
+
+def _par_text(number: int, rng: np.random.Generator) -> str:
+    """The par file of a pulsar with a random position, spin-down and distance."""
+    ra_hours = rng.integers(24)
+    sin_dec = rng.uniform(-1, 1)
+    dec_deg = int(np.degrees(np.arcsin(sin_dec)))
+    f0_hz = _BASE_F0_HZ * _F0_RATIO**number + rng.random()
+    f1_hz_per_s = -(10 ** rng.uniform(-12, -9.5))
+    distance_kpc = rng.uniform(0.3, 3)
+
+    extra_lines = ""
+    if number == _INJECTED_NUMBER:
+        extra_lines = _ORBIT + _INJECTION
+        # These values put the signal below the pulsar's spin-down limit.
+        f1_hz_per_s = -2e-10
+        distance_kpc = 0.3
+
     return (
-        f"PSRJ SIM{index:02d}\nRAJ {hours:02d}:10:20.300\nDECJ {degrees:+03d}:30:40.50\n"
-        f"F0 {spin_hz:.9f}\nF1 {f1:.3e}\nPEPOCH 57200\nDIST {distance_kpc:.2f}\nUNITS TDB\nEPHEM DE421\n"
-        + (_ORBIT + _INJECTION)
-        * (index == _INJECTED)
+        f"PSRJ {_pulsar_name(number)}\n"
+        f"RAJ {ra_hours:02d}:10:20.300\n"
+        f"DECJ {dec_deg:+03d}:30:40.50\n"
+        f"F0 {f0_hz:.9f}\n"
+        f"F1 {f1_hz_per_s:.3e}\n"
+        "PEPOCH 57200\n"
+        f"DIST {distance_kpc:.2f}\n"
+        "UNITS TDB\n"
+        "EPHEM DE421\n"
+        f"{extra_lines}"
     )
+
+
+def _write_pulsars(folder: Path, rng: np.random.Generator) -> list[Pulsar]:
+    """Write the par files, and return their pulsars."""
+    texts = {}
+    for number in range(1, _PULSAR_COUNT + 1):
+        path = folder / "par" / f"{_pulsar_name(number)}.par"
+        texts[path] = _par_text(number, rng)
+    write_files(texts)
+    return [parse_par(text) for text in texts.values()]
+
+
+def _write_detector(
+    folder: Path, detector: str, pulsars: list[Pulsar], rng: np.random.Generator
+) -> None:
+    """Write one detector's segment list and strain files."""
+    segments = random_segments(_START_GPS, _DURATION_S, _DUTY_CYCLE, rng)
+    lines = [f"{start:.0f} {end:.0f}\n" for start, end in segments]
+    write_files({folder / f"{detector}_segments.txt": "".join(lines)})
+
+    pieces = simulate_strain(
+        pulsars,
+        detector,
+        start_gps=_START_GPS,
+        duration_s=_DURATION_S,
+        rate_hz=_RATE_HZ,
+        asd=_ASD[detector],
+        seed=rng,
+    )
+    for piece in pieces:
+        write_files({folder / "strain" / strain_file_name(piece): encode_gwosc(piece)})
 
 
 def write_example(folder: Path) -> Path:
-    """The config file. It is written last, so its presence means that all the inputs are there."""
+    """Write the example's inputs, unless they are there, and return its config file.
+
+    The config is written last, so its presence means that all the inputs are there.
+    """
     config = folder / "example.yaml"
     if config.exists():
         return config
+
     print(f"Simulating the example's inputs in {folder}", file=sys.stderr)
-    catalogue, *noise = np.random.default_rng(0).spawn(3)
-    texts = {f"SIM{index:02d}": _par_text(index, catalogue) for index in range(1, 13)}
-    write_files({folder / "par" / f"{name}.par": text for name, text in texts.items()})
-    pulsars = [parse_par(text) for text in texts.values()]
-    for (detector, asd), rng in zip(_ASD.items(), noise, strict=True):
-        segments = random_segments(_START_GPS, _DURATION_S, 0.8, rng)
-        write_files(
-            {
-                folder / f"{detector}_segments.txt": "".join(
-                    f"{a:.0f} {b:.0f}\n" for a, b in segments
-                )
-            }
-        )
-        options = {
-            "start_gps": _START_GPS,
-            "duration_s": _DURATION_S,
-            "rate_hz": _RATE_HZ,
-        }
-        for piece in simulate_strain(pulsars, detector, asd=asd, seed=rng, **options):  # type: ignore[arg-type]
-            write_files(
-                {folder / "strain" / strain_file_name(piece): encode_gwosc(piece)}
-            )
+    pulsar_rng, *detector_rngs = np.random.default_rng(0).spawn(1 + len(_ASD))
+    pulsars = _write_pulsars(folder, pulsar_rng)
+    for detector, rng in zip(_ASD, detector_rngs, strict=True):
+        _write_detector(folder, detector, pulsars, rng)
     write_files({config: _CONFIG})
     return config

@@ -1,4 +1,4 @@
-"""What a finished search found, gathered from its pulsars' records."""
+"""What a finished search found, gathered from its pulsars' results."""
 
 import math
 from dataclasses import dataclass, replace
@@ -11,20 +11,21 @@ from cwbayes.search.result import Result, read_result
 
 @dataclass(frozen=True)
 class Outcome:
+    """The results of a whole search, with every problem and warning listed once."""
+
     name: str
-    results: dict[str, Result]  # those with a limit, by folder, in order of frequency
+    # The results that have a limit, by the pulsar's folder, in order of frequency.
+    results: dict[str, Result]
     problems: list[str]
     warnings: list[str]
 
     @property
     def detectors(self) -> list[str]:
-        return sorted(
-            {
-                name
-                for result in self.results.values()
-                for name in result.summary["detectors"]
-            }
-        )
+        """The detectors that gave data for any pulsar, in order of name."""
+        names: set[str] = set()
+        for result in self.results.values():
+            names.update(result.summary["detectors"])
+        return sorted(names)
 
     @property
     def candidates(self) -> list[Result]:
@@ -37,29 +38,43 @@ class Outcome:
         )
 
     def for_all_pulsars(self, p_value: float | None) -> float | None:
-        """The chance that noise gives so small a p-value to any of the pulsars searched: 1 - (1 - p)^N."""
+        """Correct one pulsar's p-value, p, for the N pulsars that were searched.
+
+        The result is 1 - (1 - p)^N, the Šidák correction: the chance that noise gives
+        so small a p-value to any of them.
+        """
         if p_value is None or p_value == 1:
             return p_value
         return -math.expm1(len(self.results) * math.log1p(-p_value))
 
 
+def _without_repeats(messages: list[str]) -> list[str]:
+    return list(dict.fromkeys(messages))
+
+
 def read_outcome(plan: Plan, folder: Path) -> Outcome:
-    results, problems, warnings = {}, list(plan.problems), list(plan.warnings)
+    """Read the result of each of the plan's pulsars from the search's ``folder``."""
+    results = {}
+    problems = list(plan.problems)
+    warnings = list(plan.warnings)
     for name, entry in plan.pulsars.items():
-        if (result := read_result(folder / name)) is None:
+        result = read_result(folder / name)
+        if result is None:
             raise InputError(
-                f"{folder / name}/result.json is missing or damaged. Run the search again."
+                f"{folder / name}/result.json is missing or damaged. "
+                "Run the search again."
             )
-        result = replace(
-            result, warnings=list(dict.fromkeys(entry.warnings + result.warnings))
-        )
+
+        own_warnings = _without_repeats(entry.warnings + result.warnings)
         problems += result.problems
-        warnings += result.warnings
+        warnings += own_warnings
         if result.summary:
-            results[name] = result
-    results = dict(
-        sorted(results.items(), key=lambda item: (item[1].frequency_hz, item[0]))
-    )
+            results[name] = replace(result, warnings=own_warnings)
+
+    order = sorted(results, key=lambda name: (results[name].frequency_hz, name))
     return Outcome(
-        plan.name, results, list(dict.fromkeys(problems)), list(dict.fromkeys(warnings))
+        name=plan.name,
+        results={name: results[name] for name in order},
+        problems=_without_repeats(problems),
+        warnings=_without_repeats(warnings),
     )

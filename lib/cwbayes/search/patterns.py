@@ -7,24 +7,34 @@ from cwbayes.errors import InputError, quoted
 
 
 def matches(config: Path, pattern: str) -> list[Path]:
+    """The files that match a glob pattern, in order of name.
+
+    A pattern that is itself the name of a file stands for that file alone.
+    """
+    folder = config.parent
     pattern = str(Path(pattern).expanduser())
-    names = [pattern]
-    if not (config.parent / pattern).is_file():
-        names = glob.glob(pattern, root_dir=config.parent, recursive=True)  # noqa: PTH207 (it may be absolute)
-    return [
-        (config.parent / name).resolve()
-        for name in sorted(names)
-        if (config.parent / name).is_file()
-    ]
+    if (folder / pattern).is_file():
+        names = [pattern]
+    else:
+        # Path.glob would refuse an absolute pattern.
+        names = glob.glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207
+
+    paths = [folder / name for name in sorted(names)]
+    return [path.resolve() for path in paths if path.is_file()]
 
 
 def required_files(config: Path, key: str, patterns: list[str]) -> list[Path]:
-    """Each file once. A pattern that matches nothing is refused."""
+    """The files that match any of the patterns under a config's ``key``, each once.
+
+    A pattern that matches nothing is refused.
+    """
     files = []
     for pattern in patterns:
-        if not (found := matches(config, pattern)):
+        found = matches(config, pattern)
+        if not found:
             raise InputError(
-                f"{config}: {key}: no file matches {quoted(pattern, 200)}. Paths start from the config's folder."
+                f"{config}: {key}: no file matches {quoted(pattern, 200)}. "
+                "Paths start from the config's folder."
             )
         files += found
     return list(dict.fromkeys(files))

@@ -1,7 +1,8 @@
-"""The jobs that a search still needs.
+"""Working out the jobs that a search still needs.
 
-Every intermediate result is filed under a digest of all that went into it. So the plan is just what is missing:
-after an interruption, more data or another pulsar, nothing that is still valid is done again.
+Every intermediate result is filed under a digest of all that went into it. So the plan
+is just what is missing: after an interruption, more data or another pulsar, nothing
+that is still valid is done again.
 """
 
 import math
@@ -9,15 +10,19 @@ from pathlib import Path
 
 from cwbayes._atomic import safe_name
 from cwbayes._version import __version__
-from cwbayes.search.config import Search, Target
+from cwbayes.search.inputs import Search, Target
 from cwbayes.search.plan import InferJob, Job, Plan, PulsarPlan, SummaryJob
 from cwbayes.search.records import as_plain, digest
 from cwbayes.search.result import FORMAT_VERSION, read_result
 from cwbayes.search.shards.keys import file_stamp, row_key
 from cwbayes.search.shards.planning import ShardPlanner
 
-# Pulsars in one inference job: enough to repay its start-up. Those with a search in phase or sky take far longer.
-_LARGEST_BATCH, _LARGEST_SLOW_BATCH = 50, 4
+# The most pulsars in one inference job: enough to repay the job's start-up.
+_LARGEST_BATCH = 50
+
+# The same for pulsars with timing offsets or sky shifts, which take far longer.
+_LARGEST_SLOW_BATCH = 4
+
 _SUMMARY_FILES = (
     "upper_limits.ecsv",
     "upper_limits.png",
@@ -26,98 +31,118 @@ _SUMMARY_FILES = (
 )
 
 
+def _row_keys(search: Search, target: Target) -> dict[int, str]:
+    """The keys of a pulsar's rows, by harmonic. Without strain there are no rows."""
+    if not search.strain:
+        return {}
+    return {harmonic: row_key(target, harmonic) for harmonic in target.options.harmonic}
+
+
 def _pulsar_plan(
     target: Target, rows: dict[int, str], shards: dict[str, list[str]]
 ) -> PulsarPlan:
+    """A pulsar's entry in the plan. ``shards`` is as in `Plan.shards`."""
     pulsar = target.pulsar
-    stored = [
-        (one.detector, one.harmonic, file_stamp(Path(one.path)))
-        for one in target.stored
+    stored_stamps = [
+        (stored.detector, stored.harmonic, file_stamp(Path(stored.path)))
+        for stored in target.stored
     ]
-    key = digest(
+    key_without_strain = digest(
         FORMAT_VERSION,
         __version__,
         pulsar.par_text,
         pulsar.name,
         as_plain(target.options),
         rows,
-        stored,
+        stored_stamps,
     )
-    key = digest(key, shards)
     return PulsarPlan(
-        key,
-        pulsar.name,
-        pulsar.par_text,
-        pulsar.source,
-        target.options,
-        target.warnings,
-        rows,
-        target.stored,
+        key=digest(key_without_strain, shards),
+        name=pulsar.name,
+        par_text=pulsar.par_text,
+        source=pulsar.source,
+        options=target.options,
+        warnings=target.warnings,
+        rows=rows,
+        stored=target.stored,
     )
+
+
+def _is_done(folder: Path, name: str, entry: PulsarPlan) -> bool:
+    """Whether a pulsar has an up-to-date result from all its data, with its files."""
+    result = read_result(folder / name)
+    if result is None or result.key != entry.key or result.awaits_data:
+        return False
+    return all((folder / file).exists() for file in result.files)
+
+
+def _batches(names: list[str], largest: int, cores: int) -> list[list[str]]:
+    """Deal names into batches of at most ``largest``.
+
+    The number of batches is a multiple of ``cores``, so that the cores finish together,
+    unless there are too few names for that.
+    """
+    batches_per_core = math.ceil(len(names) / largest / cores)
+    count = min(len(names), cores * batches_per_core)
+    return [names[first::count] for first in range(count)]
 
 
 def _inference_jobs(
     pulsars: dict[str, PulsarPlan], folder: Path, cores: int, inputs: list[str]
 ) -> dict[str, Job]:
-    def is_done(name: str) -> bool:
-        result = read_result(folder / name)
-        if result is None or result.key != pulsars[name].key or result.awaits_data:
-            return False
-        return all((folder / file).exists() for file in result.files)
+    """The jobs for the pulsars that are not done, by output. Slow ones come first."""
+    slow = []
+    quick = []
+    for name, entry in pulsars.items():
+        if _is_done(folder, name, entry):
+            continue
+        if entry.options.vary or entry.options.always_shift:
+            slow.append(name)
+        else:
+            quick.append(name)
 
-    pending = [name for name in pulsars if not is_done(name)]
-    slow = [
-        name
-        for name in pending
-        if pulsars[name].options.vary or pulsars[name].options.always_shift
-    ]
+    batches = _batches(slow, _LARGEST_SLOW_BATCH, cores)
+    batches += _batches(quick, _LARGEST_BATCH, cores)
+
     jobs: dict[str, Job] = {}
-    for names, largest in (
-        (slow, _LARGEST_SLOW_BATCH),
-        ([one for one in pending if one not in slow], _LARGEST_BATCH),
-    ):
-        count = min(
-            len(names), cores * math.ceil(len(names) / largest / cores)
-        )  # so that the cores finish together
-        for batch in (names[first::count] for first in range(count)):
-            jobs[f"done/{digest([pulsars[name].key for name in batch])}.inferred"] = (
-                InferJob(batch, inputs=inputs)
-            )
+    for batch in batches:
+        key = digest([pulsars[name].key for name in batch])
+        jobs[f"done/{key}.inferred"] = InferJob(batch, inputs=inputs)
     return jobs
 
 
+def _is_summarised(folder: Path, summary_output: str) -> bool:
+    names = [f"work/{summary_output}", *_SUMMARY_FILES]
+    return all((folder / name).exists() for name in names)
+
+
 def make_plan(search: Search, folder: Path, cores: int, remember: bool = True) -> Plan:
-    """The plan for results in ``folder``. With ``remember``, what was learnt of the strain is stored for next time."""
-    rows = [
-        {
-            harmonic: row_key(target, harmonic)
-            for harmonic in target.options.harmonic
-            if search.strain
-        }
-        for target in search.targets
-    ]
+    """Plan the jobs that will complete a search whose results go in ``folder``.
+
+    With ``remember``, what was learnt of the strain files is stored for the next run.
+    """
+    rows = [_row_keys(search, target) for target in search.targets]
     strain = ShardPlanner(search, folder / "work", rows)
     strain.plan()
     if remember:
         strain.remember()
-    pulsars = {
-        f"pulsars/{safe_name(target.pulsar.name)}": _pulsar_plan(
-            target, own, strain.folders
-        )
-        for target, own in zip(search.targets, rows, strict=True)
-    }
-    inference = _inference_jobs(pulsars, folder, cores, list(strain.jobs))
-    jobs, problems, warnings = (
-        strain.jobs | inference,
-        search.problems + strain.problems,
-        search.warnings + strain.warnings,
-    )
-    state = [(entry.key, entry.warnings) for entry in pulsars.values()]
-    summary = f"done/{digest(search.name, state, problems, warnings)}.summarised"
-    if jobs or not all(
-        (folder / name).exists() for name in (f"work/{summary}", *_SUMMARY_FILES)
-    ):
-        jobs[summary] = SummaryJob(inputs=list(inference))
+
+    pulsars = {}
+    for target, own_rows in zip(search.targets, rows, strict=True):
+        name = f"pulsars/{safe_name(target.pulsar.name)}"
+        pulsars[name] = _pulsar_plan(target, own_rows, strain.folders)
+    inference_jobs = _inference_jobs(pulsars, folder, cores, list(strain.jobs))
+
+    jobs = strain.jobs | inference_jobs
+    problems = search.problems + strain.problems
+    warnings = search.warnings + strain.warnings
+
+    pulsar_states = [(entry.key, entry.warnings) for entry in pulsars.values()]
+    summary_key = digest(search.name, pulsar_states, problems, warnings)
+    summary_output = f"done/{summary_key}.summarised"
+    if jobs or not _is_summarised(folder, summary_output):
+        jobs[summary_output] = SummaryJob(inputs=list(inference_jobs))
+
     return Plan(
         search.name, search.settings, pulsars, strain.folders, problems, warnings, jobs
     )

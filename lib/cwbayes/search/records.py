@@ -1,6 +1,5 @@
 """The search's own records on disk, and the digests under which it files its work."""
 
-import contextlib
 import hashlib
 import json
 import warnings
@@ -11,37 +10,45 @@ from cattrs import BaseValidationError
 from cattrs.preconf.json import make_converter
 
 Record = TypeVar("Record")
+
 _CONVERTER = make_converter()
+_DIGEST_CHARACTERS = 20
 
 
 def as_plain(record: object) -> Any:
-    """A dataclass as lists, dicts and numbers."""
+    """Convert a dataclass to the lists, dicts and numbers that JSON can hold."""
     return _CONVERTER.unstructure(record)
 
 
 def from_plain(kind: type[Record], plain: Any) -> Record:
-    with warnings.catch_warnings(
-        action="ignore"
-    ):  # they were given when it was first made
+    """Rebuild a dataclass of type ``kind`` from what `as_plain` gave."""
+    # Any warnings were given when the record was first made.
+    with warnings.catch_warnings(action="ignore"):
         return _CONVERTER.structure(plain, kind)
 
 
 def read_json(path: Path) -> dict[str, Any]:
-    """Empty if the file is missing or damaged."""
-    with contextlib.suppress(OSError, ValueError):
-        if isinstance(content := json.loads(path.read_text("utf-8")), dict):
-            return content
-    return {}
+    """Read a JSON object. The result is empty if the file is missing or damaged."""
+    try:
+        content = json.loads(path.read_text("utf-8"))
+    except (OSError, ValueError):
+        return {}
+    return content if isinstance(content, dict) else {}
 
 
 def read_record(kind: type[Record], path: Path) -> Record | None:
-    """None if the file is missing, damaged or of another kind, so that its work is done again."""
-    with contextlib.suppress(BaseValidationError):
+    """Read a dataclass of type ``kind`` from a JSON file.
+
+    The result is None if the file is missing, damaged or of another kind, so that the
+    caller does its work again.
+    """
+    try:
         return from_plain(kind, read_json(path))
-    return None
+    except BaseValidationError:
+        return None
 
 
 def digest(*inputs: object) -> str:
-    return hashlib.sha256(
-        json.dumps(inputs, sort_keys=True, default=str).encode()
-    ).hexdigest()[:20]
+    """A short hash of the inputs' JSON form, fit for the name of a file."""
+    text = json.dumps(inputs, sort_keys=True, default=str)
+    return hashlib.sha256(text.encode()).hexdigest()[:_DIGEST_CHARACTERS]

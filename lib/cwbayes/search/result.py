@@ -1,4 +1,4 @@
-"""What the search found for one pulsar: its result.json."""
+"""What the search found for one pulsar: the contents of its result.json."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -7,40 +7,57 @@ from typing import Any
 from cwbayes.search.records import read_record
 
 FORMAT_VERSION = 2
-_LN_ODDS_NEEDED = 5.0  # about 150 to 1
+
+# A candidate needs odds of about 150 to 1 for a signal against noise.
+_CANDIDATE_LN_BAYES_FACTOR = 5.0
 
 
 @dataclass
 class Result:
-    key: str  # of the plan's entry that it answers
+    """One pulsar's limit, and what was met on the way to it."""
+
+    # The key of the `PulsarPlan` that this result answers.
+    key: str
     format_version: int = FORMAT_VERSION
-    summary: dict[str, Any] = field(
-        default_factory=dict
-    )  # as `cwbayes infer --json`; empty if there is no limit
+    # What `cwbayes infer --json` prints. It is empty if there is no limit.
+    summary: dict[str, Any] = field(default_factory=dict)
+    # The signal's frequency, which is twice the rotation frequency.
     frequency_hz: float = 0.0
-    ephemeris: str = ""  # as the data record it
+    # The solar system ephemeris, as the data record it.
+    ephemeris: str = ""
+    # The 95% limit that the noise alone would lead one to expect.
     expected_h0_95: float | None = None
-    strain_seconds: dict[str, dict[str, int]] = field(
-        default_factory=dict
-    )  # by detector, then by cause
+    # The strain used and lost: by detector, and then by cause.
+    strain_seconds: dict[str, dict[str, int]] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    files: list[str] = field(default_factory=list)  # under the search's folder
-    awaits_data: bool = False  # a download failed or a shard was damaged, and the next run will try again
+    # The pulsar's other files, by their paths under the search's folder.
+    files: list[str] = field(default_factory=list)
+    # Whether a download failed or a shard was damaged. The next run then tries again.
+    awaits_data: bool = False
 
     @property
     def is_candidate(self) -> bool:
-        """A signal beats noise by a wide margin and, if there are several detectors, beats a line too."""
-        ln_odds = self.summary["ln_coherence_odds"]
-        return (self.summary["ln_bayes_factor"] or 0) > _LN_ODDS_NEEDED and (
-            ln_odds is None or ln_odds > 0
-        )
+        """Whether a signal explains the data far better than noise does.
+
+        With several detectors, a coherent signal must also be more probable than an
+        instrumental line.
+        """
+        ln_coherence_odds = self.summary["ln_coherence_odds"]
+        ln_bayes_factor = self.summary["ln_bayes_factor"] or 0
+        beats_noise = ln_bayes_factor > _CANDIDATE_LN_BAYES_FACTOR
+        beats_line = ln_coherence_odds is None or ln_coherence_odds > 0
+        return beats_noise and beats_line
 
     @property
     def p_value(self) -> float | None:
-        """The chance of odds so high from noise, for this pulsar alone. None if it was not shifted over the sky."""
+        """The chance that noise gives odds so high, for this pulsar alone.
+
+        It is None if the pulsar was not shifted over the sky.
+        """
         return self.summary.get("background", {}).get("p_value")
 
 
 def read_result(pulsar_folder: Path) -> Result | None:
+    """Read a pulsar's result. Return None if it is missing or damaged."""
     return read_record(Result, pulsar_folder / "result.json")

@@ -1,12 +1,18 @@
-"""A catalogue search. `cwbayes search` plans the jobs and runs these rules in the search's work folder.
+"""The rules of a catalogue search.
 
-The main Snakefile includes them too, and plans here:  snakemake --cores 2 --config search=FILE.yaml
+`cwbayes search` plans the jobs, and runs these rules in the search's work folder. The
+plan lists each job by its output, with the name of its rule and its inputs.
+
+The main Snakefile includes these rules too, and the plan is then made here:
+
+    snakemake --cores 2 --config search=FILE.yaml
 """
 
 import json
 import re
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
 WORK = "."
 if "search" in config:
@@ -17,17 +23,30 @@ if "search" in config:
     search = read_search(Path(config["search"]))
     WORK = f"results/search/{search.name}/work"
     if workflow.is_main_process:
-        save_plan(make_plan(search, Path(WORK).parent, cores=2), Path(WORK).parent)
+        search_folder = Path(WORK).parent
+        save_plan(make_plan(search, search_folder, cores=2), search_folder)
 
 JOBS = json.loads(Path(WORK, "plan.json").read_text("utf-8"))["jobs"]
-# Threads, megabytes and minutes. They suit a day's strain at 16 384 Hz, 200 pulsars, and years of B_k.
+
+
+class Needs(NamedTuple):
+    """What one job asks of a cluster."""
+
+    threads: int
+    memory_mb: int
+    runtime_min: int
+
+
+# These suit a day's strain at 16 384 Hz, 200 pulsars, and years of B_k.
 NEEDS = {
-    "heterodyne": (1, 2500, 120),
-    "adopt": (1, 2500, 120),
-    "seam": (1, 1000, 20),
-    "infer": (1, 2000, 120),
-    "summarise": (1, 1000, 20),
+    "heterodyne": Needs(threads=1, memory_mb=2500, runtime_min=120),
+    "adopt": Needs(threads=1, memory_mb=2500, runtime_min=120),
+    "seam": Needs(threads=1, memory_mb=1000, runtime_min=20),
+    "infer": Needs(threads=1, memory_mb=2000, runtime_min=120),
+    "summarise": Needs(threads=1, memory_mb=1000, runtime_min=20),
 }
+
+MATCHES_NOTHING = "(?!)"
 
 
 def in_work(name):
@@ -35,7 +54,9 @@ def in_work(name):
 
 
 def outputs_of(kind):
-    return "|".join(re.escape(output) for output, job in JOBS.items() if job["rule"] == kind) or "(?!)"
+    """A regular expression that matches the outputs of the plan's jobs of one kind."""
+    outputs = [output for output, job in JOBS.items() if job["rule"] == kind]
+    return "|".join(map(re.escape, outputs)) or MATCHES_NOTHING
 
 
 rule search:
@@ -45,7 +66,8 @@ rule search:
         "The search is complete"
 
 
-# It runs on this computer, as a cluster's nodes may have no network, and shows its progress instead of logging it.
+# The download runs on this computer, because a cluster's nodes may have no network. It
+# shows its progress instead of logging it.
 rule download:
     localrule: True
     output:
@@ -62,7 +84,8 @@ rule download:
         "{params.python:q} -m cwbayes.search {params.work:q} {output:q} {threads}"
 
 
-for kind, (thread_count, megabytes, minutes) in NEEDS.items():
+# The other rules differ only in their names and their needs.
+for kind, needs in NEEDS.items():
 
     rule:
         name:
@@ -75,16 +98,17 @@ for kind, (thread_count, megabytes, minutes) in NEEDS.items():
             in_work("logs/{job}.log"),
         wildcard_constraints:
             job=outputs_of(kind),
-        threads: thread_count
+        threads: needs.threads
         resources:
-            mem_mb=megabytes,
-            runtime=minutes,
-            htcondor_request_mem_mb=megabytes,
-            allowed_execute_duration=60 * minutes,
+            mem_mb=needs.memory_mb,
+            runtime=needs.runtime_min,
+            htcondor_request_mem_mb=needs.memory_mb,
+            allowed_execute_duration=60 * needs.runtime_min,
         params:
             python=sys.executable,
             work=WORK,
         message:
             kind + ": {output}"
         shell:
-            "{params.python:q} -m cwbayes.search {params.work:q} {output:q} {threads} 2> {log:q}"
+            "{params.python:q} -m cwbayes.search {params.work:q} {output:q} {threads} "
+            "2> {log:q}"

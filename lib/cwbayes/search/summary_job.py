@@ -1,4 +1,4 @@
-"""The catalogue's table, plot and pages."""
+"""The job that writes the catalogue's table, plot and pages."""
 
 import io
 from pathlib import Path
@@ -6,7 +6,9 @@ from typing import Any
 
 import jinja2
 import numpy as np
+from astropy.table import Table
 
+from cwbayes._arrays import Array
 from cwbayes._atomic import write_files
 from cwbayes._version import __version__
 from cwbayes._workflow import SEARCH_FOLDER
@@ -17,55 +19,68 @@ from cwbayes.search.outcome import Outcome, read_outcome
 from cwbayes.search.plan import Plan
 from cwbayes.search.table import build_table
 
+_PLOT_DPI = 150
 
-def _number(value: Any, spec: str) -> str:
-    return (
-        "–"
-        if value is None or isinstance(value, jinja2.Undefined)
-        else format(value, spec)
-    )
+
+def _format_number(value: Any, spec: str) -> str:
+    """The templates' `number` filter, which shows a missing value as a dash."""
+    if value is None or isinstance(value, jinja2.Undefined):
+        return "–"
+    return format(value, spec)
 
 
 def _pages(plan: Plan, outcome: Outcome) -> dict[str, str]:
-    templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(SEARCH_FOLDER / "templates"), autoescape=True
-    )
-    templates.filters["number"] = _number
-    index, page = (
-        templates.get_template(f"{name}.html.j2") for name in ("search", "pulsar")
-    )
-    pages = {
-        "index.html": index.render(plan=plan, outcome=outcome, version=__version__)
-    }
+    """The HTML of the search's page and of each pulsar's, by file name."""
+    loader = jinja2.FileSystemLoader(SEARCH_FOLDER / "templates")
+    templates = jinja2.Environment(loader=loader, autoescape=True)
+    templates.filters["number"] = _format_number
+    search_page = templates.get_template("search.html.j2")
+    pulsar_page = templates.get_template("pulsar.html.j2")
+
+    index = search_page.render(plan=plan, outcome=outcome, version=__version__)
+    pages = {"index.html": index}
     for name, result in outcome.results.items():
-        options, tables = plan.pulsars[name].options, as_html(result.summary)
-        pages[f"{name}/index.html"] = page.render(
-            outcome=outcome, result=result, options=options, tables=tables
+        pages[f"{name}/index.html"] = pulsar_page.render(
+            outcome=outcome,
+            result=result,
+            options=plan.pulsars[name].options,
+            tables=as_html(result.summary),
         )
     return pages
 
 
-def run(plan: Plan, folder: Path) -> None:
-    outcome = read_outcome(plan, folder)
-    table, text = build_table(outcome), io.StringIO()
-    table.write(text, format="ascii.ecsv")
-    files: dict[str, bytes | str] = {
-        "upper_limits.ecsv": text.getvalue(),
-        **_pages(plan, outcome),
-    }
-    columns = ("frequency", "h0_95", "expected_h0_95", "spin_down_limit")
-    frequency_hz, limits, expected, spin_down = (
-        np.ma.filled(table[name].data, np.nan) for name in columns
+def _plots(table: Table) -> dict[str, bytes]:
+    """The plot of the limits against frequency, in two formats, by file name."""
+
+    def nan_where_missing(column: str) -> Array:
+        return np.ma.filled(table[column].data, np.nan)
+
+    figure = plot_limits(
+        nan_where_missing("frequency"),
+        nan_where_missing("h0_95"),
+        nan_where_missing("expected_h0_95"),
+        nan_where_missing("spin_down_limit"),
+        np.asarray(table["candidate"]),
+        np.asarray(table["limited_by_prior"]),
     )
-    flags = (np.asarray(table[name]) for name in ("candidate", "limited_by_prior"))
-    figure = plot_limits(frequency_hz, limits, expected, spin_down, *flags)
-    files |= {
-        f"upper_limits.{kind}": render(figure, kind, 150) for kind in ("png", "pdf")
+    return {
+        f"upper_limits.{kind}": render(figure, kind, _PLOT_DPI)
+        for kind in ("png", "pdf")
     }
-    for (
-        name,
-        content,
-    ) in (
-        files.items()
-    ):  # one at a time: a thousand pages would pass the limit on open files
+
+
+def run(plan: Plan, folder: Path) -> None:
+    """Summarise the pulsars' results in the search's ``folder``."""
+    outcome = read_outcome(plan, folder)
+    table = build_table(outcome)
+    ecsv = io.StringIO()
+    table.write(ecsv, format="ascii.ecsv")
+
+    files: dict[str, bytes | str] = {
+        "upper_limits.ecsv": ecsv.getvalue(),
+        **_pages(plan, outcome),
+        **_plots(table),
+    }
+    # One at a time, because a thousand pages would pass the limit on open files.
+    for name, content in files.items():
         write_files({folder / name: content})

@@ -1,156 +1,137 @@
 """Asking a busy server politely, over a connection that may fail."""
 
-import contextlib
-import email.utils
-import threading
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import requests
+from requests.adapters import HTTPAdapter
 
 from cwbayes._atomic import atomic_file
 from cwbayes._version import __version__
-
-ATTEMPTS = 6
-FIRST_WAIT_S = (
-    1.0  # doubled after each failure, so a server has half a minute to recover
+from cwbayes.search.open_data.retrying import (
+    CutOffError,
+    FetchError,
+    Pause,
+    describe_status,
+    retry_policy,
 )
+
 _TIMEOUT_S = 60
-_MOST_POSTPONEMENTS = (
-    12  # by Retry-After, which is no failure: the server has only asked for patience
+_BLOCK_BYTES = 2**18
+
+# What is raised when a reply breaks off after its headers.
+_BROKEN_BODY_ERRORS = (
+    CutOffError,
+    requests.ConnectionError,
+    requests.exceptions.ChunkedEncodingError,
 )
-_LONGEST_WAIT_S = 3600
-_BUSY = (408, 425, 429, 500, 502, 503, 504)
 
 
-class FetchError(Exception):
-    """The server refused, or what it sent is unusable."""
-
-
-class NoAnswerError(FetchError):
-    """The server is busy or out of reach, or the connection broke."""
-
-
-class _TryAgainError(Exception):
-    def __init__(self, cause: str, asked_wait_s: float = 0.0) -> None:
-        self.cause, self.asked_wait_s = cause, asked_wait_s
-
-
-def _asked_wait_s(response: requests.Response) -> float:
-    """Retry-After, which is either seconds or a date."""
-    text = response.headers.get("Retry-After", "").strip()
-    with contextlib.suppress(ValueError):
-        return (
-            float(text)
-            if text.isdecimal()
-            else email.utils.parsedate_to_datetime(text).timestamp() - time.time()
-        )
-    return 0.0
+def _read_into_memory(response: requests.Response) -> bytes:
+    """Read the whole body, which the response then keeps."""
+    return response.content
 
 
 class Connection(requests.Session):
-    """A session that tries again, which the gwosc client can use. One thread uses it, so it has one request open."""
+    """A session that repeats failed requests, and that the gwosc client can use.
+
+    Only one thread makes requests, so one request is open at a time. Any thread may
+    call `stop`.
+    """
 
     def __init__(self) -> None:
         super().__init__()
         self.headers["User-Agent"] = f"cwbayes/{__version__}"
-        self.stopped = (
-            threading.Event()
-        )  # another thread sets it to end a wait or a download
-        self._not_before = (
-            0.0  # a Retry-After holds for every later request, whatever it is for
-        )
+        self._pause = Pause()
+        self._adapter = HTTPAdapter()
+        self.mount("http://", self._adapter)
+        self.mount("https://", self._adapter)
 
-    def _ask_once(self, method: str, url: str, **options: Any) -> requests.Response:
-        wait_s = self._not_before - time.monotonic()
-        if wait_s > _LONGEST_WAIT_S:
-            raise NoAnswerError(
-                f"the server asks for a pause of {wait_s / 3600:.1f} hours"
-            )
-        if self.stopped.wait(wait_s):
-            raise NoAnswerError("the download was stopped")
-        try:
-            response = self.request(method, url, **options | {"timeout": _TIMEOUT_S})
-        except (
-            requests.ConnectionError,
-            requests.Timeout,
-            requests.exceptions.ChunkedEncodingError,
-        ) as error:
-            raise _TryAgainError(
-                f"the connection failed ({type(error).__name__})"
-            ) from None
-        except requests.RequestException as error:
-            raise FetchError(f"the request failed ({type(error).__name__})") from None
-        if response.ok:
-            return response
-        response.close()
-        cause = f"the server answers with HTTP {response.status_code}"
-        if response.status_code not in _BUSY:
-            raise FetchError(cause)
-        self._not_before = time.monotonic() + _asked_wait_s(response)
-        raise _TryAgainError(cause, _asked_wait_s(response))
+    def _fetch(
+        self,
+        method: str,
+        url: str,
+        read_body: Callable[[requests.Response], object] = _read_into_memory,
+        persist: bool = True,
+        **options: Any,
+    ) -> requests.Response:
+        """Make a request and read its body, or raise `FetchError`.
 
-    def _persist(self, attempt: Callable[[], Any]) -> Any:
-        failures = postponements = 0
+        urllib3 repeats a request only until good headers arrive. So this loop asks
+        again for a body that broke off, and counts that with the other failures.
+        """
+        options |= {"stream": True, "timeout": _TIMEOUT_S}
+        retry = retry_policy(self._pause, persist)
+        self._pause.wait()
+
         while True:
+            self._adapter.max_retries = retry
             try:
-                return attempt()
-            except _TryAgainError as error:
-                postponements += error.asked_wait_s > 0
-                failures += error.asked_wait_s <= 0
-                if failures >= ATTEMPTS or postponements >= _MOST_POSTPONEMENTS:
-                    raise NoAnswerError(
-                        f"{error.cause}, after {failures + postponements} attempts"
-                    ) from None
-                self._not_before = max(
-                    self._not_before,
-                    time.monotonic() + FIRST_WAIT_S * 2 ** (failures - 1),
-                )
+                with self.request(method, url, **options) as response:
+                    if not response.ok:
+                        raise FetchError(describe_status(response.status_code))
+                    retry = response.raw.retries  # holds the failures so far
+                    read_body(response)
+                    return response
+            except _BROKEN_BODY_ERRORS as error:
+                retry = retry.increment(method, url, error=error)
+                retry.sleep()
+            except requests.RequestException as error:
+                kind = type(error).__name__
+                raise FetchError(f"the request failed ({kind})") from None
 
     def get(self, url: str, **options: Any) -> requests.Response:
-        return self._persist(lambda: self._ask_once("GET", url, **options))
+        """Fetch a page. The gwosc client calls this method."""
+        return self._fetch("GET", url, **options)
 
     def answers(self, url: str) -> bool:
-        with contextlib.suppress(FetchError, _TryAgainError):
-            return self._ask_once("GET", url).ok
-        return False
+        """Whether a single attempt at a page succeeds."""
+        try:
+            self._fetch("GET", url, persist=False)
+        except FetchError:
+            return False
+        return True
 
     def size(self, url: str) -> int | None:
-        """A file's length in bytes, if the server says."""
-        with contextlib.suppress(FetchError, _TryAgainError, KeyError, ValueError):
-            return int(self._ask_once("HEAD", url).headers["Content-Length"]) or None
-        return None
-
-    def finish(self) -> None:
-        """Close, and wait out any Retry-After, since the next connection will not know of it."""
-        self.close()
-        time.sleep(min(max(0, self._not_before - time.monotonic()), _LONGEST_WAIT_S))
+        """A file's length in bytes, if the server gives it at the first attempt."""
+        try:
+            response = self._fetch("HEAD", url, persist=False)
+            return int(response.headers["Content-Length"]) or None
+        except (FetchError, KeyError, ValueError):
+            return None
 
     def download(
         self, url: str, path: Path, most_bytes: int, on_bytes: Callable[[int], object]
     ) -> None:
-        """Fetch a whole file or nothing. ``on_bytes`` is called with the length of each block."""
+        """Fetch a whole file to ``path``, or else leave nothing there.
 
-        def attempt() -> None:
-            with (
-                self._ask_once("GET", url, stream=True) as response,
-                atomic_file(path) as stream,
-            ):
+        A file longer than ``most_bytes`` is refused. ``on_bytes`` is called with the
+        length of each block that arrives.
+        """
+
+        def save(response: requests.Response) -> None:
+            with atomic_file(path) as stream:
                 try:
-                    for block in response.iter_content(2**18):
-                        if self.stopped.is_set():
-                            raise NoAnswerError("the download was stopped")
+                    for block in response.iter_content(_BLOCK_BYTES):
+                        self._pause.raise_if_stopped()
                         if stream.tell() + len(block) > most_bytes:
                             raise FetchError(
                                 "it is far larger than its strain could be"
                             )
                         stream.write(block)
                         on_bytes(len(block))
-                except (
-                    requests.RequestException
-                ):  # an OSError, which atomic_file would blame on the disk
-                    raise _TryAgainError("the download was cut off") from None
+                except requests.RequestException:
+                    # This is an OSError, which atomic_file would blame on the disk.
+                    raise CutOffError from None
 
-        self._persist(attempt)
+        self._fetch("GET", url, save)
+
+    def stop(self) -> None:
+        """End the wait or the download that another thread has in progress."""
+        self._pause.stopped.set()
+
+    def finish(self) -> None:
+        """Close, and wait out any Retry-After: the next connection will not know it."""
+        self.close()
+        self._pause.wait_up_to_limit()

@@ -1,4 +1,4 @@
-"""How far a download has come."""
+"""Telling the user how large a download will be, and how far it has come."""
 
 import sys
 
@@ -7,63 +7,89 @@ from tqdm import tqdm
 from cwbayes.search.plan import DownloadJob, Plan
 from cwbayes.search.shards.store import edge_s
 
-_BYTES_PER_BIN = (
-    56  # B_k and σ_k in a shard, and again with their time in the pulsar's own file
-)
-_BYTES_PER_SHARD = 30_000  # HDF5's overhead, with the seam's
-_ENDS_KEPT = 6  # for each detector: the span's outer four files, and the two at the seam that is being made
+# B_k and σ_k in a shard, and again with their time in the pulsar's own file.
+_BYTES_PER_BIN = 56
+
+# HDF5's overhead for a shard and its seam.
+_BYTES_PER_SHARD = 30_000
+
+# The shards of each detector whose ends are on the disk together: the outer four of
+# the span, and the two at the seam that is being made.
+_SHARDS_WITH_ENDS = 6
+
+# The time between updates of the progress line. A log file needs few lines.
+_TERMINAL_INTERVAL_S = 0.5
+_LOG_INTERVAL_S = 30
 
 
-def in_gigabytes(size_bytes: float) -> str:
+def _in_gigabytes(size_bytes: float) -> str:
     return f"{size_bytes / 1e9:.3g} GB"
 
 
+def _duration_s(job: DownloadJob) -> float:
+    return sum(shard.duration_s for shard in job.shards)
+
+
+def _peak_disk_bytes(plan: Plan, job: DownloadJob) -> float:
+    """The most disk that a job needs: two files, some shards' ends, and all the B_k."""
+    duration_s = _duration_s(job)
+    file_bytes = min(job.total_bytes, 2 * job.largest_bytes)
+
+    detector_count = len(plan.shards)
+    end_count = 2 * _SHARDS_WITH_ENDS * detector_count
+    ends_s = min(duration_s, end_count * edge_s(plan.settings))
+    ends_bytes = job.total_bytes * ends_s / max(duration_s, 1)
+
+    row_count = sum(len(entry.rows) for entry in plan.pulsars.values())
+    bin_bytes = _BYTES_PER_BIN * row_count * duration_s / plan.settings.bin_s
+    overhead_bytes = _BYTES_PER_SHARD * len(job.shards)
+
+    return file_bytes + ends_bytes + bin_bytes + overhead_bytes
+
+
 def describe_download(plan: Plan, job: DownloadJob) -> str:
-    """What it will fetch, and the most disk that it will need: two files, some of their ends, and all the B_k."""
-    seconds = sum(shard.end_gps - shard.start_gps for shard in job.shards)
-    rows = sum(len(entry.rows) for entry in plan.pulsars.values())
-    ends_s = min(seconds, _ENDS_KEPT * len(plan.shards) * 2 * edge_s(plan.settings))
-    strain = min(
-        job.total_bytes, 2 * job.largest_bytes
-    ) + job.total_bytes * ends_s / max(seconds, 1)
-    kept = (
-        _BYTES_PER_BIN * rows * seconds / plan.settings.bin_s
-        + _BYTES_PER_SHARD * len(job.shards)
-    )
+    """Say what a job will fetch, and the most disk space that it will need."""
+    files = "1 file" if len(job.shards) == 1 else f"{len(job.shards)} files"
     return (
-        f"From GWOSC: {len(job.shards)} file{'s' * (len(job.shards) != 1)} with {seconds / 3600:.1f} h of data, about "
-        f"{in_gigabytes(job.total_bytes)}. Disk at the peak: about {in_gigabytes(strain + kept)}."
+        f"From GWOSC: {files} with {_duration_s(job) / 3600:.1f} h of data, "
+        f"about {_in_gigabytes(job.total_bytes)}. "
+        f"Disk at the peak: about {_in_gigabytes(_peak_disk_bytes(plan, job))}."
     )
 
 
 class Progress:
-    """One line: the bytes fetched, the hours of data heterodyned, and the time left."""
+    """One line with the bytes fetched, the hours heterodyned and the time left."""
 
     def __init__(self, job: DownloadJob) -> None:
-        self._bytes, self._total_bytes = 0, job.total_bytes
+        self._fetched_bytes = 0
+        self._total_bytes = job.total_bytes
+        interval_s = _TERMINAL_INTERVAL_S if sys.stderr.isatty() else _LOG_INTERVAL_S
         self._bar = tqdm(
-            total=sum(shard.end_gps - shard.start_gps for shard in job.shards),
+            total=_duration_s(job),
             unit_scale=1 / 3600,
-            bar_format="GWOSC: {desc}, {n:.1f} of {total:.1f} h of data, {remaining} left",
-            mininterval=0.5
-            if sys.stderr.isatty()
-            else 30,  # a log file needs few lines
+            bar_format=(
+                "GWOSC: {desc}, {n:.1f} of {total:.1f} h of data, {remaining} left"
+            ),
+            mininterval=interval_s,
             miniters=0,
             smoothing=0,
-            desc=self._fetched(),
+            desc=self._describe_bytes(),
             disable=not job.shards,
         )
 
-    def _fetched(self) -> str:
-        return f"{in_gigabytes(self._bytes)} of about {in_gigabytes(self._total_bytes)}"
+    def _describe_bytes(self) -> str:
+        fetched = _in_gigabytes(self._fetched_bytes)
+        return f"{fetched} of about {_in_gigabytes(self._total_bytes)}"
 
     def add_bytes(self, count: int) -> None:
-        self._bytes += count
-        self._bar.set_description_str(self._fetched(), refresh=False)
-        self._bar.update(0)
+        """Count bytes that have been fetched."""
+        self._fetched_bytes += count
+        self._bar.set_description_str(self._describe_bytes(), refresh=False)
+        self._bar.update(0)  # redraws the line, if that is due
 
-    def add_data(self, seconds: float) -> None:
-        self._bar.update(seconds)
+    def add_data(self, duration_s: float) -> None:
+        """Count strain that has been heterodyned."""
+        self._bar.update(duration_s)
 
     def close(self) -> None:
         self._bar.close()

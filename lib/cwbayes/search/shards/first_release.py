@@ -1,114 +1,164 @@
-"""Finding the shards that release 1.0.0 wrote. Their names were digests of its version and of absolute paths."""
+"""Finding the shards that release 1.0.0 wrote.
 
-import contextlib
+That release named its folders by digests of its version and of absolute paths. This
+module computes the same digests, allowing for inputs that have been moved since.
+"""
+
 import os
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from cwbayes.errors import InputError
 from cwbayes.model.pulsar import Pulsar
-from cwbayes.search.config import Search, Target
+from cwbayes.search.inputs import Search, Target
 from cwbayes.search.plan import FIRST_RELEASE_PLAN, Shard
 from cwbayes.search.records import digest, read_json
 from cwbayes.search.shards import store
 from cwbayes.search.shards.keys import file_stamp, timing_of
 
-# Par files with these keys may have another phase today: by their Shapiro delay, by which of two orbital periods is
-# used, and by which of psrqpy's two positions.
-_CORRECTED = ({"H3"}, {"PB", "FB0"}, {"PB", "FB"}, {"JNAME", "RAJD"})
+# A par file with all the keys of one of these sets may have had another phase in
+# release 1.0.0.
+_CORRECTED_KEYS = (
+    # The Shapiro delay.
+    {"H3"},
+    # Which of two orbital periods is used.
+    {"PB", "FB0"},
+    {"PB", "FB"},
+    # Which of psrqpy's two positions is used.
+    {"JNAME", "RAJD"},
+)
 
 
-def _digest(*inputs: object) -> str:
-    return digest(1, "1.0.0", inputs)
+class EarlierShard(NamedTuple):
+    """A folder that release 1.0.0 wrote, and that release's keys of the rows in it."""
+
+    folder: str
+    rows: set[str]
+
+
+class _Move(NamedTuple):
+    """A folder of inputs: where release 1.0.0 saw it, and where it is."""
+
+    old: Path
+    new: Path
+
+    def old_path(self, path: Path) -> Path:
+        """Where a file was before this move."""
+        if path.is_relative_to(self.new):
+            return self.old / path.relative_to(self.new)
+        return path
+
+
+_NO_MOVE = _Move(Path(os.sep), Path(os.sep))
+
+
+def _first_release_digest(*inputs: object) -> str:
+    format_version = 1
+    return digest(format_version, "1.0.0", inputs)
 
 
 def _phase_has_changed(pulsar: Pulsar) -> bool:
-    keys = {
-        word.upper()
-        for line in pulsar.par_text.splitlines()
-        for word in line.split()[:1]
-    }
-    return any(corrected <= keys for corrected in _CORRECTED)
+    lines = [line.split() for line in pulsar.par_text.splitlines()]
+    keys = {words[0].upper() for words in lines if words}
+    return any(corrected <= keys for corrected in _CORRECTED_KEYS)
 
 
-def _move(old: Path, new: Path) -> tuple[Path, Path]:
-    """The folders that differ between two paths of one file."""
+def _move_between(old: Path, new: Path) -> _Move:
+    """The move that explains two paths of one file: both without their common tail."""
     while old.name and old.name == new.name:
-        old, new = old.parent, new.parent
-    return old, new
+        old = old.parent
+        new = new.parent
+    return _Move(old, new)
+
+
+def _read_first_plan(work: Path) -> dict[str, Any]:
+    """The plan that release 1.0.0 stored. It is empty if that release never ran."""
+    for name in (FIRST_RELEASE_PLAN, "plan.json"):
+        plan = read_json(work / name)
+        if plan.get("format_version") == 1:
+            return plan
+    return {}
+
+
+def _possible_moves(plan: dict[str, Any], search: Search) -> list[_Move]:
+    """Guess how the inputs were moved, by matching file names with the old plan's."""
+    old_paths = [Path(entry["source"]) for entry in plan.get("pulsars", {}).values()]
+    for job in plan.get("jobs", {}).values():
+        old_paths += map(Path, job.get("files", []))
+
+    new_paths = [Path(target.pulsar.source) for target in search.targets]
+    for source in search.strain:
+        new_paths += source.files
+    new_by_name = {path.name: path for path in new_paths}
+
+    moves = {
+        _move_between(old, new_by_name[old.name])
+        for old in old_paths
+        if old.name in new_by_name
+    }
+    return [_NO_MOVE, *sorted(moves)]
 
 
 class FirstRelease:
+    """Looks in a search's work folder for what release 1.0.0 left there."""
+
     def __init__(self, search: Search, work: Path) -> None:
-        self._search, self._work = search, work
-        plans = [read_json(work / name) for name in (FIRST_RELEASE_PLAN, "plan.json")]
-        plan = next((plan for plan in plans if plan.get("format_version") == 1), {})
-        old = [entry["source"] for entry in plan.get("pulsars", {}).values()]
-        old += [
-            path
-            for job in plan.get("jobs", {}).values()
-            for path in job.get("files", [])
-        ]
-        new = [Path(target.pulsar.source) for target in search.targets]
-        by_name = {
-            path.name: path
-            for path in new
-            + [path for source in search.strain for path in source.files]
-        }
-        moves = {
-            _move(path, by_name[path.name])
-            for path in map(Path, old)
-            if path.name in by_name
-        }
-        self._moves = [(Path(os.sep), Path(os.sep)), *sorted(moves)]
+        self._search = search
+        self._work = work
+        self._moves = _possible_moves(_read_first_plan(work), search)
 
     def row_key(self, target: Target) -> str | None:
-        """The key of a pulsar's row there, if its phase is the same today. Every row was of harmonic 2."""
-        with contextlib.suppress(InputError):
-            same_timing = timing_of(target.pulsar, self._search.defaults) == timing_of(
-                target.pulsar, target.options
-            )
-            return (
-                _digest(target.pulsar.par_text)
-                if same_timing and not _phase_has_changed(target.pulsar)
-                else None
-            )
-        return None
+        """That release's key of a pulsar's row, or None if the phase has changed.
 
-    def _folder(self, shard: Shard, paths_then: list[str]) -> str:
-        now, defaults = self._search.settings, self._search.defaults
-        settings = {"bin_s": now.bin_s, "knee_hz": now.knee_hz, "method": now.method}
-        job: dict[str, object] = {
+        Every row was of harmonic 2, with the search's default ephemeris and units.
+        """
+        pulsar = target.pulsar
+        try:
+            old_timing = timing_of(pulsar, self._search.defaults)
+            new_timing = timing_of(pulsar, target.options)
+        except InputError:
+            return None
+
+        if old_timing != new_timing or _phase_has_changed(pulsar):
+            return None
+        return _first_release_digest(pulsar.par_text)
+
+    def _folder(self, shard: Shard, move: _Move) -> str:
+        """The folder that release 1.0.0 gave a shard, before its files were moved."""
+        old_paths = []
+        stamps = []
+        for path in map(Path, shard.files):
+            old_path = str(move.old_path(path))
+            stamp = file_stamp(path)
+            old_paths.append(old_path)
+            stamps.append([old_path, stamp.size_bytes, stamp.modified_ns])
+
+        settings = {
+            "bin_s": self._search.settings.bin_s,
+            "knee_hz": self._search.settings.knee_hz,
+            "method": self._search.settings.method,
+            "ephemeris": self._search.defaults.ephemeris,
+            "units": self._search.defaults.units,
+        }
+        job = {
             "rule": "heterodyne",
             "detector": shard.detector,
             "segments": shard.segments,
+            "span": [shard.start_gps, shard.end_gps],
+            "files": old_paths,
+            "channel": shard.channel,
+            "quality": shard.quality,
         }
-        job |= {"span": [shard.start_gps, shard.end_gps], "files": paths_then}
-        job |= {"channel": shard.channel, "quality": shard.quality}
-        stamps = [
-            [then, *file_stamp(Path(path))[1:]]
-            for then, path in zip(paths_then, shard.files, strict=True)
-        ]
-        return "shards/" + _digest(
-            settings | {"ephemeris": defaults.ephemeris, "units": defaults.units},
-            job,
-            stamps,
-        )
+        return f"shards/{_first_release_digest(settings, job, stamps)}"
 
-    def find(self, shard: Shard) -> tuple[str, set[str]]:
-        """The folder made from the same files with the same settings, and the rows in it; none if there is none."""
-        for old, new in self._moves:
-            paths = map(Path, shard.files)
-            folder = self._folder(
-                shard,
-                [
-                    str(old / p.relative_to(new) if p.is_relative_to(new) else p)
-                    for p in paths
-                ],
-            )
-            if rows := {
-                row
-                for _, record in store.records(self._work / folder)
-                for row in record.pulsars
-            }:
-                return folder, rows
-        return "", set()
+    def find(self, shard: Shard) -> EarlierShard:
+        """The shard that was made from the same files with the same settings.
+
+        If there is none, the result has no rows.
+        """
+        for move in self._moves:
+            folder = self._folder(shard, move)
+            rows = store.tried_rows(self._work / folder)
+            if rows:
+                return EarlierShard(folder, rows)
+        return EarlierShard("", set())

@@ -1,18 +1,13 @@
-"""Dividing each detector's strain into shards and seams, and finding which of them are still to be made."""
+"""Finding which shards and seams are still to be made, and the jobs that make them."""
 
-import bisect
-import itertools
 import json
-import math
-from collections import defaultdict
 from pathlib import Path
-
-import numpy as np
+from typing import NamedTuple
 
 from cwbayes._arrays import Array
 from cwbayes._atomic import write_files
 from cwbayes.errors import InputError
-from cwbayes.search.config import Search, StrainSource
+from cwbayes.search.inputs import Search, StrainSource
 from cwbayes.search.plan import (
     AdoptJob,
     DownloadJob,
@@ -22,236 +17,174 @@ from cwbayes.search.plan import (
     SeamJob,
     Shard,
 )
-from cwbayes.search.records import as_plain, digest, read_record
+from cwbayes.search.records import as_plain, read_record
 from cwbayes.search.shards import store
 from cwbayes.search.shards.first_release import FirstRelease
-from cwbayes.search.shards.keys import file_stamp, folder_key
+from cwbayes.search.shards.layout import file_shards, seams_between
 from cwbayes.search.shards.local_files import KnownFiles, LocalFile
 
+# At each limit of a span of open data, so many shards keep their ends, which a longer
+# span would join on to. The outermost shard is made again if the limit had cut it.
+_OUTER_SHARDS = 2
 
-def _clipped(
-    segments: Array | None, start_gps: float, end_gps: float
-) -> list[list[float]]:
-    clipped = np.clip(
-        [[start_gps, end_gps]] if segments is None else segments, start_gps, end_gps
-    ).astype(float)
-    return clipped[clipped[:, 1] > clipped[:, 0]].tolist()
+
+class _Unfinished(NamedTuple):
+    """A detector's shards and seams that need work, and each folder's missing rows."""
+
+    shards: list[Shard]
+    seams: list[Seam]
+    missing_rows: dict[str, list[str]]
 
 
 class ShardPlanner:
+    """Plans the jobs that turn a search's strain into B_k.
+
+    ``rows`` has the keys of each target's rows, by harmonic. `plan` fills in these
+    attributes: ``jobs`` by their outputs, ``folders`` as in `Plan.shards`, and the
+    ``problems`` and ``warnings`` for the user.
+    """
+
     def __init__(self, search: Search, work: Path, rows: list[dict[int, str]]) -> None:
-        """``rows`` has each target's keys, by harmonic."""
-        self.folders: dict[str, list[str]] = {}  # as `Plan.shards`
+        self.folders: dict[str, list[str]] = {}
         self.jobs: dict[str, Job] = {}
         self.problems: list[str] = []
         self.warnings: list[str] = []
-        self._search, self._work = search, work
-        self._rows = list(dict.fromkeys(row for own in rows for row in own.values()))
-        self._known = read_record(KnownFiles, work / "files.json") or KnownFiles()
-        self._first_release = FirstRelease(search, work)
-        pairs = zip(rows, search.targets, strict=True)
-        self._earlier_rows = {
-            own[2]: key
-            for own, one in pairs
-            if own and (key := self._first_release.row_key(one))
-        }
+
+        self._search = search
+        self._work = work
+        self._known_files = read_record(KnownFiles, work / "files.json") or KnownFiles()
         self._listings: dict[Path, bytes | str] = {}
 
+        # Two pulsars with the same phase share a row.
+        all_rows = [row for by_harmonic in rows for row in by_harmonic.values()]
+        self._rows = list(dict.fromkeys(all_rows))
+
+        # The key that each row had in release 1.0.0, which knew only harmonic 2.
+        self._first_release = FirstRelease(search, work)
+        self._earlier_keys: dict[str, str] = {}
+        for by_harmonic, target in zip(rows, search.targets, strict=True):
+            if by_harmonic and (earlier_key := self._first_release.row_key(target)):
+                self._earlier_keys[by_harmonic[2]] = earlier_key
+
     def plan(self) -> None:
+        """Plan for the files on disk, and then for the open data."""
         for source in self._search.strain:
             if not source.open_data:
                 self._plan_files(source)
-        if open_data := [source for source in self._search.strain if source.open_data]:
-            self._plan_downloads(open_data)
+
+        open_sources = [source for source in self._search.strain if source.open_data]
+        if open_sources:
+            self._plan_downloads(open_sources)
 
     def remember(self) -> None:
-        write_files(
-            self._listings
-            | {self._work / "files.json": json.dumps(as_plain(self._known))}
-        )
+        """Store what was learnt of the files on disk and at GWOSC, for the next run."""
+        known_files = json.dumps(as_plain(self._known_files))
+        write_files(self._listings | {self._work / "files.json": known_files})
 
-    def _missing(self, folder: str) -> list[str]:
-        return store.missing_rows(self._work / folder, self._rows)
+    def _add_detector(self, shards: list[Shard], segments: Array | None) -> _Unfinished:
+        """Lay seams between a detector's shards, note the folders, and look in them."""
+        seams = seams_between(shards, segments, self._search.settings)
+        folders = [seam.folder for seam in seams] + [shard.folder for shard in shards]
+        self.folders[shards[0].detector] = folders
 
-    def _shard_folder(self, key: str, files: list[LocalFile]) -> str:
-        """Files that were copied or renamed keep the folder of the originals, if their checksums agree."""
-        own = f"shards/{key}/{digest([file_stamp(file.path) for file in files])}"
-        if not (self._work / own).exists():
-            for other in sorted((self._work / own).parent.glob("*")):
-                if any(
-                    record.checksums == [file.checksum() for file in files]
-                    for _, record in store.records(other)
-                ):
-                    return f"shards/{key}/{other.name}"
-        return own
+        missing_rows = {
+            folder: store.missing_rows(self._work / folder, self._rows)
+            for folder in folders
+        }
+        unfinished_seams = [seam for seam in seams if missing_rows[seam.folder]]
+        ends_needed = {folder for seam in unfinished_seams for folder in seam.shards}
 
-    def _file_shards(self, source: StrainSource) -> list[Shard]:
-        """A shard has the files that start in one window, so each file belongs to one job."""
-        usable, problems = self._known.usable(source)
-        if not usable:
-            first = (problems or self._search.problems)[0]
+        def needs_work(folder: str) -> bool:
+            if missing_rows[folder]:
+                return True
+            return folder in ends_needed and not store.has_ends(self._work / folder)
+
+        unfinished_shards = [shard for shard in shards if needs_work(shard.folder)]
+        return _Unfinished(unfinished_shards, unfinished_seams, missing_rows)
+
+    def _usable_files(self, source: StrainSource) -> list[LocalFile]:
+        """A detector's files that open. The others become problems."""
+        files, problems = self._known_files.usable(source)
+        if not files:
+            first_problem = (problems or self._search.problems)[0]
             raise InputError(
-                f"No strain file for {source.detector} is usable. The first problem: {first}"
+                f"No strain file for {source.detector} is usable. "
+                f"The first problem: {first_problem}"
             )
         self.problems += problems
-        windows = defaultdict(list)
-        for file in usable:
-            windows[file.facts.start_gps // self._search.shard_s].append(file)
-        shards, reached = [], -math.inf
-        for files in windows.values():
-            start, end = (
-                max(files[0].facts.start_gps, reached),
-                max(file.facts.end_gps for file in files),
-            )
-            if end > start:
-                what = (
-                    source.detector,
-                    start,
-                    end,
-                    _clipped(source.segments, start, end),
-                )
-                how = source.channel, source.quality
-                key = folder_key(
-                    self._search.settings,
-                    what,
-                    how,
-                    [file.facts.sample for file in files],
-                )
-                shards.append(
-                    Shard(
-                        self._shard_folder(key, files),
-                        *what,
-                        [str(file.path) for file in files],
-                        *how,
-                    )
-                )
-                reached = end
-        return shards
-
-    def _unfinished(
-        self, shards: list[Shard], segments: Array | None
-    ) -> tuple[list[tuple[Shard, list[str]]], list[tuple[Seam, list[str]]]]:
-        """Lay seams between one detector's shards. Give those of both kinds that need work, with their missing rows."""
-        reach_s, seams = store.edge_s(self._search.settings), []
-        starts, ends = (
-            [shard.start_gps for shard in shards],
-            [shard.end_gps for shard in shards],
-        )
-        for before, after in itertools.pairwise(shards):
-            if after.start_gps - before.end_gps < 1e-6:
-                low, high = before.end_gps - reach_s, before.end_gps + reach_s
-                near = [
-                    one.folder
-                    for one in shards[
-                        bisect.bisect_right(ends, low) : bisect.bisect_left(
-                            starts, high
-                        )
-                    ]
-                ]
-                what = (
-                    before.detector,
-                    before.end_gps,
-                    _clipped(segments, low, high),
-                    near,
-                )
-                seams.append(
-                    Seam(f"seams/{folder_key(self._search.settings, what)}", *what)
-                )
-        self.folders[shards[0].detector] = [one.folder for one in seams] + [
-            one.folder for one in shards
-        ]
-        open_seams = [
-            (seam, rows) for seam in seams if (rows := self._missing(seam.folder))
-        ]
-        wanted = {folder for seam, _ in open_seams for folder in seam.shards}
-        open_shards = [
-            (shard, rows)
-            for shard in shards
-            if (rows := self._missing(shard.folder))
-            or (
-                shard.folder in wanted and not store.has_ends(self._work / shard.folder)
-            )
-        ]
-        return open_shards, open_seams
+        return files
 
     def _shard_jobs(self, shard: Shard, rows: list[str]) -> dict[str, Job]:
-        folder, there = self._first_release.find(shard)
-        earlier = {
-            row: self._earlier_rows[row]
+        """The jobs that adopt a shard's rows from release 1.0.0, and make the rest."""
+        earlier = self._first_release.find(shard)
+        adopted = {
+            row: self._earlier_keys[row]
             for row in rows
-            if self._earlier_rows.get(row) in there
+            if self._earlier_keys.get(row) in earlier.rows
         }
+        new_rows = [row for row in rows if row not in adopted]
+
         jobs: dict[str, Job] = {}
-        if earlier:
-            jobs[store.file_name(shard.folder, list(earlier))] = AdoptJob(
-                shard, folder, earlier
-            )
-        if (others := [row for row in rows if row not in earlier]) or not earlier:
-            jobs[store.file_name(shard.folder, others)] = HeterodyneJob(shard, others)
+        if adopted:
+            output = store.file_name(shard.folder, list(adopted))
+            jobs[output] = AdoptJob(shard, earlier.folder, adopted)
+        # A shard that lacks no row is read again for its ends alone.
+        if new_rows or not adopted:
+            output = store.file_name(shard.folder, new_rows)
+            jobs[output] = HeterodyneJob(shard, new_rows)
         return jobs
 
     def _plan_files(self, source: StrainSource) -> None:
-        shards, seams = self._unfinished(self._file_shards(source), source.segments)
-        outputs = {}
-        for shard, rows in shards:
-            outputs[shard.folder] = self._shard_jobs(shard, rows)
-            self.jobs |= outputs[shard.folder]
-        for seam, rows in seams:
-            inputs = [
-                output for folder in seam.shards for output in outputs.get(folder, ())
-            ]
-            self.jobs[store.file_name(seam.folder, rows)] = SeamJob(
-                seam, rows, inputs=inputs
-            )
+        """Add a job for each unfinished shard and seam of a detector's own files."""
+        files = self._usable_files(source)
+        shards = file_shards(self._search, source, files, self._work)
+        unfinished = self._add_detector(shards, source.segments)
+
+        outputs_by_folder = {}
+        for shard in unfinished.shards:
+            jobs = self._shard_jobs(shard, unfinished.missing_rows[shard.folder])
+            outputs_by_folder[shard.folder] = list(jobs)
+            self.jobs |= jobs
+
+        for seam in unfinished.seams:
+            inputs = []
+            for folder in seam.shards:
+                inputs += outputs_by_folder.get(folder, [])
+            rows = unfinished.missing_rows[seam.folder]
+            output = store.file_name(seam.folder, rows)
+            self.jobs[output] = SeamJob(seam, rows, inputs=inputs)
 
     def _plan_downloads(self, sources: list[StrainSource]) -> None:
-        """Each file is a shard, so that an interruption costs little."""
-        from cwbayes.search.open_data.archive import (
-            Archive,
-        )  # nothing else can reach the network
+        """Add one job for all the unfinished shards and seams of open data."""
+        # These are imported here so that no other search can reach the network.
+        from cwbayes.search.open_data.archive import Archive
+        from cwbayes.search.open_data.layout import listed_segments, listed_shards
 
-        archive, pulsars = (
-            Archive(self._work),
-            [target.pulsar for target in self._search.targets],
-        )
-        shards, seams, keep_ends, sizes = [], [], [], []
+        archive = Archive(self._work)
+        pulsars = [target.pulsar for target in self._search.targets]
+        shards = []
+        seams = []
+        keep_ends = []
+        sizes_bytes = []
         for source in sources:
-            listing, listed = archive.listing(source, pulsars), []
-            segments = np.reshape(
-                _clipped(source.segments, listing.start_gps, listing.end_gps), (-1, 2)
-            )
-            for file in listing.files:
-                what = (
-                    source.detector,
-                    file.start_gps,
-                    file.end_gps,
-                    _clipped(segments, file.start_gps, file.end_gps),
-                )
-                key = folder_key(
-                    self._search.settings,
-                    what,
-                    source.quality,
-                    file.name,
-                    listing.rate_hz,
-                )
-                listed += (
-                    [Shard(f"shards/{key}", *what, [file.url], None, source.quality)]
-                    if what[-1]
-                    else []
-                )
-            if not listed:
-                raise InputError(
-                    f"detectors.{source.detector}: no open data lie within the segments. Check them."
-                )
-            open_shards, open_seams = self._unfinished(listed, segments)
-            shards += [shard for shard, _ in open_shards]
-            seams += [seam for seam, _ in open_seams]
-            keep_ends += [shard.folder for shard in listed[:2] + listed[-2:]]
-            sizes += archive.sizes([shard for shard, _ in open_shards], listing.rate_hz)
+            listing = archive.listing(source, pulsars)
+            segments = listed_segments(source, listing)
+            listed = listed_shards(source, listing, segments, self._search.settings)
+            outer = listed[:_OUTER_SHARDS] + listed[-_OUTER_SHARDS:]
+            keep_ends += [shard.folder for shard in outer]
+
+            unfinished = self._add_detector(listed, segments)
+            shards += unfinished.shards
+            seams += unfinished.seams
+            sizes_bytes += archive.sizes(unfinished.shards, listing.rate_hz)
+
         self.warnings += archive.warnings
         self._listings = archive.to_remember
         if shards or seams:
-            job = DownloadJob(
-                shards, seams, keep_ends, sum(sizes), max(sizes, default=0)
+            self.jobs["done/open_data.downloaded"] = DownloadJob(
+                shards,
+                seams,
+                keep_ends,
+                total_bytes=sum(sizes_bytes),
+                largest_bytes=max(sizes_bytes, default=0),
             )
-            self.jobs["done/open_data.downloaded"] = job

@@ -1,7 +1,8 @@
 # cwbayes search FILE.yaml --profile htcondor
-# This profile has NOT been run on a pool. It assumes a file system shared with the execute nodes.
-# Each rule declares its threads, memory and run time. LIGO's clusters also want an accounting group: copy this
-# folder, fill in the last line, and give the copy as --profile.
+# This profile has NOT been run on a pool. It assumes a file system shared with the
+# execute nodes. Each rule declares its threads, memory and run time. LIGO's clusters
+# also want an accounting group: copy this folder, fill in the last line, and give the
+# copy as --profile.
 executor: htcondor
 jobs: 200
 latency-wait: 60

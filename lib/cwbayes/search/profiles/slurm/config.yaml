@@ -1,6 +1,6 @@
 # cwbayes search FILE.yaml --profile slurm
-# Each rule declares its threads, memory and run time. To name an account or a partition, copy this folder,
-# fill in the last lines, and give the copy as --profile.
+# Each rule declares its threads, memory and run time. To name an account or a
+# partition, copy this folder, fill in the last lines, and give the copy as --profile.
 executor: slurm
 jobs: 200
 latency-wait: 60
