@@ -1,11 +1,13 @@
-"""A small search, which grows from test to test. Only the first goes through Snakemake."""
+"""A small search, which grows from test to test.
+
+Only the first test goes through Snakemake.
+"""
 
 import json
 import sys
 
 import numpy as np
 import pytest
-from astropy.table import Table
 
 import cwbayes
 from cwbayes.io.strain.gwosc import encode_gwosc
@@ -13,7 +15,7 @@ from cwbayes.model.star import spin_down_limit
 from cwbayes.search.config import read_search
 from cwbayes.search.example import write_example
 from processes import CWBAYES, NO_NETWORK, environment, run
-from searching import run_here
+from searching import read_table, run_here
 from support import ROOT, START_GPS, par_with
 
 HOSTILE = "@../<i>$(x)`y`"
@@ -30,12 +32,18 @@ detectors:
 heterodyne: {shard_s: 2000}
 inference: {h0_max: 1e-21}
 """
-RATE_HZ, CUTS = 256, [0, 900, 2010, 2790, 2840, 5003, 7200, 9000]
+RATE_HZ = 256
+
+# The seconds at which one strain file ends and the next begins.
+CUTS = [0, 900, 2010, 2790, 2840, 5003, 7200, 9000]
 
 
 class Search:
+    """A search's inputs, in a folder with an awkward name, but for the last file."""
+
     def __init__(self, folder):
-        self.inputs, self.out = folder / "données {x} [1]", folder / "out put" / "small"
+        self.inputs = folder / "données {x} [1]"
+        self.out = folder / "out put" / "small"
         for name in ("par", "strain"):
             (self.inputs / name).mkdir(parents=True)
         self.config = self.inputs / "search.yaml"
@@ -73,7 +81,7 @@ class Search:
         return run_here(self.config, self.out, most)
 
     def table(self):
-        return Table.read(self.out / "upper_limits.ecsv")
+        return read_table(self.out)
 
     def check_against_one_pass(self):
         strain = cwbayes.read_strain(sorted(self.inputs.glob("strain/*.hdf5")))
@@ -97,23 +105,26 @@ def test_an_interrupted_search_resumes_offline_and_finds_the_injection(
     search, tmp_path
 ):
     jobs = search.run(most=5)
-    files = [
-        file for job in jobs if job.rule == "heterodyne" for file in job.shard.files
-    ]
+    shards = [job.shard for job in jobs if job.rule == "heterodyne"]
+    files = [file for shard in shards for file in shard.files]
     assert len(files) == len(set(files)) == 6  # each is read once, for all pulsars
+
     result = run(
         [*CWBAYES, "search", search.config, "--out", search.out.parent],
         env=environment(tmp_path, NO_NETWORK),
     )
-    assert (
-        "heterodyne" not in result.stderr.splitlines()[0]
-        and "Candidate: A," in result.stdout
-    )
+    assert "heterodyne" not in result.stderr.splitlines()[0]
+    assert "Candidate: A," in result.stdout
+
     table = search.table()
-    assert list(table["candidate"]) == [False, True] and table["frequency"].unit == "Hz"
+    assert list(table["candidate"]) == [False, True]
+    assert table["frequency"].unit == "Hz"
     assert table["h0_95"][1] == pytest.approx(3e-23, rel=0.05, abs=0)
     assert list(table["ellipticity_95"].mask) == [True, False]
-    time_over_psd = table["seconds_used_H1"][0] / 2e-23**2 + 86400 / (4 * 60 * 3e-24**2)
+
+    h1_psd = 2e-23**2
+    l1_psd = 4 * 60 * 3e-24**2
+    time_over_psd = table["seconds_used_H1"][0] / h1_psd + 86400 / l1_psd
     assert table["expected_h0_95"][0] == pytest.approx(
         10.8 / np.sqrt(time_over_psd), rel=0.08, abs=0
     )
@@ -127,7 +138,8 @@ def test_merged_shards_equal_one_pass(search):
 def test_a_hostile_name_stays_text_and_inside_the_folder(search):
     assert search.table()["name"][0] == "'" + HOSTILE
     pages = [search.out / "index.html", *search.out.glob("pulsars/*/index.html")]
-    assert len(pages) == 3 and not any("<i>" in page.read_text() for page in pages)
+    assert len(pages) == 3
+    assert not any("<i>" in page.read_text() for page in pages)
     assert "&lt;i&gt;$(x)" in pages[0].read_text()
     assert [path.name for path in search.out.parent.iterdir()] == ["small"]
 
@@ -151,28 +163,30 @@ def test_another_pulsar_needs_only_its_own_work_and_bad_inputs_are_reported(
     (search.inputs / "par/c.par").write_text(par_with(PSRJ="C", F0=20.2))
     (search.inputs / "par/d.par").write_text(par_with(PSRJ="D", F0="fast"))
     (search.inputs / "par/e.par").write_text(par_with(PSRJ="E", F0=400))
-    (search.inputs / "strain/cut.hdf5").write_bytes(
-        (search.inputs / "strain/0.hdf5").read_bytes()[:5000]
-    )
-    assert {
-        len(getattr(job, "rows", None) or job.pulsars) for job in search.run()[:-1]
-    } == {2}
+    first_file = (search.inputs / "strain/0.hdf5").read_bytes()
+    (search.inputs / "strain/cut.hdf5").write_bytes(first_file[:5000])
+
+    # Every job but the summary is for C and E alone.
+    jobs = search.run()[:-1]
+    sizes = {len(job.pulsars if job.rule == "infer" else job.rows) for job in jobs}
+    assert sizes == {2}
     assert list(search.table()["h0_95"][1:]) == list(before["h0_95"])
     result = cli("search", search.config, "--out", search.out.parent)
-    assert result.status == 0 and "Limits for 3 pulsars" in result.out
+    assert result.status == 0
+    assert "Limits for 3 pulsars" in result.out
     for report in (
         result.err.partition("PROBLEMS")[2],
         (search.out / "index.html").read_text(),
         json.dumps(search.table().meta),
     ):
-        assert all(
-            cause in report for cause in ("d.par, line 4", "cut.hdf5", "Nyquist")
-        )
+        for cause in ("d.par, line 4", "cut.hdf5", "Nyquist"):
+            assert cause in report
 
 
 def test_a_frame_that_fails_only_when_read_is_reported_and_the_rest_is_used(search):
     used_s = search.table()["seconds_used_H1"][0]
-    content = bytearray((path := search.inputs / "strain/6.hdf5").read_bytes())
+    path = search.inputs / "strain/6.hdf5"
+    content = bytearray(path.read_bytes())
     content[len(content) // 2] ^= 1
     path.write_bytes(content)
     search.run()
@@ -218,11 +232,15 @@ def test_a_limit_set_by_the_prior_is_marked_everywhere(search):
     ],
 )
 def test_a_bad_config_is_refused_before_any_work(
-    search, cli, tmp_path, old, new, message
+    search, cli, tmp_path, monkeypatch, old, new, message
 ):
-    (config := search.inputs / "bad.yaml").write_text(CONFIG.replace(old, new))
+    # Even if a config with `gwosc` were accepted, it could not reach the network.
+    monkeypatch.setitem(sys.modules, "gwosc.api.v2", None)
+    config = search.inputs / "bad.yaml"
+    config.write_text(CONFIG.replace(old, new))
     result = cli("search", config, "--out", tmp_path)
-    assert result.status == 2 and message in result.err
+    assert result.status == 2
+    assert message in result.err
     assert not list(tmp_path.glob("*/work"))
 
 
@@ -237,45 +255,38 @@ def test_the_main_snakefile_plans_a_search_too(search, tmp_path):
         "--config",
         f"search={search.config}",
     ]
-    listing = run(command, cwd=tmp_path, env=environment())
-    listing = listing.stdout + listing.stderr
-    assert all(
-        f"{rule}: results/search/small/work/" in listing
-        for rule in ("heterodyne", "seam", "infer", "summarise")
-    )
+    result = run(command, cwd=tmp_path, env=environment())
+    listing = result.stdout + result.stderr
+    for rule in ("heterodyne", "seam", "infer", "summarise"):
+        assert f"{rule}: results/search/small/work/" in listing
 
 
 def test_the_profiles_are_where_the_docs_say_and_ask_for_no_getenv():
-    texts = [
-        (ROOT / f"workflow/profiles/{name}/config.yaml").read_text()
-        for name in ("slurm", "htcondor")
-    ]
-    assert all("executor:" in text and "getenv" not in text for text in texts)
+    for name in ("slurm", "htcondor"):
+        text = (ROOT / f"workflow/profiles/{name}/config.yaml").read_text()
+        assert "executor:" in text
+        assert "getenv" not in text
 
 
 def test_the_example_has_a_dozen_pulsars_and_an_injection_in_a_binary(tmp_path):
     example = read_search(write_example(tmp_path))
-    (injected,) = [
-        target.pulsar for target in example.targets if target.pulsar.injection
-    ]
-    assert (
-        len(example.targets) == 12
-        and injected.timing.pint_terms
-        and not example.problems
-    )
-    data = [
-        cwbayes.heterodyne_strain(
-            cwbayes.read_strain(one.files),
-            injected,
-            one.detector,
-            segments=one.segments,
-        )[0]
-        for one in example.strain
-    ]
+    pulsars = [target.pulsar for target in example.targets]
+    (injected,) = [pulsar for pulsar in pulsars if pulsar.injection]
+    assert len(pulsars) == 12
+    assert injected.timing.pint_terms
+    assert not example.problems
     for pulsar in (injected, cwbayes.read_par(ROOT / "examples/example.par")):
         assert pulsar.injection.h0 < spin_down_limit(pulsar)
-    assert all(
-        one.provenance.strain_seconds["outside the segments"] > 0 for one in data
-    )
+
+    data = []
+    for source in example.strain:
+        strain = cwbayes.read_strain(source.files)
+        (heterodyned,) = cwbayes.heterodyne_strain(
+            strain, injected, source.detector, segments=source.segments
+        )
+        assert heterodyned.provenance.strain_seconds["outside the segments"] > 0
+        data.append(heterodyned)
+
     posterior = cwbayes.infer(data, injected, h0_max=1e-22)
-    assert posterior.ln_bayes_factor > 20 and posterior.ln_coherence_odds > 0
+    assert posterior.ln_bayes_factor > 20
+    assert posterior.ln_coherence_odds > 0

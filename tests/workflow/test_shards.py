@@ -1,4 +1,7 @@
-"""Which heterodyned shards a search keeps: after a move, a copy, an edit, or an upgrade from release 1.0.0."""
+"""Which heterodyned shards a search keeps.
+
+The inputs are moved, copied or edited, or the shards are from release 1.0.0.
+"""
 
 import os
 import shutil
@@ -14,10 +17,11 @@ from cwbayes.search import planning
 from cwbayes.search.result import read_result
 from cwbayes.search.shards.job import Heterodyner
 from processes import environment, run, unpack_release
-from searching import planned_rules, run_here
+from searching import blank_catalogue_plots, planned_rules, run_here
 from support import START_GPS, par_with
 
-RATE_HZ, FILE_S = 256, 1000
+RATE_HZ = 256
+FILE_S = 1000
 ORBIT = {
     "BINARY": "T2",
     "PB": 0.5,
@@ -28,8 +32,17 @@ ORBIT = {
     "H3": 2e-6,
     "STIG": 0.9,
 }
-CONFIG = "name: s\npulsars: '*.par'\ndetectors: {H1: {strain: '*.hdf5'}}\nheterodyne: {shard_s: 1000}\n"
-CONFIG += "inference: {iota_prior: [1, 0.01], psi_prior: [0, 0.01]}\n"  # or so little data would take long
+
+# Without the priors on the angles, the posterior of so little data would take long.
+CONFIG = """\
+name: s
+pulsars: '*.par'
+detectors: {H1: {strain: '*.hdf5'}}
+heterodyne: {shard_s: 1000}
+inference: {iota_prior: [1, 0.01], psi_prior: [0, 0.01]}
+"""
+
+# This script is for release 1.0.0, whose modules and plan were different.
 RELEASED_JOBS = """
 import sys
 from pathlib import Path
@@ -37,7 +50,8 @@ from cwbayes.search.__main__ import run_job
 from cwbayes.search.config import read_search
 from cwbayes.search.plan import make_plan, save_plan
 out = Path(sys.argv[1], "out")
-save_plan(plan := make_plan(read_search(out.parent / "search.yaml"), out, 1), out)
+plan = make_plan(read_search(out.parent / "search.yaml"), out, 1)
+save_plan(plan, out)
 for output, job in plan["jobs"].items():
     if job["rule"] in ("heterodyne", "seam"):
         run_job(out / "work", out / "work" / output, 1)
@@ -45,7 +59,10 @@ for output, job in plan["jobs"].items():
 
 
 def write_inputs(folder):
-    """Three files. The last has half a second of zeros, which release 1.0.0 took for data."""
+    """Write a search with one pulsar and three strain files.
+
+    The last file has half a second of zeros, which release 1.0.0 took for data.
+    """
     folder.mkdir()
     rows = np.random.default_rng(0).normal(0, 1e-21, (3, FILE_S * RATE_HZ))
     rows[2, 500 * RATE_HZ + 10 : 500 * RATE_HZ + 138] = 0
@@ -61,6 +78,12 @@ def write_inputs(folder):
 
 def rules(folder):
     return planned_rules(folder / "search.yaml", folder / "out")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def no_catalogue_plots():
+    with blank_catalogue_plots():
+        yield
 
 
 @pytest.fixture(scope="module")
@@ -131,9 +154,10 @@ def test_damage_that_shows_only_in_the_numbers_is_reported_and_then_mended(moved
     path = next(moved.glob("out/work/shards/*/*/*.h5"))
     with h5py.File(path) as file:
         offset = file["values"].id.get_chunk_info(0).byte_offset
-    path.write_bytes(
-        path.read_bytes()[:offset] + bytes(8) + path.read_bytes()[offset + 8 :]
-    )
+    content = bytearray(path.read_bytes())
+    content[offset : offset + 8] = bytes(8)
+    path.write_bytes(content)
+
     (moved / "out/pulsars/A/result.json").unlink()
     run_here(moved / "search.yaml", moved / "out", most=1)
     assert "was damaged" in read_result(moved / "out/pulsars/A").problems[0]
@@ -151,35 +175,29 @@ def test_the_first_releases_shards_are_used_where_they_are_still_right(
         env=environment(PYTHONPATH=tmp_path / "release/lib"),
     )
     assert rules(folder).count("adopt") == 3
-    folder = folder.rename(tmp_path / "now")
-    run_here(
-        folder / "search.yaml", folder / "out", most=1
-    )  # an interrupted upgrade must not forget the old place
 
-    passes, real = [], Heterodyner.shard
+    # An interrupted upgrade must not forget where the inputs were.
+    folder = folder.rename(tmp_path / "now")
+    run_here(folder / "search.yaml", folder / "out", most=1)
+
+    passes = []
+    real_shard = Heterodyner.shard
 
     def shard(self, shard, rows):
-        passes.extend(
-            (self._rows[row][0].name, (shard.start_gps - START_GPS) // FILE_S)
-            for row in rows
-        )
-        return real(self, shard, rows)
+        file_number = (shard.start_gps - START_GPS) // FILE_S
+        passes.extend((self._rows[row].entry.name, file_number) for row in rows)
+        return real_shard(self, shard, rows)
 
     monkeypatch.setattr(Heterodyner, "shard", shard)
     run_here(folder / "search.yaml", folder / "out")
-    assert sorted(passes) == [
-        ("A", 2),
-        ("B", 0),
-        ("B", 1),
-        ("B", 2),
-    ]  # the zeros, and the orbit
+    # A is made again for the file with the zeros, and B throughout for its orbit.
+    assert sorted(passes) == [("A", 2), ("B", 0), ("B", 1), ("B", 2)]
+
     strain = cwbayes.read_strain(sorted(folder.glob("*.hdf5")))
-    for whole in cwbayes.heterodyne_strain(
-        strain, [cwbayes.read_par(folder / f"{x}.par") for x in "ab"], "H1"
-    ):
-        merged = cwbayes.read_heterodyned(
-            folder / f"out/pulsars/{whole.provenance.pulsar_name}/heterodyned_H1.h5"
-        )
+    pulsars = [cwbayes.read_par(folder / name) for name in ("a.par", "b.par")]
+    for whole in cwbayes.heterodyne_strain(strain, pulsars, "H1"):
+        results = folder / "out/pulsars" / whole.provenance.pulsar_name
+        merged = cwbayes.read_heterodyned(results / "heterodyned_H1.h5")
         assert np.array_equal(merged.times_gps, whole.times_gps)
         assert np.abs(merged.values - whole.values).max() < 1e-6 * whole.sigmas.mean()
         assert merged.provenance.strain_seconds == whole.provenance.strain_seconds
