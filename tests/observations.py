@@ -18,10 +18,9 @@ def observe(
     detector="H1",
     seed=0,
 ):
-    pulsar, signal = (
-        cwbayes.Pulsar("p", 2.0, dec),
-        cwbayes.Signal(1.0, cosiota, psi, phi0),
-    )
+    """A list of one detector's data, the pulsar, and the signal in those data."""
+    pulsar = cwbayes.Pulsar("p", 2.0, dec)
+    signal = cwbayes.Signal(1.0, cosiota, psi, phi0)
     clean = cwbayes.simulate(
         pulsar, detector, duration_s=3600 * hours, sigma=0, signal=signal
     )

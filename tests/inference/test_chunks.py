@@ -1,3 +1,5 @@
+"""Fixed chunks, adaptive chunks and the veto of outliers."""
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -13,12 +15,11 @@ LOUD = cwbayes.Signal(500.0, 0.3, 0.2, 1.0)
 
 
 def with_runs(lengths):
-    times = START_GPS + 60.0 * (
-        np.arange(sum(lengths)) + np.repeat(np.arange(len(lengths)), lengths)
-    )
-    return cwbayes.HeterodynedData(
-        times, np.random.default_rng(0).normal(size=2 * len(times)).view(complex), "H1"
-    )
+    """Noise in runs of these lengths, with one sample missing between the runs."""
+    gaps_before = np.repeat(np.arange(len(lengths)), lengths)
+    times = START_GPS + 60.0 * (np.arange(sum(lengths)) + gaps_before)
+    values = np.random.default_rng(0).normal(size=2 * len(times)).view(complex)
+    return cwbayes.HeterodynedData(times, values, "H1")
 
 
 def test_default_chunks():
@@ -32,35 +33,31 @@ def test_chunks_cover_every_long_enough_run_once(lengths, length):
     rows = chunks.fixed_chunks(chunks.stretches(with_runs([50, *lengths])), length)
     sizes = rows[:, 1] - rows[:, 0]
     assert sizes.sum() == 50 + sum(n for n in lengths if n >= 5)
-    assert (
-        sizes.min() >= 5
-        and sizes.max() < length + 5
-        and (rows[1:, 0] >= rows[:-1, 1]).all()
-    )
+    assert sizes.min() >= 5
+    assert sizes.max() < length + 5
+    assert (rows[1:, 0] >= rows[:-1, 1]).all()
 
 
 def test_change_points_equal_an_exhaustive_search():
-    rng = np.random.default_rng(2)
-    residuals = rng.normal(size=1200).view(complex) * np.repeat(
-        [1, 3, 1.5, 1, 0.4, 1], [90, 10, 200, 150, 50, 100]
-    )
-    power, best = np.r_[0, np.cumsum(np.abs(residuals) ** 2)], {0: (0.0, [])}
+    sigmas = np.repeat([1, 3, 1.5, 1, 0.4, 1], [90, 10, 200, 150, 50, 100])
+    residuals = np.random.default_rng(2).normal(size=1200).view(complex) * sigmas
+    cumulative_power = np.append(0, np.cumsum(np.abs(residuals) ** 2))
+    ln_prior = -np.log(np.log(1e4) * 200)
+
+    # For each end: the best partition's score, and the ends of its chunks.
+    best = {0: (0.0, [])}
     for end in range(5, 601):
-        best[end] = max(
-            (
-                score
-                + gammaln(end - start)
-                - (end - start) * np.log(power[end] - power[start])
-                - np.log(np.log(1e4) * 200),
-                [*cuts, end],
-            )
-            for start, (score, cuts) in best.items()
-            if end - start >= 5
-        )
-    assert (
-        list(changepoints.adaptive_chunks(np.array([[0, 600]]), residuals)[:, 1])
-        == best[600][1]
-    )
+        partitions = []
+        for start, (score, ends) in best.items():
+            length = end - start
+            if length >= 5:
+                power = cumulative_power[end] - cumulative_power[start]
+                ln_evidence = gammaln(length) - length * np.log(power)
+                partitions.append((score + ln_evidence + ln_prior, [*ends, end]))
+        best[end] = max(partitions)
+
+    found = changepoints.adaptive_chunks(np.array([[0, 600]]), residuals)
+    assert list(found[:, 1]) == best[600][1]
 
 
 @pytest.mark.parametrize("signal", [None, LOUD])
@@ -92,8 +89,6 @@ def test_the_veto_removes_and_reports_outliers_and_nothing_else(signal):
     dirty = cwbayes.HeterodynedData(clean.times_gps, values, "H1")
     vetoed = cwbayes.infer(dirty, PULSAR, veto=6).summary()["detectors"]["H1"]
     assert vetoed["vetoed_gps"] == list(clean.times_gps[[0, 500, 501, 1000]])
-    assert (vetoed["samples_used"], vetoed["dropped"]) == (
-        1436,
-        {"vetoed as outliers": 4},
-    )
+    assert vetoed["samples_used"] == 1436
+    assert vetoed["dropped"] == {"vetoed as outliers": 4}
     assert cwbayes.infer(dirty, PULSAR).detectors["H1"].samples_dropped == 0

@@ -1,4 +1,8 @@
-"""Every marginal is within 0.3% of its peak, and every quantile within 5e-4 in probability, of brute force."""
+"""The marginals and quantiles of all four parameters, against brute force.
+
+Every marginal is within 0.3% of its peak, and every quantile within 5e-4 in
+probability.
+"""
 
 import itertools
 
@@ -9,7 +13,7 @@ from scipy import stats
 import brute_force as brute
 import cwbayes
 from cwbayes.inference.angles import RANGES
-from cwbayes.inference.quadrature import OrientationGrid
+from cwbayes.inference.quadrature import OrientationGrid, ridges
 from observations import observe
 
 NAMES = ("h0", "cosiota", "psi", "phi0")
@@ -19,16 +23,29 @@ LEVELS = (0.001, 0.05, 0.5, 0.95, 0.999)
 
 
 def edges_of(centres):
-    return np.r_[centres, 2 * centres[-1] - centres[-2]] - (centres[1] - centres[0]) / 2
+    """The edges of the even bins that have these centres."""
+    one_more = np.append(centres, 2 * centres[-1] - centres[-2])
+    return one_more - (centres[1] - centres[0]) / 2
+
+
+def with_tail_bins(edges, low, high):
+    """The edges with a bin added for each tail, and the slice of the original bins."""
+    step = edges[1] - edges[0]
+    below = []
+    above = []
+    if edges[0] - low > 1e-6 * step:
+        below.append(max(edges[0] - 2 * step, low))
+    if high - edges[-1] > 1e-6 * step:
+        above.append(min(edges[-1] + 3 * step, high))
+    original = slice(len(below), len(below) + len(edges) - 1)
+    return np.concatenate([below, edges, above]), original
 
 
 def assert_marginals_match(posterior, bins, expected_masses):
     for subset in SUBSETS:
         *centres, density = posterior.marginal(*(NAMES[i] for i in subset), bins=bins)
-        masses, expected = (
-            density * np.prod([c[1] - c[0] for c in centres]),
-            expected_masses(subset),
-        )
+        masses = density * np.prod([axis[1] - axis[0] for axis in centres])
+        expected = expected_masses(subset)
         assert np.abs(masses - expected).max() < 3e-3 * expected.max(), subset
 
 
@@ -77,26 +94,18 @@ def spin_axis(h0, cosiota, psi, phi0):
 )
 def test_marginals_match_a_dense_grid(case, likelihood, prior, ln_prior):
     data, pulsar, _ = observe(**case)
-    posterior, bins = (
-        cwbayes.infer(data, pulsar, likelihood=likelihood, chunk=CHUNK, prior=prior),
-        12,
+    posterior = cwbayes.infer(
+        data, pulsar, likelihood=likelihood, chunk=CHUNK, prior=prior
     )
-    edges, inside = [], []
-    for name in (
-        NAMES
-    ):  # the grid has the marginals' bins, and one more on each side for the tails
-        own = edges_of(posterior.marginal(name, bins=bins)[0])
+    bins = 12
+    edges = []
+    inside = []
+    for name in NAMES:
+        own_edges = edges_of(posterior.marginal(name, bins=bins)[0])
         low, high = RANGES.get(name, (posterior.prior.h0_min, np.inf))
-        step = own[1] - own[0]
-        below, above = own[0] - low > 1e-6 * step, high - own[-1] > 1e-6 * step
-        edges.append(
-            np.r_[
-                [max(own[0] - 2 * step, low)][: int(below)],
-                own,
-                [min(own[-1] + 3 * step, high)][: int(above)],
-            ]
-        )
-        inside.append(slice(int(below), int(below) + bins))
+        grid_edges, own_bins = with_tail_bins(own_edges, low, high)
+        edges.append(grid_edges)
+        inside.append(own_bins)
     grid = brute.binned_posterior(
         data, pulsar, likelihood, edges, CHUNK, ln_prior or (lambda *_: 0)
     )
@@ -128,10 +137,8 @@ def test_marginals_match_a_dense_grid(case, likelihood, prior, ln_prior):
 )
 def test_thin_ridges_match_importance_sampling(case, likelihood):
     data, pulsar, _ = observe(**case)
-    posterior, bins = (
-        cwbayes.infer(data, pulsar, likelihood=likelihood, chunk=CHUNK),
-        6,
-    )  # the sampling is too noisy for more
+    posterior = cwbayes.infer(data, pulsar, likelihood=likelihood, chunk=CHUNK)
+    bins = 6  # the sampling is too noisy for more
     points, weights = brute.weighted_points(data, pulsar, likelihood, 2**20, CHUNK)
     edges = [edges_of(posterior.marginal(name, bins=bins)[0]) for name in NAMES]
     places = [
@@ -144,19 +151,19 @@ def test_thin_ridges_match_importance_sampling(case, likelihood):
     ).reshape(shape)
 
     def summed(subset):
-        return grid.sum(axis=tuple(i for i in range(4) if i not in subset))[
-            (slice(1, -1),) * len(subset)
-        ]
+        masses = grid.sum(axis=tuple(i for i in range(4) if i not in subset))
+        return masses[(slice(1, -1),) * len(subset)]
 
     assert_marginals_match(posterior, bins, summed)
     for name, values in zip(NAMES, points, strict=True):
-        # Between two quantiles, going up and if need be round the circle, lies the difference of their levels.
+        # The probability between two quantiles is the difference of their levels,
+        # going upwards and if need be round the circle.
         quantiles = [posterior.quantile(name, level) for level in LEVELS]
         for level, quantile in zip(LEVELS[1:], quantiles[1:], strict=True):
-            after, before = values > quantiles[0], values < quantile
-            between = weights[
-                after & before if quantile > quantiles[0] else after | before
-            ].sum()
+            after = values > quantiles[0]
+            before = values < quantile
+            is_between = after & before if quantile > quantiles[0] else after | before
+            between = weights[is_between].sum()
             assert between == pytest.approx(level - LEVELS[0], abs=5e-4), name
 
 
@@ -165,21 +172,19 @@ def test_thin_ridges_match_importance_sampling(case, likelihood):
 )
 def test_thin_ridges_are_converged_in_the_default_bins(case, monkeypatch):
     data, pulsar, _ = observe(**case)
-    posterior, finer = (
-        cwbayes.infer(data, pulsar, likelihood="gaussian") for _ in range(2)
-    )
+    posterior = cwbayes.infer(data, pulsar, likelihood="gaussian")
+    finer = cwbayes.infer(data, pulsar, likelihood="gaussian")
     pairs = [("h0", "cosiota"), ("h0", "phi0"), ("psi", "phi0")]
     usual = [posterior.marginal(*pair)[2] for pair in pairs]
     finer._grid = OrientationGrid(finer._integrand, tolerance=1e-4)
-    monkeypatch.setattr("cwbayes.inference.quadrature.grid._STRIDE_KEPT", 0.4)
-    monkeypatch.setattr("cwbayes.inference.quadrature.grid._STRIDE_SUMMED", 1.1)
+    monkeypatch.setattr(ridges, "_MAX_DISPLACEMENT_KEPT", 0.4)
+    monkeypatch.setattr(ridges, "_MAX_DISPLACEMENT_SUMMED", 1.1)
     for pair, density in zip(pairs, usual, strict=True):
-        assert (
-            0 < np.abs(finer.marginal(*pair)[2] - density).max() < 3e-3 * density.max()
-        )
+        difference = np.abs(finer.marginal(*pair)[2] - density).max()
+        assert 0 < difference < 3e-3 * density.max()
 
 
-def test_a_bound_through_a_loud_signal_cuts_the_joint_marginals_as_it_cuts_that_of_h0():
+def test_a_bound_through_a_loud_signal_cuts_the_joint_marginals_like_that_of_h0():
     data, pulsar, signal = observe(1000, hours=1.5)
     with pytest.warns(cwbayes.CWBayesWarning, match="presses against"):
         posterior = cwbayes.infer(data, pulsar, h0_max=signal.h0)
@@ -196,10 +201,9 @@ def test_quantiles_and_intervals_invert_the_credible_levels():
     for name, level in itertools.product(RANGES, LEVELS):
         signal = cwbayes.Signal(1.0, **{name: posterior.quantile(name, level)})
         assert posterior.credible_levels(signal)[name] == pytest.approx(level, abs=1e-4)
-    low, high = (
-        posterior.credible_levels(cwbayes.Signal(1.0, phi0=end))["phi0"]
-        for end in posterior.interval("phi0")
-    )
+    start, end = posterior.interval("phi0")
+    low = posterior.credible_levels(cwbayes.Signal(1.0, phi0=start))["phi0"]
+    high = posterior.credible_levels(cwbayes.Signal(1.0, phi0=end))["phi0"]
     assert (high - low) % 1 == pytest.approx(0.9, abs=1e-4)
 
 
@@ -217,7 +221,8 @@ def test_the_order_of_two_parameters_only_transposes_their_marginal():
 )
 def test_samples_follow_the_marginals_and_their_seed(case):
     data, pulsar, _ = observe(**case)
-    posterior, count = cwbayes.infer(data, pulsar), 40_000
+    posterior = cwbayes.infer(data, pulsar)
+    count = 40_000
     samples = posterior.samples(count, seed=1)
     assert np.array_equal(
         posterior.samples(9, seed=1)["psi"], posterior.samples(9, seed=1)["psi"]
@@ -229,9 +234,5 @@ def test_samples_follow_the_marginals_and_their_seed(case):
         )[0]
         expected = count * density * (xs[1] - xs[0]) * (ys[1] - ys[0])
         full = expected > 10
-        assert (
-            stats.chi2.sf(
-                np.sum((counts - expected)[full] ** 2 / expected[full]), full.sum()
-            )
-            > 1e-4
-        ), pair
+        chi_squared = np.sum((counts - expected)[full] ** 2 / expected[full])
+        assert stats.chi2.sf(chi_squared, full.sum()) > 1e-4, pair

@@ -1,3 +1,5 @@
+"""The marginal of h0, the limit and the evidence, against brute force."""
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,10 +9,11 @@ from scipy import integrate, special
 import brute_force as brute
 import cwbayes
 from cwbayes.inference import plain
-from cwbayes.inference.quadrature import is_thin, rules
+from cwbayes.inference.quadrature import is_thin
 from cwbayes.inference.quadrature.amplitude import integrate as integrate_h0
 from cwbayes.inference.quadrature.integrand import build_integrand
 from cwbayes.inference.quadrature.panels import Panels
+from cwbayes.inference.quadrature.special import quick_exp, scaled_bessel_i0
 from cwbayes.inference.quadrature.surface import FULL_SUM, SERIES
 from observations import observe
 
@@ -19,14 +22,13 @@ CHUNK = 360  # few chunks keep the brute force quick
 
 
 def whole_prior(h0_max, counts=(48, 48, 16, 40)):
-    nodes, weights = np.polynomial.legendre.leggauss(counts[1])
-    angles = (
-        brute.midpoints(-np.pi / 4, np.pi / 4, counts[2]),
-        brute.midpoints(0, 2 * np.pi, counts[3]),
-    )
-    return (np.linspace(0, h0_max, counts[0]), nodes, *angles), weights[
-        :, None, None
-    ] / 2 / (counts[2] * counts[3])
+    """A grid's axes in h0, cos ι, ψ and φ0, and weights that average the angles."""
+    h0 = np.linspace(0, h0_max, counts[0])
+    cosiota, cosiota_weights = np.polynomial.legendre.leggauss(counts[1])
+    psi = brute.midpoints(-np.pi / 4, np.pi / 4, counts[2])
+    phi0 = brute.midpoints(0, 2 * np.pi, counts[3])
+    weights = cosiota_weights[:, None, None] / 2 / (len(psi) * len(phi0))
+    return (h0, cosiota, psi, phi0), weights
 
 
 @pytest.mark.parametrize("likelihood", LIKELIHOODS)
@@ -40,9 +42,8 @@ def test_the_brute_force_equals_the_papers_plain_sums(likelihood):
         np.array([0.4, 4]),
     )
     ln_l = plain.ln_likelihood_grid(data, pulsar, axes, likelihood)
-    assert brute.ln_likelihood_ratio(
-        data, pulsar, likelihood, *np.ix_(*axes)
-    ) == pytest.approx(ln_l - ln_l[0], abs=1e-8)
+    ln_ratio = brute.ln_likelihood_ratio(data, pulsar, likelihood, *np.ix_(*axes))
+    assert ln_ratio == pytest.approx(ln_l - ln_l[0], abs=1e-8)
 
 
 def test_student_t_is_the_gaussian_integrated_over_sigma():
@@ -63,7 +64,8 @@ def test_student_t_is_the_gaussian_integrated_over_sigma():
 def test_gaussian_likelihood_is_a_normalised_density_when_sigma_varies():
     from scipy.stats import norm
 
-    values, sigmas = np.array([1 + 2j, -0.5j]), np.array([0.5, 3.0])
+    values = np.array([1 + 2j, -0.5j])
+    sigmas = np.array([0.5, 3.0])
     expected = norm.logpdf([values.real, values.imag], 0, sigmas).sum()
     assert plain.ln_gaussian(values, np.zeros(2), sigmas) == pytest.approx(expected)
 
@@ -97,13 +99,8 @@ def test_faint_signals_match_a_grid_over_the_whole_prior(case, likelihood):
     assert posterior.ln_bayes_factor == pytest.approx(
         ln_peak + np.log(evidence), abs=1e-3
     )
-    mean_cosiota = (
-        np.trapezoid(
-            (grid * weights * axes[1][:, None, None]).sum(axis=(1, 2, 3)), axes[0]
-        )
-        / h0_max
-        / evidence
-    )
+    moment = (grid * weights * axes[1][:, None, None]).sum(axis=(1, 2, 3))
+    mean_cosiota = np.trapezoid(moment, axes[0]) / h0_max / evidence
     assert posterior.mean("cosiota") == pytest.approx(mean_cosiota, abs=1e-3)
 
 
@@ -136,9 +133,8 @@ def test_heavy_tails_of_few_samples_are_not_cut_off():
     sparse = [data[0].select(slice(0, None, 240))]  # one chunk of six samples
     posterior = cwbayes.infer(sparse, pulsar)
     axes, weights = whole_prior(80, (200, 48, 16, 24))
-    density = (
-        brute.grid_posterior(sparse, pulsar, "student-t", axes)[0] * weights
-    ).sum(axis=(1, 2, 3))
+    grid, _ = brute.grid_posterior(sparse, pulsar, "student-t", axes)
+    density = (grid * weights).sum(axis=(1, 2, 3))
     assert posterior.upper_limit() == pytest.approx(
         brute.upper_limit(axes[0], density), rel=1e-3
     )
@@ -151,10 +147,8 @@ def test_the_series_agrees_with_the_full_sum_and_the_error_estimate_holds(snr):
     strict = build_integrand(
         list(posterior._problem.sums.values()), True, posterior.prior, 0.0
     )
-    assert (posterior._integrand.surface.form, strict.surface.form) == (
-        SERIES,
-        FULL_SUM,
-    )
+    assert posterior._integrand.surface.form == SERIES
+    assert strict.surface.form == FULL_SUM
     error = abs(posterior.upper_limit() / integrate_h0(strict, 1e-7).quantile(0.95) - 1)
     assert error < 3 * posterior.upper_limit_error() + 1e-6 < 1e-3
 
@@ -174,8 +168,8 @@ def test_slices_and_the_orientation_grid_agree_where_one_takes_over_from_the_oth
     assert posterior.ln_bayes_factor == pytest.approx(slices.ln_evidence, abs=1e-4)
 
 
-def test_a_grid_that_runs_out_of_room_says_so(monkeypatch):
-    monkeypatch.setattr("cwbayes.inference.quadrature.refinement._MOST_SOLVED", 0)
+def test_a_grid_that_fills_up_before_it_converges_says_so(monkeypatch):
+    monkeypatch.setattr("cwbayes.inference.quadrature.refinement._MAX_SOLVED", 0)
     monkeypatch.setattr(
         "cwbayes.inference.quadrature.grid.first_panels",
         lambda *_: [Panels(np.array([-1, 1]) * x) for x in (1, np.pi / 4)],
@@ -189,9 +183,9 @@ def test_a_grid_that_runs_out_of_room_says_so(monkeypatch):
 
 def test_special_functions():
     for x in (0.0, 0.3, 5.0, 14.9, 15.1, 80.0, 1e6):
-        assert rules.scaled_bessel_i0(x) == pytest.approx(special.i0e(x), rel=1e-7)
+        assert scaled_bessel_i0(x) == pytest.approx(special.i0e(x), rel=1e-7)
     for x in (-59.0, -3.0, 0.0, 20.0):
-        assert rules.quick_exp(x) == pytest.approx(np.exp(x), rel=1e-9, abs=0)
+        assert quick_exp(x) == pytest.approx(np.exp(x), rel=1e-9, abs=0)
 
 
 @settings(max_examples=25)

@@ -1,4 +1,7 @@
-"""Draw the picture in lib/cwbayes/inference/quadrature/README.md, from the nodes that the quadrature itself places."""
+"""Draw the picture in lib/cwbayes/inference/quadrature/README.md.
+
+The dots are the nodes that the quadrature itself places on one simulated posterior.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,19 +15,34 @@ import cwbayes
 from cwbayes._arrays import Array
 from cwbayes._atomic import write_files
 from cwbayes.inference import quadrature
-from cwbayes.inference.quadrature import rules
-from cwbayes.inference.quadrature.conditional import place_nodes
-from cwbayes.inference.quadrature.layout import lay_out
-from cwbayes.inference.quadrature.panels import Panels, gauss_legendre
-from cwbayes.inference.quadrature.surface import evaluate_multiples
+from cwbayes.inference.quadrature import Integrand, Marginal, OrientationGrid, rules
+from cwbayes.inference.quadrature.layout import GammaRule, TiltRule, lay_out
+from cwbayes.inference.quadrature.panels import Panels
 from cwbayes.inference.sums import circular_amplitudes
 from cwbayes.plot.style import COLOURS, LABELS, render, styled
 
-COSIOTAS, PSIS, PHI0S = (
-    np.linspace(-1, 1, 161),
-    np.linspace(-np.pi / 4, np.pi / 4, 161),
-    np.linspace(0, 2 * np.pi, 161),
-)
+DURATION_S = 86400
+SIGNAL_TO_NOISE = 10
+
+# The densities are drawn on grids with this many points a side.
+POINTS = 161
+COSIOTAS = np.linspace(-1, 1, POINTS)
+PSIS = np.linspace(-np.pi / 4, np.pi / 4, POINTS)
+PHI0S = np.linspace(0, 2 * np.pi, POINTS)
+# The contours, as shares of the highest density.
+LEVELS = [0.001, 0.01, 0.1, 0.3, 0.6, 1.001]
+
+
+def _example_posterior() -> cwbayes.Posterior:
+    pulsar = cwbayes.Pulsar("example", 2.0, 0.4)
+    unit_signal = cwbayes.Signal(1.0, 0.5, 0.1, 3.0)
+    noiseless = cwbayes.simulate(
+        pulsar, "H1", duration_s=DURATION_S, sigma=0, signal=unit_signal
+    )
+    h0 = SIGNAL_TO_NOISE / float(np.linalg.norm(noiseless.values))
+    signal = replace(unit_signal, h0=h0)
+    data = cwbayes.simulate(pulsar, "H1", duration_s=DURATION_S, signal=signal, seed=0)
+    return cwbayes.infer(data, pulsar)
 
 
 def _show(
@@ -35,143 +53,113 @@ def _show(
     nodes: Sequence[Array],
     dot_size: float,
 ) -> None:
-    """``density`` is indexed [x, y], and ``nodes`` are the dots' x and y."""
-    axes.contourf(
-        x,
-        y,
-        density.T / density.max(),
-        levels=[0.001, 0.01, 0.1, 0.3, 0.6, 1.001],
-        cmap="Blues",
-        vmin=-0.25,
-    )
+    """Draw a ``density`` that is indexed [x, y], and dots at the ``nodes``' x and y."""
+    relative_density = density.T / density.max()
+    axes.contourf(x, y, relative_density, levels=LEVELS, cmap="Blues", vmin=-0.25)
     axes.plot(*nodes, ".", color=COLOURS[1], markersize=dot_size, markeredgewidth=0)
     axes.set(xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
 
 
-def _likelihood(
-    integrand: quadrature.Integrand, h0: Array, cosiota: Array, psi: Array
-) -> Array:
-    """Indexed by orientation, h0 and φ0."""
+def _likelihood(integrand: Integrand, h0: Array, cosiota: Array, psi: Array) -> Array:
+    """L/L(peak), indexed by orientation, h0 and φ0."""
     right, left = circular_amplitudes(1.0, cosiota[:, None], psi[:, None], PHI0S)
-    return np.exp(
-        evaluate_multiples(
-            integrand.surface,
-            np.tile(h0 / integrand.unit, (len(right), 1)),
-            right,
-            left,
-        )
-    )
+    scaled_h0 = np.tile(h0 / integrand.unit, (len(right), 1))
+    ln_l = quadrature.evaluate_multiples(integrand.surface, scaled_h0, right, left)
+    return np.exp(ln_l)
 
 
-def _amplitude_first(
-    posterior: cwbayes.Posterior, along_h0: Axes, one_slice: Axes
-) -> None:
-    integrand, panels = posterior._integrand, Panels(posterior._h0.edges)
+def _draw_h0_panels(axes: Axes, marginal: Marginal) -> None:
+    """Picture (a): p(h0), with its panels' edges and nodes."""
+    panels = Panels(marginal.edges)
     h0 = np.linspace(0, panels.edges[-1], 400)
-    along_h0.fill_between(h0, posterior.h0_density(h0), color="#9ecae1", lw=0)
-    along_h0.plot(
-        panels.nodes,
-        posterior.h0_density(panels.nodes),
-        ".",
-        color=COLOURS[1],
-        markersize=3,
-        clip_on=False,
-    )
-    along_h0.vlines(
-        panels.edges,
-        0,
-        1,
-        transform=along_h0.get_xaxis_transform(),
-        color="0.6",
-        lw=0.6,
-    )
-    along_h0.set(
+    axes.fill_between(h0, marginal.pdf(h0), color="#9ecae1", lw=0)
+
+    heights = marginal.pdf(panels.nodes)
+    axes.plot(panels.nodes, heights, ".", color=COLOURS[1], markersize=3, clip_on=False)
+    full_height = axes.get_xaxis_transform()
+    axes.vlines(panels.edges, 0, 1, transform=full_height, color="0.6", lw=0.6)
+    axes.set(
         xlabel=LABELS["h0"],
         ylabel="probability density",
         xlim=(0, h0[-1]),
         ylim=(0, None),
+        title="(a) Panels in $h_0$; each node is a slice",
     )
-    along_h0.set_title("(a) Panels in $h_0$; each node is a slice")
 
-    median = posterior.upper_limit(0.5)
-    layout = lay_out(
-        integrand.surface.tangent, integrand.orientation, median / integrand.unit
-    )
+
+def _tilt_nodes(rule: TiltRule) -> Array:
     first, last = np.arctan(
-        (np.array([-1, 1]) - layout.tilt_centre) / layout.tilt_scale
+        (np.array([rule.low, rule.high]) - rule.centre) / rule.scale
     )
-    offsets = [
-        rules.line_node(first, last, layout.tilt_panels, i)[0]
-        for i in range(layout.tilt_panels * rules.ORDER)
-    ]
-    half_tans = np.array(
-        [rules.half_tan(j, layout.gamma_count) for j in range(layout.gamma_count)]
-    )
-    gammas = np.angle(
-        np.exp(
-            1j * (layout.gamma_centre + 2 * np.arctan(layout.gamma_squeeze * half_tans))
-        )
-    )
-    cosiota, psi = (axis.ravel() for axis in np.meshgrid(COSIOTAS, PSIS, indexing="ij"))
-    density = (
-        _likelihood(integrand, np.array([median]), cosiota, psi)[:, 0, 1:]
-        .sum(axis=1)
-        .reshape(len(COSIOTAS), -1)
-    )
-    nodes = np.meshgrid(
-        layout.tilt_centre + layout.tilt_scale * np.array(offsets), gammas / 4
-    )
-    _show(one_slice, COSIOTAS, PSIS, density, nodes, 4)
-    one_slice.set(
+    indices = range(rule.panels * rules.ORDER)
+    offsets = [rules.line_node(first, last, rule.panels, i)[0] for i in indices]
+    return rule.centre + rule.scale * np.array(offsets)
+
+
+def _psi_nodes(rule: GammaRule) -> Array:
+    count = rule.node_count
+    tangents = np.array([rules.tan_half_angle(j, count) for j in range(count)])
+    gammas = rule.centre + 2 * np.arctan(rule.scale * tangents)
+    wrapped_gammas = np.angle(np.exp(1j * gammas))
+    return wrapped_gammas / 4
+
+
+def _draw_slice(axes: Axes, integrand: Integrand, h0: float) -> None:
+    """Picture (b): the slice at ``h0``, with the nodes that it starts from."""
+    tangent = integrand.surface.tangent
+    layout = lay_out(tangent, integrand.orientation, h0 / integrand.unit)
+    nodes = np.meshgrid(_tilt_nodes(layout.tilt), _psi_nodes(layout.gamma))
+
+    cosiota, psi = np.meshgrid(COSIOTAS, PSIS, indexing="ij")
+    likelihood = _likelihood(integrand, np.array([h0]), cosiota.ravel(), psi.ravel())
+    # The first φ0 is left out of the sum, because the last one repeats it.
+    density = likelihood[:, 0, 1:].sum(axis=1).reshape(cosiota.shape)
+
+    _show(axes, COSIOTAS, PSIS, density, nodes, dot_size=4)
+    axes.set(
         xlabel=LABELS["cosiota"],
         ylabel=LABELS["psi"],
         title="(b) The first nodes of the slice at the median",
     )
 
 
-def _orientation_first(
-    posterior: cwbayes.Posterior, orientations: Axes, one_orientation: Axes
-) -> None:
-    integrand, grid = posterior._integrand, posterior._grid
-    solution, centres = (
-        grid._solution,
-        [(axis[1:] + axis[:-1]) / 2 for axis in (COSIOTAS, PSIS)],
-    )
+def _draw_orientations(axes: Axes, grid: OrientationGrid) -> None:
+    """Picture (c): the orientation's posterior, with the nodes that are solved."""
+    solved = grid._solved
+    i, j = np.nonzero(solved.rows)
+    nodes = (solved.tilt.nodes[i], solved.psi.nodes[j])
+
     masses = grid.masses({"cosiota": COSIOTAS, "psi": PSIS})
-    i, j = np.nonzero(solution.rows)
-    _show(
-        orientations,
-        centres[0],
-        centres[1],
-        masses,
-        (solution.tilt.nodes[i], solution.psi.nodes[j]),
-        2,
-    )
-    orientations.set(
+    cosiota_centres = (COSIOTAS[1:] + COSIOTAS[:-1]) / 2
+    psi_centres = (PSIS[1:] + PSIS[:-1]) / 2
+
+    _show(axes, cosiota_centres, psi_centres, masses, nodes, dot_size=2)
+    axes.set(
         xlabel=LABELS["cosiota"],
         ylabel=LABELS["psi"],
         title="(c) The orientations that are worth solving",
     )
 
-    cosiota, psi = (np.array([angle]) for angle in integrand.peak_orientation)
-    local, h0 = (
-        place_nodes(integrand, grid._landscape.fit(cosiota, psi)),
-        np.linspace(0, posterior._h0.edges[-1], 161),
-    )
-    in_h0, in_phi0 = (gauss_legendre(order)[0] for order in solution.shapes.shape[1:])
-    nodes = (
-        local.h0_at(in_h0)[0][0] * integrand.unit,
-        local.phi0.at(in_phi0)[0][0] % (2 * np.pi),
-    )
-    _show(
-        one_orientation,
-        h0,
-        PHI0S,
-        _likelihood(integrand, h0, cosiota, psi)[0],
-        np.meshgrid(*nodes),
-        2,
-    )
-    one_orientation.set(
+
+def _draw_best_orientation(
+    axes: Axes, integrand: Integrand, grid: OrientationGrid, h0_max: float
+) -> None:
+    """Picture (d): the peak in h0 and φ0 at the best orientation, with its nodes."""
+    best_cosiota, best_psi = integrand.peak_orientation
+    cosiota = np.array([best_cosiota])
+    psi = np.array([best_psi])
+
+    conditionals = quadrature.place_nodes(integrand, integrand.fit(cosiota, psi))
+    h0_order, phi0_order = grid._solved.orders
+    h0_nodes, _ = conditionals.h0_at(quadrature.gauss_legendre(h0_order).nodes)
+    phi0_nodes, _ = conditionals.phi0.at(quadrature.gauss_legendre(phi0_order).nodes)
+    nodes = np.meshgrid(h0_nodes[0] * integrand.unit, phi0_nodes[0] % (2 * np.pi))
+
+    h0 = np.linspace(0, h0_max, POINTS)
+    density = _likelihood(integrand, h0, cosiota, psi)[0]
+
+    _show(axes, h0, PHI0S, density, nodes, dot_size=2)
+    axes.set(
         xlabel=LABELS["h0"],
         ylabel=LABELS["phi0"],
         title="(d) The nodes at the best orientation",
@@ -180,27 +168,21 @@ def _orientation_first(
 
 @styled
 def draw() -> Figure:
-    pulsar, signal = (
-        cwbayes.Pulsar("example", 2.0, 0.4),
-        cwbayes.Signal(1.0, 0.5, 0.1, 3.0),
-    )
-    clean = cwbayes.simulate(pulsar, "H1", duration_s=86400, sigma=0, signal=signal)
-    signal = replace(signal, h0=10 / float(np.linalg.norm(clean.values)))
-    posterior = cwbayes.infer(
-        cwbayes.simulate(pulsar, "H1", duration_s=86400, signal=signal, seed=0), pulsar
-    )
+    """The four pictures: amplitude first above, and orientation first below."""
+    posterior = _example_posterior()
+    integrand = posterior._integrand
+    marginal = posterior._h0
+    grid = OrientationGrid(integrand)
+
     figure = Figure(figsize=(7.4, 5.8))
-    top, bottom = figure.subplots(2, 2)
-    _amplitude_first(posterior, *top)
-    _orientation_first(posterior, *bottom)
+    axes = figure.subplots(2, 2)
+    _draw_h0_panels(axes[0, 0], marginal)
+    _draw_slice(axes[0, 1], integrand, posterior.upper_limit(0.5))
+    _draw_orientations(axes[1, 0], grid)
+    _draw_best_orientation(axes[1, 1], integrand, grid, marginal.edges[-1])
     return figure
 
 
 if __name__ == "__main__":
-    write_files(
-        {
-            Path(quadrature.__file__).with_name("nodes.png"): render(
-                draw(), "png", dpi=120
-            )
-        }
-    )
+    path = Path(quadrature.__file__).with_name("nodes.png")
+    write_files({path: render(draw(), "png", dpi=120)})

@@ -139,7 +139,7 @@ def build_integrands(first: Problem, second: Problem) -> list[HarmonicIntegrand]
                 ln_peak_prior=0.0,
                 tension=tension,
                 surface_error=error,
-                rival_weight=math.exp(rivals[0].height - best.height)
+                secondary_peak_weight=math.exp(rivals[0].height - best.height)
                 if rivals
                 else 0.0,
                 signal=harmonic.shape,

@@ -1,30 +1,44 @@
-"""Chunks: the runs of samples over which the Student-t likelihood takes the noise to be steady (Eq. 20)."""
+"""Chunks of fixed length.
+
+A chunk is a stretch of B_k over which the Student-t likelihood takes the noise level to
+be constant (Eq. 20). No chunk crosses a gap in the data.
+"""
 
 import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.model.data import HeterodynedData
 
+# The fewest samples that a chunk may have.
 SHORTEST = 5
+# The number of samples in a chunk, unless the user chooses another.
 DEFAULT_LENGTH = 30
+# Two samples have a gap between them if they are over this many median steps apart.
+_GAP_STEPS = 1.5
 
 
 def stretches(data: HeterodynedData) -> Array:
-    """(start, end) rows for the gapless runs of at least 5 samples. A gap is a step over 1.5 times the median."""
-    cuts = np.flatnonzero(np.diff(data.times_gps) > 1.5 * data.step_s) + 1
-    bounds = np.concatenate([[0], cuts, [len(data)]])
+    """The gapless runs of at least `SHORTEST` samples, as (start, end) rows."""
+    is_gap = np.diff(data.times_gps) > _GAP_STEPS * data.step_s
+    after_gaps = np.flatnonzero(is_gap) + 1
+    bounds = np.concatenate([[0], after_gaps, [len(data)]])
     runs = np.column_stack([bounds[:-1], bounds[1:]])
     return runs[runs[:, 1] - runs[:, 0] >= SHORTEST]
 
 
 def fixed_chunks(runs: Array, length: int) -> Array:
-    """Cut each run every ``length`` samples. A tail of under 5 joins the chunk before it."""
-    counts = (runs[:, 1] - runs[:, 0] - SHORTEST) // length + 1
-    last = np.cumsum(counts) - 1
-    starts = (
-        np.repeat(runs[:, 0] - (last + 1 - counts) * length, counts)
-        + np.arange(counts.sum()) * length
-    )
+    """Cut each run into chunks of ``length`` samples, as (start, end) rows.
+
+    A remainder of fewer than `SHORTEST` samples joins the chunk before it.
+    """
+    run_starts, run_ends = runs.T
+    chunks_per_run = (run_ends - run_starts - SHORTEST) // length + 1
+    first_chunks = np.cumsum(chunks_per_run) - chunks_per_run
+    last_chunks = first_chunks + chunks_per_run - 1
+
+    chunk_numbers = np.arange(chunks_per_run.sum())
+    places_in_run = chunk_numbers - np.repeat(first_chunks, chunks_per_run)
+    starts = np.repeat(run_starts, chunks_per_run) + places_in_run * length
     ends = starts + length
-    ends[last] = runs[:, 1]
+    ends[last_chunks] = run_ends
     return np.column_stack([starts, ends])

@@ -1,6 +1,10 @@
-"""From sums to marginals. README.md in this folder explains the method; the rest of cwbayes uses only these names."""
+"""The integrals of the posterior: from each chunk's sums to the marginals.
 
-from cwbayes.inference.quadrature.amplitude import Marginal, integrate
+README.md in this folder explains the method. The rest of cwbayes uses only the names
+that are listed here.
+"""
+
+from cwbayes.inference.quadrature.amplitude import integrate
 from cwbayes.inference.quadrature.conditional import place_nodes
 from cwbayes.inference.quadrature.grid import OrientationGrid
 from cwbayes.inference.quadrature.integrand import (
@@ -9,22 +13,18 @@ from cwbayes.inference.quadrature.integrand import (
     scaled_surface,
 )
 from cwbayes.inference.quadrature.joint import Joint
+from cwbayes.inference.quadrature.marginal import Marginal
 from cwbayes.inference.quadrature.orientation import (
     Orientation,
     ln_orientation_prior,
     orientation_of,
 )
 from cwbayes.inference.quadrature.panels import gauss_legendre
-from cwbayes.inference.quadrature.peak import (
-    Tangent,
-    fit_amplitude,
-    likelihood_peaks,
-    ln_likelihood,
-    tangent_at,
-)
+from cwbayes.inference.quadrature.peak import likelihood_peaks, ln_likelihood
 from cwbayes.inference.quadrature.rules import NODES, TO_LEGENDRE, WEIGHTS
 from cwbayes.inference.quadrature.short_data import is_thin, marginal_from_grid
 from cwbayes.inference.quadrature.surface import evaluate_multiples, tangent_height
+from cwbayes.inference.quadrature.tangent import Tangent, fit_amplitude, tangent_at
 
 __all__ = [
     "NODES",

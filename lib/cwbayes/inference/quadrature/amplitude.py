@@ -1,205 +1,194 @@
-"""The marginal posterior of h0 (Eqs. 15, 16), as polynomials on panels that find their own range and size."""
+"""The marginal posterior of h0 (Eqs. 15, 16), by adaptive quadrature over slices.
 
-import functools
+The range of h0 is covered by Gauss-Legendre panels, and each of their nodes is a slice.
+A panel that is not resolved is halved. Panels are added at an end until the probability
+beyond that end is negligible.
+"""
+
 import itertools
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.polynomial import legendre
 
 from cwbayes._arrays import Array
 from cwbayes.errors import InputError
 from cwbayes.inference.quadrature.integrand import STRONG_TENSION, Integrand
+from cwbayes.inference.quadrature.marginal import Marginal
 from cwbayes.inference.quadrature.rules import NODES, ORDER, TO_LEGENDRE, WEIGHTS
 from cwbayes.inference.quadrature.slices import integrate_slices
 from cwbayes.inference.sums import amplitude_h0
 
-_MAX_PANELS, _MAX_ROUNDS = (
-    120,
-    60,
-)  # a usual posterior takes three panels and one round; these only end a runaway
-# The first panels need only be a good guess, as panels are added wherever probability is left outside.
-_SIGMAS_ABOVE, _SIGMAS_BELOW = (
-    4.5,
-    5.85,
-)  # in both |R| and |L| at once; more below, where p(h0) falls faster
-_PRIOR_SIGMAS = 7.0  # a half-normal prior has fallen by e^24 here
-_PANEL_SIGMAS = 8.0  # one panel resolves a bump over this many standard deviations
-_FAINT = 0.05  # a slice below this share of the peak's needs only an absolute accuracy
-_GROWTH = 6  # in half-widths: each panel added at an end is three times its neighbour, to cross a long tail quickly
-# How the tolerance is shared out: to each panel, and to what lies beyond each end.
-_PANEL_SHARE, _END_SHARE = 0.3, 0.1
+# A usual posterior takes three panels and one round. These limits only end a runaway.
+_MAX_PANELS = 120
+_MAX_ROUNDS = 60
 
-# Each panel's polynomial and its integral, tabulated finely enough for linear interpolation to a part in 10⁶.
-_FINE = np.linspace(-1, 1, 513)
-_TO_DENSITY = legendre.legvander(_FINE, ORDER - 1) @ TO_LEGENDRE
-_TO_INTEGRAL = legendre.legvander(_FINE, ORDER) @ legendre.legint(TO_LEGENDRE, lbnd=-1)
+# The first panels reach this many standard deviations above the peak, in both |R| and
+# |L| at once. They need only be a good guess, since panels are added wherever
+# probability is left outside.
+_SIGMAS_ABOVE = 4.5
+# They reach further below the peak, where p(h0) falls faster.
+_SIGMAS_BELOW = 5.85
+# A half-normal prior has fallen by e^24 at this many standard deviations.
+_PRIOR_SIGMAS = 7.0
+# One panel resolves a peak over this many standard deviations.
+_PANEL_SIGMAS = 8.0
+
+# A slice below this share of the slice at the peak needs only an absolute accuracy.
+_FAINT_SHARE = 0.05
+# A panel that is added at an end is this many times as wide as its neighbour, so that
+# a long tail is crossed quickly.
+_GROWTH = 3
+# The share of the tolerance that each panel may use.
+_PANEL_SHARE = 0.3
+# The share of the tolerance that may lie beyond each end.
+_END_SHARE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class Marginal:
-    """p(h0) at the Gauss-Legendre nodes of adjoining panels."""
+class _Estimate:
+    """The slices on one set of panels. The errors are shares of the total."""
 
     edges: Array
-    densities: Array  # (panels, nodes), normalised
-    errors: Array  # the uncertain probability in each panel
-    outside: float  # the probability estimated to lie beyond the panels
-    ln_evidence: float  # the log Bayes factor, if the prior is proper
-
-    @functools.cached_property
-    def _table(self) -> tuple[Array, Array, Array]:
-        half = np.diff(self.edges)[:, None] / 2
-        within = half * (self.densities @ _TO_INTEGRAL.T)
-        cumulative = within + np.r_[0.0, np.cumsum(within[:-1, -1])][:, None]
-        h0 = self.edges[:-1, None] + half * (_FINE + 1)
-        density = np.maximum(self.densities @ _TO_DENSITY.T, 0)
-        return (
-            h0.ravel(),
-            density.ravel(),
-            np.maximum.accumulate(np.clip(cumulative.ravel(), 0, 1)),
-        )
-
-    def pdf(self, h0: Any) -> Array:
-        return np.interp(h0, self._table[0], self._table[1], left=0.0, right=0.0)
-
-    def cdf(self, h0: Any) -> Array:
-        return np.interp(h0, self._table[0], self._table[2], left=0.0, right=1.0)
-
-    def quantile(self, probability: Any) -> Array:
-        return np.interp(probability, self._table[2], self._table[0])
-
-    def mean(self) -> float:
-        half = np.diff(self.edges)[:, None] / 2
-        return float(
-            np.sum(
-                half
-                * WEIGHTS
-                * self.densities
-                * (self.edges[:-1, None] + half * (NODES + 1))
-            )
-        )
-
-    def relative_error(self, probability: float) -> float:
-        """The estimated relative error of a quantile."""
-        h0 = float(self.quantile(probability))
-        below = float(np.interp(h0, self.edges, np.r_[0.0, np.cumsum(self.errors)]))
-        error = (
-            (1 - probability) * below
-            + probability * (self.errors.sum() - below)
-            + self.outside
-        )
-        return float(error / max(self.pdf(h0) * h0, 1e-300))
-
-
-def _first_edges(integrand: Integrand, low: float, high: float) -> Array:
-    """Panels that span the peak, with an edge near each scale that can matter."""
-    tangent = integrand.surface.tangent
-    right, left = abs(tangent.peak_right), abs(tangent.peak_left)
-    reach, drop = (
-        _SIGMAS_ABOVE * tangent.marginal_sigma,
-        _SIGMAS_BELOW * tangent.marginal_sigma,
-    )
-    first = max(low, amplitude_h0(max(right - drop, 0), max(left - drop, 0)))
-    last = min(high, amplitude_h0(right + reach, left + reach))
-    if integrand.prior.h0_scale:
-        last = min(
-            last,
-            max(integrand.peak_h0, low)
-            + _PRIOR_SIGMAS * integrand.prior.h0_scale / integrand.unit,
-        )
-    edges = [first, last]
-    step = (last - first) / 3
-    while (
-        True
-    ):  # p(h0) rises on the scale of the best-measured amplitude, however long its tail
-        edges.append(first + step)
-        step /= 4
-        if step < _PANEL_SIGMAS / math.sqrt(tangent.norm):
-            break
-    if (
-        integrand.tension > STRONG_TENSION
-    ):  # against a bound, the posterior is thinner by about the tension
-        thickness = STRONG_TENSION * reach / integrand.tension
-        edges += [
-            min(max(integrand.peak_h0 + side * thickness, first), last)
-            for side in (-1, 1)
-        ]
-    return np.unique(edges)
+    values: Array  # (panels, nodes)
+    total: float  # the integral over all the panels
+    panel_errors: Array  # from what each panel's polynomial does not resolve
+    slice_errors: Array  # from the errors of the slices in each panel
+    below: float  # a bound on the probability below the first panel
+    above: float  # a bound on the probability above the last panel
 
 
 def integrate(integrand: Integrand, tolerance: float) -> Marginal:
-    """Halve each panel that is not resolved, and add panels at an end until what lies beyond it is negligible."""
-    low, high = (
-        integrand.prior.h0_min / integrand.unit,
-        integrand.prior.upper / integrand.unit,
-    )
+    """The marginal posterior of h0, with an error in probability near ``tolerance``."""
+    edges = _first_edges(integrand)
 
-    def slices(h0: Array, floor: float) -> Array:
-        surface, orientation = integrand.surface.packed(), tuple(integrand.orientation)
-        return integrate_slices(
-            surface, orientation, h0, integrand.ln_factors(h0), tolerance, floor
-        )
+    # The slice at the peak sets the scale. A slice cannot be taken at exactly zero.
+    peak_h0 = min(max(integrand.peak_h0, edges[0], 1e-6 * edges[1]), edges[-1])
+    peak_value = _slices(integrand, np.array([peak_h0]), tolerance, floor=0.0)[0, 0]
 
-    edges = _first_edges(integrand, low, high)
-    at_peak = slices(
-        np.array([min(max(integrand.peak_h0, edges[0], 1e-6 * edges[1]), edges[-1])]),
-        0.0,
-    )[0, 0]
-    known: dict[tuple[float, float], Array] = {}
-    for rounds_left in reversed(range(_MAX_ROUNDS)):
+    slices_by_panel: dict[tuple[float, float], Array] = {}
+    for _ in range(_MAX_ROUNDS):
         panels = list(itertools.pairwise(edges))
         for start, stop in panels:
-            if (start, stop) not in known:
-                # Every panel may contribute the same absolute error, so wide ones get a lower floor.
-                floor = (
-                    _FAINT
-                    * at_peak
-                    * min(1.0, 3 * (edges[1] - edges[0]) / (stop - start))
-                )
-                known[start, stop] = slices(
-                    start + (stop - start) * (NODES + 1) / 2, floor
-                )
-        values, slice_errors = np.stack([known[panel] for panel in panels], axis=1)
-        half = np.diff(edges) / 2
-        total = float(half @ (values @ WEIGHTS))
-        if not 0 < total < math.inf:
-            raise InputError(
-                "The posterior could not be integrated. Check that the prior and data are in one unit."
-            )
-        # An integral up to a point inside a panel is wrong by about the top coefficients over their degree.
-        unresolved = (
-            half * np.abs(values @ TO_LEGENDRE[-2:].T).sum(axis=1) / ORDER / total
-        )
-        inherited = half * (slice_errors @ WEIGHTS) / total
-        # No tail falls slower than 1/h0², so the density at an end times the distance from zero bounds it.
-        above = values[-1, -1] * min(edges[-1], high - edges[-1]) / total
-        below = values[0, 0] * (edges[0] - low) / total
-        extra = list(
-            (edges[:-1] + half)[
-                unresolved > np.maximum(_PANEL_SHARE * tolerance, inherited)
-            ]
-        )
-        if above > _END_SHARE * tolerance:
-            extra.append(min(high, edges[-1] + _GROWTH * half[-1]))
-        if below > _END_SHARE * tolerance:
-            extra.append(max(low, edges[0] - _GROWTH * half[0]))
-        if not extra or not rounds_left or len(edges) > _MAX_PANELS:
-            break
-        edges = np.unique(np.r_[edges, extra])
+            if (start, stop) in slices_by_panel:
+                continue
+            # Every panel may contribute the same absolute error, so a panel that is
+            # much wider than the first gets a lower floor.
+            narrowness = min(1.0, 3 * (edges[1] - edges[0]) / (stop - start))
+            floor = _FAINT_SHARE * peak_value * narrowness
+            nodes = start + (stop - start) * (NODES + 1) / 2
+            slices_by_panel[start, stop] = _slices(integrand, nodes, tolerance, floor)
 
-    errors = (
-        unresolved
-        + inherited
-        + integrand.surface_error * half * (values @ WEIGHTS) / total
-    )
-    outside = float(above + below + integrand.rival_weight)
-    unit = integrand.unit
+        values, errors = np.stack([slices_by_panel[panel] for panel in panels], axis=1)
+        estimate = _estimate(edges, values, errors, integrand.h0_bounds)
+        new_edges = _new_edges(estimate, integrand.h0_bounds, tolerance)
+        if not new_edges or len(edges) > _MAX_PANELS:
+            break
+        edges = np.union1d(edges, new_edges)
+
+    return _normalised(estimate, integrand)
+
+
+def _slices(integrand: Integrand, h0: Array, tolerance: float, floor: float) -> Array:
+    """Two rows: the slice at each ``h0``, and its error."""
+    surface = integrand.surface.packed()
+    orientation = tuple(integrand.orientation)
+    ln_priors = integrand.ln_factors(h0)
+    return integrate_slices(surface, orientation, h0, ln_priors, tolerance, floor)
+
+
+def _first_edges(integrand: Integrand) -> Array:
+    """Edges of panels that span the peak, with one near each scale that can matter."""
+    tangent = integrand.surface.tangent
+    low, high = integrand.h0_bounds
+    right = abs(tangent.peak_right)
+    left = abs(tangent.peak_left)
+    reach_below = _SIGMAS_BELOW * tangent.marginal_sigma
+    reach_above = _SIGMAS_ABOVE * tangent.marginal_sigma
+
+    least_h0 = amplitude_h0(max(right - reach_below, 0), max(left - reach_below, 0))
+    greatest_h0 = amplitude_h0(right + reach_above, left + reach_above)
+    first = max(low, least_h0)
+    last = min(high, greatest_h0)
+    if integrand.prior.h0_scale:
+        prior_reach = _PRIOR_SIGMAS * integrand.prior.h0_scale / integrand.unit
+        last = min(last, max(integrand.peak_h0, low) + prior_reach)
+    edges = [first, last]
+
+    # However long its tail, p(h0) rises on the scale of the best-measured amplitude.
+    # So the panels shrink towards the lower end, until they reach that scale.
+    finest_width = _PANEL_SIGMAS / math.sqrt(tangent.norm)
+    width = (last - first) / 3
+    while True:
+        edges.append(first + width)
+        width /= 4
+        if width < finest_width:
+            break
+
+    # Against a bound of the prior, the posterior is thinner by about the tension.
+    if integrand.tension > STRONG_TENSION:
+        thickness = STRONG_TENSION * reach_above / integrand.tension
+        for edge in (integrand.peak_h0 - thickness, integrand.peak_h0 + thickness):
+            edges.append(min(max(edge, first), last))
+    return np.unique(edges)
+
+
+def _estimate(
+    edges: Array, values: Array, errors: Array, bounds: tuple[float, float]
+) -> _Estimate:
+    """Integrate the slices' ``values``, and estimate each source of error."""
+    half_widths = np.diff(edges) / 2
+    total = float(half_widths @ (values @ WEIGHTS))
+    if not 0 < total < math.inf:
+        raise InputError(
+            "The posterior could not be integrated. "
+            "Check that the prior and data are in one unit."
+        )
+
+    # An integral up to a point inside a panel is wrong by about the highest Legendre
+    # coefficients over their degree.
+    roughness = np.abs(values @ TO_LEGENDRE[-2:].T).sum(axis=1)
+    panel_errors = half_widths * roughness / ORDER / total
+    slice_errors = half_widths * (errors @ WEIGHTS) / total
+
+    # No tail falls more slowly than 1/h0². So the probability in a tail is bounded by
+    # the density at its start times the distance from zero, or from the prior's bound.
+    low, high = bounds
+    below = values[0, 0] * (edges[0] - low) / total
+    above = values[-1, -1] * min(edges[-1], high - edges[-1]) / total
+    return _Estimate(edges, values, total, panel_errors, slice_errors, below, above)
+
+
+def _new_edges(
+    estimate: _Estimate, bounds: tuple[float, float], tolerance: float
+) -> list[float]:
+    """The edges that halve the unresolved panels, and that extend the range."""
+    edges = estimate.edges
+    widths = np.diff(edges)
+    midpoints = edges[:-1] + widths / 2
+
+    # Halving a panel cannot make it more accurate than its slices are.
+    allowed = np.maximum(_PANEL_SHARE * tolerance, estimate.slice_errors)
+    new_edges = list(midpoints[estimate.panel_errors > allowed])
+
+    low, high = bounds
+    if estimate.above > _END_SHARE * tolerance:
+        new_edges.append(min(high, edges[-1] + _GROWTH * widths[-1]))
+    if estimate.below > _END_SHARE * tolerance:
+        new_edges.append(max(low, edges[0] - _GROWTH * widths[0]))
+    return new_edges
+
+
+def _normalised(estimate: _Estimate, integrand: Integrand) -> Marginal:
+    """The estimate as a normalised density in strain, with all of its errors."""
+    half_widths = np.diff(estimate.edges) / 2
+    panel_sums = estimate.values @ WEIGHTS
+    series_errors = integrand.surface_error * half_widths * panel_sums / estimate.total
+    outside = estimate.above + estimate.below + integrand.secondary_peak_weight
     return Marginal(
-        edges * unit,
-        values / (total * unit),
-        errors,
-        outside,
-        math.log(total) + integrand.ln_scale,
+        edges=estimate.edges * integrand.unit,
+        densities=estimate.values / (estimate.total * integrand.unit),
+        errors=estimate.panel_errors + estimate.slice_errors + series_errors,
+        outside=float(outside),
+        ln_evidence=math.log(estimate.total) + integrand.ln_scale,
     )

@@ -1,4 +1,9 @@
-"""Sharing each orientation's probability among bins in h0 and φ0, by integrating its polynomials exactly."""
+"""Sharing each orientation's probability among bins in h0 and φ0.
+
+The polynomial through an orientation's nodes is integrated over each bin, so nothing is
+sampled or smoothed. In this module ``masses`` is each orientation's probability, and
+``rows`` is its row of ``shares``, as in `SolvedGrid`.
+"""
 
 import functools
 import math
@@ -11,135 +16,166 @@ from cwbayes.inference.jit import inner_kernel, kernel
 from cwbayes.inference.quadrature.conditional import SinhRule
 from cwbayes.inference.quadrature.panels import shares_below
 
-_STEPS = 512  # in the tables of shares below a position; linear interpolation in them is good to 10⁻⁵
+# The polynomials' integrals are tabulated at this many even steps from -1 to 1. Linear
+# interpolation in such a table is good to 10⁻⁵.
+_STEPS = 512
 
 
 class Axis(NamedTuple):
-    """One variable's rules, as the kernels take them, and the bins to fill."""
+    """One variable's rules and bins, in the form that the kernels take."""
 
-    rules: Array  # (orientations, 4): the rows of a `SinhRule`
+    rules: Array  # (orientations, 4): the fields of a `SinhRule`
     edges: Array
-    firsts: Array  # the first and last edge that each rule touches
-    lasts: Array
+    first_edges: Array  # the index of the edge at which each rule's first bin starts
+    last_edges: Array  # the index of the edge at which its last bin ends
+
+
+def binned_axis(rule: SinhRule, edges: Array) -> Axis:
+    """Find the bins that each orientation's rule touches."""
+    low = rule.centre + rule.scale * np.sinh(rule.middle - rule.half_range)
+    high = rule.centre + rule.scale * np.sinh(rule.middle + rule.half_range)
+    return Axis(
+        rules=np.column_stack(rule),
+        edges=np.array(edges, dtype=float),
+        first_edges=np.maximum(np.searchsorted(edges, low) - 1, 0),
+        last_edges=np.minimum(np.searchsorted(edges, high), len(edges) - 1),
+    )
+
+
+def bin_one(
+    masses: Array,
+    groups: Array,
+    group_count: int,
+    rows: Array,
+    shares: Array,
+    axis: Axis,
+) -> Array:
+    """The probability in each group of orientations and each bin of one variable.
+
+    ``groups`` is each orientation's group. ``shares`` has been summed over the other
+    variable.
+    """
+    cumulative = shares @ _share_table(shares.shape[1]).T.astype(shares.dtype)
+    table = np.zeros((group_count, len(axis.edges) - 1))
+    _fill_one(
+        masses, np.ascontiguousarray(groups), rows, cumulative, tuple(axis), table
+    )
+    return table
+
+
+def bin_both(masses: Array, rows: Array, shares: Array, h0: Axis, phi0: Axis) -> Array:
+    """The probability in each bin of h0 and φ0."""
+    share_tables = (_share_table(shares.shape[1]), _share_table(shares.shape[2]))
+    table = np.zeros((len(h0.edges) - 1, len(phi0.edges) - 1))
+    _fill_both(masses, rows, shares, tuple(h0), tuple(phi0), share_tables, table)
+    return table
 
 
 @functools.cache
 def _share_table(order: int) -> Array:
-    """(steps + 1, nodes): each node's share below evenly spaced positions."""
+    """The share of each node's term (columns) that lies below each step (rows)."""
     return shares_below(np.linspace(-1, 1, _STEPS + 1), order)
 
 
-def binned_axis(rule: SinhRule, edges: Array) -> Axis:
-    low, high = (
-        rule.centre + rule.scale * np.sinh(rule.middle + side * rule.half_range)
-        for side in (-1, 1)
-    )
-    firsts = np.maximum(np.searchsorted(edges, low) - 1, 0)
-    lasts = np.minimum(np.searchsorted(edges, high), len(edges) - 1)
-    return Axis(np.column_stack(rule), np.array(edges, dtype=float), firsts, lasts)
-
-
 @inner_kernel
-def _place(rules: Array, n: int, edge: float) -> tuple[int, float]:
-    """The step of the tables in which an edge lies for orientation n, and how far through it."""
-    x = (edge - rules[n, 0]) / rules[n, 1]
-    arcsinh = math.copysign(
-        math.log(abs(x) + math.sqrt(x * x + 1)), x
-    )  # quicker than math.asinh
-    place = (
-        (min(max((arcsinh - rules[n, 2]) / rules[n, 3], -1.0), 1.0) + 1) / 2 * _STEPS
-    )
-    step = min(int(place), _STEPS - 1)
-    return step, place - step
+def _locate(rules: Array, n: int, edge: float) -> tuple[int, float]:
+    """The step in which an edge lies for orientation n, and the fraction through it."""
+    centre = rules[n, 0]
+    scale = rules[n, 1]
+    middle = rules[n, 2]
+    half_range = rules[n, 3]
+
+    # Invert the `SinhRule`. This form of arcsinh is quicker than math.asinh.
+    x = (edge - centre) / scale
+    arcsinh = math.copysign(math.log(abs(x) + math.sqrt(x * x + 1)), x)
+    position = min(max((arcsinh - middle) / half_range, -1.0), 1.0)
+
+    steps = (position + 1) / 2 * _STEPS
+    step = min(int(steps), _STEPS - 1)
+    return step, steps - step
 
 
 @kernel
-def _bin_one(
+def _fill_one(
     masses: Array,
     groups: Array,
     rows: Array,
     cumulative: Array,
     axis: tuple,
-    out: Array,
+    table: Array,
 ) -> None:
-    rules, edges, firsts, lasts = axis
+    """The loop of `bin_one`. ``cumulative`` is each row's share below each step."""
+    rules, edges, first_edges, last_edges = axis
     for n in range(len(masses)):
-        below_last_edge = 0.0
-        for k in range(firsts[n], lasts[n] + 1):
-            step, part = _place(rules, n, edges[k])
-            below = (1 - part) * cumulative[rows[n], step] + part * cumulative[
-                rows[n], step + 1
-            ]
-            if k > firsts[n]:
-                out[groups[n], k - 1] += masses[n] * (below - below_last_edge)
-            below_last_edge = below
-
-
-def bin_one(
-    masses: Array, groups: Array, count: int, rows: Array, terms: Array, axis: Axis
-) -> Array:
-    """The probability in each of ``count`` groups of orientations and each bin. ``terms`` are shapes, summed once."""
-    out, cumulative = (
-        np.zeros((count, len(axis.edges) - 1)),
-        terms @ _share_table(terms.shape[1]).T.astype(terms.dtype),
-    )
-    _bin_one(masses, np.ascontiguousarray(groups), rows, cumulative, tuple(axis), out)
-    return out
+        below_previous_edge = 0.0
+        for k in range(first_edges[n], last_edges[n] + 1):
+            step, fraction = _locate(rules, n, edges[k])
+            before = cumulative[rows[n], step]
+            after = cumulative[rows[n], step + 1]
+            below_edge = (1 - fraction) * before + fraction * after
+            if k > first_edges[n]:
+                share = below_edge - below_previous_edge
+                table[groups[n], k - 1] += masses[n] * share
+            below_previous_edge = below_edge
 
 
 @inner_kernel
-def _shares(axis: tuple, table: Array, n: int, out: Array) -> int:
-    """out[k, node]: each node's share in the k-th bin that orientation n touches. Returns the number of those bins."""
-    rules, edges, firsts, lasts = axis
-    for k in range(lasts[n] - firsts[n] + 1):
-        step, part = _place(rules, n, edges[firsts[n] + k])
-        for node in range(table.shape[1]):
-            out[k, node] = (1 - part) * table[step, node] + part * table[step + 1, node]
-        if k:
-            for node in range(table.shape[1]):
-                out[k - 1, node] = out[k, node] - out[k - 1, node]
-    return lasts[n] - firsts[n]
+def _shares_in_bins(
+    axis: tuple, share_table: Array, n: int, in_bins: Array
+) -> tuple[int, int]:
+    """Set ``in_bins[k, node]`` to the node's share in bin k of orientation n.
+
+    k counts from the first bin that the orientation touches. Returns the index of that
+    first bin, and the number of bins touched.
+    """
+    rules, edges, first_edges, last_edges = axis
+    first_bin = first_edges[n]
+    bin_count = last_edges[n] - first_bin
+    node_count = share_table.shape[1]
+
+    # Row k first gets the shares below edge k, and then becomes a difference.
+    for k in range(bin_count + 1):
+        step, fraction = _locate(rules, n, edges[first_bin + k])
+        for node in range(node_count):
+            before = share_table[step, node]
+            after = share_table[step + 1, node]
+            in_bins[k, node] = (1 - fraction) * before + fraction * after
+        if k > 0:
+            for node in range(node_count):
+                in_bins[k - 1, node] = in_bins[k, node] - in_bins[k - 1, node]
+    return first_bin, bin_count
 
 
 @kernel
-def _bin_both(
+def _fill_both(
     masses: Array,
     rows: Array,
-    shapes: Array,
-    h0: tuple,
-    phi0: tuple,
-    tables: tuple,
-    out: Array,
+    shares: Array,
+    h0_axis: tuple,
+    phi0_axis: tuple,
+    share_tables: tuple,
+    table: Array,
 ) -> None:
-    h0_nodes, phi0_nodes = shapes.shape[1], shapes.shape[2]
-    in_h0, in_phi0 = (
-        np.empty((len(h0[1]), h0_nodes)),
-        np.empty((len(phi0[1]), phi0_nodes)),
-    )
-    strip = np.empty((1, phi0_nodes))[0]
+    """The loop of `bin_both`. Each orientation adds in_h0 @ shares @ in_phi0.T."""
+    h0_table, phi0_table = share_tables
+    _, h0_nodes, phi0_nodes = shares.shape
+    in_h0 = np.empty((table.shape[0] + 1, h0_nodes))
+    in_phi0 = np.empty((table.shape[1] + 1, phi0_nodes))
+    strip = np.empty(phi0_nodes)
+
     for n in range(len(masses)):
-        h0_bins, phi0_bins = (
-            _shares(h0, tables[0], n, in_h0),
-            _shares(phi0, tables[1], n, in_phi0),
-        )
+        first_h0, h0_bins = _shares_in_bins(h0_axis, h0_table, n, in_h0)
+        first_phi0, phi0_bins = _shares_in_bins(phi0_axis, phi0_table, n, in_phi0)
         for i in range(h0_bins):
+            # The strip is the share of each node in φ0 that lies in bin i of h0.
             for b in range(phi0_nodes):
                 strip[b] = 0.0
             for a in range(h0_nodes):
                 for b in range(phi0_nodes):
-                    strip[b] += in_h0[i, a] * shapes[rows[n], a, b]
+                    strip[b] += in_h0[i, a] * shares[rows[n], a, b]
+
             for j in range(phi0_bins):
                 share = 0.0
                 for b in range(phi0_nodes):
                     share += strip[b] * in_phi0[j, b]
-                out[h0[2][n] + i, phi0[2][n] + j] += masses[n] * share
-
-
-def bin_both(masses: Array, rows: Array, shapes: Array, h0: Axis, phi0: Axis) -> Array:
-    """The probability in each bin of h0 and φ0."""
-    out, tables = (
-        np.zeros((len(h0.edges) - 1, len(phi0.edges) - 1)),
-        tuple(map(_share_table, shapes.shape[1:])),
-    )
-    _bin_both(masses, rows, shapes, tuple(h0), tuple(phi0), tables, out)
-    return out
+                table[first_h0 + i, first_phi0 + j] += masses[n] * share

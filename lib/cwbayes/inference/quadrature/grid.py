@@ -1,4 +1,9 @@
-"""The whole posterior, orientation first: the source of every marginal but that of h0 alone, and of samples."""
+"""The whole posterior, integrated orientation first.
+
+This grid is the source of samples, and of every marginal but that of h0 alone. The
+*outer* parameters, cos ι and ψ, are its axes. The *inner* parameters, h0 and φ0, have
+their own nodes at each orientation.
+"""
 
 import functools
 import math
@@ -8,35 +13,29 @@ from dataclasses import dataclass
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.quadrature import binning
-from cwbayes.inference.quadrature.conditional import Conditionals, place_nodes
+from cwbayes.inference.quadrature import binning, sampling
+from cwbayes.inference.quadrature.conditional import Conditionals
 from cwbayes.inference.quadrature.integrand import Integrand
-from cwbayes.inference.quadrature.panels import Panels
-from cwbayes.inference.quadrature.refinement import (
-    QUARTER,
-    TOLERANCE,
-    Landscape,
+from cwbayes.inference.quadrature.orientation_profile import (
+    PSI_LIMIT,
+    PSI_PERIOD,
     LnWeight,
-    Solution,
+    OrientationProfile,
     first_panels,
-    refine,
-    solve,
 )
+from cwbayes.inference.quadrature.panels import Panels
+from cwbayes.inference.quadrature.refinement import TOLERANCE, refine, shares_along
+from cwbayes.inference.quadrature.ridges import subdivided
 from cwbayes.inference.quadrature.rules import ORDER
-from cwbayes.inference.quadrature.sampling import draw_from, draw_given
 
-# The *stride*: by how many standard deviations the best h0 or φ0 moves from one node to the next.
-_STRIDE_KEPT, _STRIDE_SUMMED = (
-    0.7,
-    1.6,
-)  # interpolating along a variable needs twice the nodes of summing over it
-_MOST_NODES = {
-    1: 2**17,
-    2: 2**20,
-}  # by the marginal's dimension. A bin then holds too many for their grain to show
-_MOST_SOLVED_AGAIN = 20_000  # a fifth of a second; with more, the bound cuts only a thin sliver of the posterior
-_NEGLIGIBLE = 1e-5  # the most probability that the nodes left out of a marginal can hold between them
-_MATTERS = 1e-3  # of the highest density: where the stride is enforced
+# The orientations that are left out of a marginal hold at most this probability in all.
+_NEGLIGIBLE_PROBABILITY = 1e-5
+# The range of h0 is widened by this share, so that rounding cannot leave an end just
+# short of the prior's bound.
+_ROUNDING_MARGIN = 1e-9
+# A rule in φ0 can run past either end of the bins. So the bins are laid out for these
+# turns of the circle, which are added up afterwards.
+_PHI0_TURNS = (-1, 0, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,202 +44,146 @@ class _Nodes:
 
     tilt: Panels
     psi: Panels
-    i: Array
-    j: Array
-    masses: Array
-    rows: Array
-    shapes: Array
+    tilt_indices: Array
+    psi_indices: Array
+    masses: Array  # normalised
+    rows: Array  # each orientation's row of ``shares``
+    shares: Array  # as in `SolvedGrid`
     rules: Conditionals
 
 
 class OrientationGrid:
-    """The `Joint` of one integrand.
+    """The `Joint` distribution of one integrand.
 
-    ``ln_weight`` is the logarithm of any further factor on the orientation, and ``landmarks`` are the (cos ι, ψ) at
-    which it may put a peak.
+    ``ln_weight`` is the logarithm of any further factor on the orientation, and
+    ``secondary_peaks`` are the (cos ι, ψ) at which that factor may put a peak.
+
+    Attributes
+    ----------
+    resolved : bool
+        Whether the roughness fell below ``tolerance`` before the grid was full.
+    error : float
+        The estimated error, as a share of the probability.
+    ln_evidence : float
+        The ln Bayes factor, if the prior is proper.
     """
 
     def __init__(
         self,
         integrand: Integrand,
         ln_weight: LnWeight | None = None,
-        landmarks: Sequence[tuple[float, float]] = (),
+        secondary_peaks: Sequence[tuple[float, float]] = (),
         tolerance: float = TOLERANCE,
     ) -> None:
-        self._landscape = landscape = Landscape(integrand, ln_weight)
-        peaks = [
-            (float(landscape.tilt(np.array(c))), psi)
-            for c, psi in (integrand.peak_orientation, *landmarks)
-        ]
-        tilt, psi = first_panels(landscape, peaks)
-        self._ln_peak = ln_peak = landscape.heights(tilt.nodes, psi.nodes).max()
-        self._solution, roughness = refine(landscape, tilt, psi, ln_peak, tolerance)
-        self.resolved, self.error = (
-            roughness < tolerance,
-            roughness / ORDER,
-        )  # the latter as a share of the probability
-        self._total = float(self._solution.masses.sum())
-        ln_scale = ln_peak + integrand.ln_flat_factor + integrand.ln_scale
-        self.ln_evidence = (
-            math.log(4 * self._total) + ln_scale
-        )  # the prior is per unit of γ = 4ψ
-        self._nodes: dict[tuple[str, ...], _Nodes] = {}
+        self._integrand = integrand
+        self._profile = OrientationProfile(integrand, ln_weight)
+        self._nodes_by_marginal: dict[tuple[str, ...], _Nodes] = {}
+
+        peaks = [integrand.peak_orientation, *secondary_peaks]
+        tilt, psi = first_panels(self._profile, peaks)
+        self._ln_peak = self._profile.ln_heights(tilt.nodes, psi.nodes).max()
+        self._solved, roughness = refine(
+            self._profile, tilt, psi, self._ln_peak, tolerance
+        )
+        self._total = float(self._solved.masses.sum())
+
+        self.resolved = roughness < tolerance
+        self.error = roughness / ORDER
+        # The grid is in ψ, but the prior is per unit of γ = 4ψ.
+        ln_scale = self._ln_peak + integrand.ln_flat_factor + integrand.ln_scale
+        self.ln_evidence = math.log(4 * self._total) + ln_scale
 
     @functools.cached_property
     def h0_range(self) -> tuple[float, float]:
-        """Outside this there is no probability."""
-        solution, integrand = self._solution, self._landscape.integrand
-        i, j = np.nonzero(solution.rows)
-        rules = place_nodes(
-            integrand,
-            self._landscape.fit(solution.tilt.nodes[i], solution.psi.nodes[j]),
-        )
-        ends = rules.h0_at(np.array([-1.0, 1.0]))[0] * integrand.unit
-        margin = (
-            1e-9 * ends.max()
-        )  # so that rounding cannot leave an end just short of the prior's
-        return max(ends.min() - margin, integrand.prior.h0_min), min(
-            ends.max() + margin, integrand.prior.upper
-        )
+        """The range of h0, in strain, outside which there is no probability."""
+        grid = self._solved
+        i, j = np.nonzero(grid.rows)
+        rules = self._profile.rules(grid.tilt.nodes[i], grid.psi.nodes[j])
+        scaled_ends, _ = rules.h0_at(np.array([-1.0, 1.0]))
+        ends = scaled_ends * self._integrand.unit
 
-    def _pieces(self, followed: Sequence[str]) -> list[Array]:
-        """How finely to cut each panel, so that neighbouring nodes' bumps overlap in the ``followed`` variables."""
-        solution = self._solution
-        fit = self._landscape.fit(solution.tilt.nodes[:, None], solution.psi.nodes)
-        matters, pieces = solution.densities > _MATTERS * solution.densities.max(), []
-        for axis, name in enumerate(("cosiota", "psi")):
-            h0, overlap, sigma, counts = (
-                np.moveaxis(values, axis, 0).reshape(-1, ORDER, values.shape[1 - axis])
-                for values in (fit.h0, fit.overlap, fit.sigma, matters)
-            )
-            in_h0 = np.abs(np.diff(h0, axis=1)) / sigma[:, 1:]
-            turn = np.abs(np.angle(overlap[:, 1:] * overlap[:, :-1].conj()))
-            in_phi0 = turn * np.sqrt(h0 * np.abs(overlap))[:, 1:]
-            strides = np.hypot(
-                in_h0 * ("h0" in followed), in_phi0 * ("phi0" in followed)
-            )
-            allowed = _STRIDE_KEPT if name in followed else _STRIDE_SUMMED
-            pieces.append(
-                np.maximum((strides * counts[:, 1:]).max(axis=(1, 2)) / allowed, 1)
-            )
-        while (
-            ORDER**2 * np.prod([np.ceil(one)[one > 1].sum() + 1 for one in pieces])
-            > _MOST_NODES[len(followed)]
-        ):
-            pieces = [np.maximum(one / 1.1, 1) for one in pieces]
-        return [np.ceil(one).astype(int) for one in pieces]
-
-    def _nodes_following(self, followed: tuple[str, ...]) -> _Nodes:
-        """A grid fine enough for thin ridges in the ``followed`` variables."""
-        if followed not in self._nodes:
-            if (
-                len(followed) > 1
-            ):  # only the grids for one variable are asked for again, and the others can be large
-                self._nodes = {
-                    key: nodes for key, nodes in self._nodes.items() if len(key) == 1
-                }
-            fine = self._subdivided(*self._pieces(followed))
-            i, j = np.nonzero(
-                np.abs(fine.masses)
-                > _NEGLIGIBLE * self._total / np.count_nonzero(fine.rows)
-            )
-            rules = place_nodes(
-                self._landscape.integrand,
-                self._landscape.fit(fine.tilt.nodes[i], fine.psi.nodes[j]),
-            )
-            masses = fine.masses[i, j] / self._total
-            self._nodes[followed] = _Nodes(
-                fine.tilt, fine.psi, i, j, masses, fine.rows[i, j], fine.shapes, rules
-            )
-        return self._nodes[followed]
-
-    def _subdivided(self, in_tilt: Array, in_psi: Array) -> Solution:
-        """Densities are interpolated. A bump keeps its shape as it moves, so the nearest solved one serves.
-
-        That fails where a bound on h0 cuts the bumps, so those are solved again unless they are very many.
-        """
-        coarse, prior = self._solution, self._landscape.integrand.prior
-        tilt, psi = coarse.tilt.split(in_tilt), coarse.psi.split(in_psi)
-        rows = coarse.rows[
-            np.ix_(
-                coarse.tilt.nearest_node(tilt.nodes), coarse.psi.nearest_node(psi.nodes)
-            )
-        ]
-        low, high = self.h0_range
-        is_cut = rows.size > coarse.rows.size and (
-            0 < low == prior.h0_min or high == prior.upper
-        )
-        if is_cut and np.count_nonzero(rows) < _MOST_SOLVED_AGAIN:
-            return solve(
-                self._landscape,
-                tilt,
-                psi,
-                coarse.shapes.shape[1:],
-                self._ln_peak,
-                coarse,
-            )
-        densities = (
-            coarse.tilt.interpolation(tilt.nodes)
-            @ coarse.densities
-            @ coarse.psi.interpolation(psi.nodes).T
-        )
-        return Solution(tilt, psi, densities, rows, coarse.shapes)
-
-    def _to_bins(
-        self, name: str, panels: Panels, edges: Array, psi_centre: float
-    ) -> Array:
-        """The matrix that takes the nodes' probabilities to the bins'."""
-        if name == "cosiota":
-            sense = (
-                -1 if self._landscape.integrand.orientation.iota_sigma else 1
-            )  # ι falls as cos ι rises
-            return sense * np.diff(
-                panels.shares_below(self._landscape.tilt(edges)), axis=0
-            )
-        turns, within = np.divmod(
-            np.clip(edges, psi_centre - QUARTER, psi_centre + QUARTER) + QUARTER,
-            2 * QUARTER,
-        )
-        return np.diff(panels.shares_below(within - QUARTER) + turns[:, None], axis=0)
-
-    def _axis(
-        self, name: str, nodes: _Nodes, edges: Array, psi_centre: float
-    ) -> binning.Axis:
-        if name == "h0":
-            edges = edges / self._landscape.integrand.unit
-            edges = (
-                np.log(np.maximum(edges, 1e-300)) if nodes.rules.logarithmic else edges
-            )
-            return binning.binned_axis(nodes.rules.h0, edges)
-        # The bins are laid out for three turns of the circle, and `masses` adds the turns up.
-        turns = np.round((nodes.psi.nodes[nodes.j] - psi_centre) / (2 * QUARTER))
-        centre = (nodes.rules.phi0.centre + np.pi * turns - edges[0]) % (
-            2 * np.pi
-        ) + edges[0]
-        repeated = np.concatenate([edges + 2 * np.pi * turn for turn in (-1, 0, 1)])
-        return binning.binned_axis(nodes.rules.phi0._replace(centre=centre), repeated)
+        margin = _ROUNDING_MARGIN * ends.max()
+        low = max(ends.min() - margin, self._integrand.prior.h0_min)
+        high = min(ends.max() + margin, self._integrand.prior.upper)
+        return low, high
 
     def masses(self, edges: Mapping[str, Array], psi_centre: float = 0.0) -> Array:
+        """The probability in each bin of one or two parameters: see `Joint.masses`."""
         inner = tuple(name for name in ("h0", "phi0") if name in edges)
         outer = tuple(name for name in ("cosiota", "psi") if name in edges)
+
+        # First make a table with the outer parameters' nodes and the inner ones' bins.
         if inner:
-            nodes = self._nodes_following(inner + outer)
-            table, panels = (
-                self._inner_table(nodes, inner, outer, edges, psi_centre),
-                (nodes.tilt, nodes.psi),
-            )
+            nodes = self._nodes_for(inner + outer)
+            panels = {"cosiota": nodes.tilt, "psi": nodes.psi}
+            table = self._inner_table(nodes, inner, outer, edges, psi_centre)
         else:
-            table, panels = (
-                self._solution.masses / self._total,
-                (self._solution.tilt, self._solution.psi),
-            )
-            table = (
-                table if len(outer) == 2 else table.sum(axis=int(outer == ("cosiota",)))
-            )
+            panels = {"cosiota": self._solved.tilt, "psi": self._solved.psi}
+            table = self._solved.masses / self._total
+            if "psi" not in outer:
+                table = table.sum(axis=1)
+            elif "cosiota" not in outer:
+                table = table.sum(axis=0)
+
+        # Then share the probability at those nodes among the outer parameters' bins.
         for axis, name in enumerate(outer):
-            matrix = self._to_bins(name, panels[name == "psi"], edges[name], psi_centre)
+            if name == "cosiota":
+                matrix = self._to_cosiota_bins(panels[name], edges[name])
+            else:
+                matrix = _to_psi_bins(panels[name], edges[name], psi_centre)
             table = np.moveaxis(np.tensordot(matrix, table, axes=(1, axis)), 0, axis)
-        return np.maximum(table if tuple(edges) == outer + inner else table.T, 0)
+
+        if tuple(edges) != outer + inner:
+            table = table.T
+        return np.maximum(table, 0)
+
+    def draw(self, count: int, rng: np.random.Generator) -> dict[str, Array]:
+        """Independent draws of all four parameters: see `Joint.draw`."""
+        tilt, psi = sampling.draw_orientations(self._solved, count, rng)
+        return sampling.draw_given(self._profile, self._solved, tilt, psi, rng)
+
+    def draw_given(
+        self, cosiota: Array, psi: Array, rng: np.random.Generator
+    ) -> dict[str, Array]:
+        """One draw of h0 and φ0 at each of these orientations."""
+        tilt = self._profile.tilt(cosiota)
+        return sampling.draw_given(self._profile, self._solved, tilt, psi, rng)
+
+    def _nodes_for(self, names: tuple[str, ...]) -> _Nodes:
+        """Orientations that are dense enough for the marginal of these parameters."""
+        if names in self._nodes_by_marginal:
+            return self._nodes_by_marginal[names]
+
+        if len(names) > 1:
+            # Only the nodes for one parameter are asked for again. Those for two can
+            # be many, so just the latest are kept.
+            self._nodes_by_marginal = {
+                key: nodes
+                for key, nodes in self._nodes_by_marginal.items()
+                if len(key) == 1
+            }
+
+        low, high = self.h0_range
+        prior = self._integrand.prior
+        is_cut_by_bound = (low > 0 and low == prior.h0_min) or high == prior.upper
+        fine = subdivided(
+            self._profile, self._solved, names, self._ln_peak, is_cut_by_bound
+        )
+
+        least_mass = _NEGLIGIBLE_PROBABILITY * self._total / np.count_nonzero(fine.rows)
+        i, j = np.nonzero(np.abs(fine.masses) > least_mass)
+        nodes = _Nodes(
+            tilt=fine.tilt,
+            psi=fine.psi,
+            tilt_indices=i,
+            psi_indices=j,
+            rules=self._profile.rules(fine.tilt.nodes[i], fine.psi.nodes[j]),
+            masses=fine.masses[i, j] / self._total,
+            rows=fine.rows[i, j],
+            shares=fine.shares,
+        )
+        self._nodes_by_marginal[names] = nodes
+        return nodes
 
     def _inner_table(
         self,
@@ -250,39 +193,82 @@ class OrientationGrid:
         edges: Mapping[str, Array],
         psi_centre: float,
     ) -> Array:
-        """The probability at each node of the ``outer`` variable, if there is one, and in the ``inner`` ones' bins."""
-        groups, count = np.zeros_like(nodes.i), 1
-        if outer:
-            groups, count = (
-                (nodes.j, len(nodes.psi.nodes))
-                if "psi" in outer
-                else (nodes.i, len(nodes.tilt.nodes))
-            )
-        axes = [self._axis(name, nodes, edges[name], psi_centre) for name in inner]
-        if len(inner) == 1:
-            terms = np.einsum("nij->ni" if "h0" in inner else "nij->nj", nodes.shapes)
-            table = binning.bin_one(
-                nodes.masses, groups, count, nodes.rows, terms, axes[0]
-            )
-        else:
-            table = binning.bin_both(nodes.masses, nodes.rows, nodes.shapes, *axes)
+        """The probability in the bins of the ``inner`` parameters.
+
+        If there is an ``outer`` parameter, the first axis runs over its nodes.
+        """
+        axes = []
+        if "h0" in inner:
+            axes.append(_h0_axis(nodes, edges["h0"] / self._integrand.unit))
         if "phi0" in inner:
-            bins = len(edges["phi0"]) - 1
-            table = np.sum(
-                [table[..., turn * (bins + 1) :][..., :bins] for turn in range(3)],
-                axis=0,
+            axes.append(_phi0_axis(nodes, edges["phi0"], psi_centre))
+
+        if len(inner) == 2:
+            table = binning.bin_both(nodes.masses, nodes.rows, nodes.shares, *axes)
+        else:
+            groups, group_count = _groups(nodes, outer)
+            shares = shares_along(inner[0], nodes.shares)
+            table = binning.bin_one(
+                nodes.masses, groups, group_count, nodes.rows, shares, axes[0]
             )
-        return table.reshape(
-            [count] * len(outer) + [len(edges[name]) - 1 for name in inner]
-        )
+            if not outer:
+                table = table[0]
 
-    def draw(self, count: int, rng: np.random.Generator) -> dict[str, Array]:
-        return draw_from(self._landscape, self._solution, count, rng)
+        if "phi0" in inner:
+            table = _add_up_turns(table, len(edges["phi0"]))
+        return table
 
-    def draw_given(
-        self, cosiota: Array, psi: Array, rng: np.random.Generator
-    ) -> dict[str, Array]:
-        """One draw of h0 and φ0 at each of these orientations."""
-        return draw_given(
-            self._landscape, self._solution, self._landscape.tilt(cosiota), psi, rng
-        )
+    def _to_cosiota_bins(self, panels: Panels, edges: Array) -> Array:
+        """The matrix that takes the probability at the tilts to that in the bins."""
+        matrix = np.diff(panels.shares_below(self._profile.tilt(edges)), axis=0)
+        # ι falls as cos ι rises.
+        return -matrix if self._profile.tilt_is_iota else matrix
+
+
+def _to_psi_bins(panels: Panels, edges: Array, psi_centre: float) -> Array:
+    """The matrix that takes the probability at the nodes in ψ to that in the bins."""
+    edges = np.clip(edges, psi_centre - PSI_LIMIT, psi_centre + PSI_LIMIT)
+
+    # Each whole period below an edge holds all of the probability once.
+    periods, remainders = np.divmod(edges + PSI_LIMIT, PSI_PERIOD)
+    below_edges = panels.shares_below(remainders - PSI_LIMIT) + periods[:, None]
+    return np.diff(below_edges, axis=0)
+
+
+def _groups(nodes: _Nodes, outer: Sequence[str]) -> tuple[Array, int]:
+    """Each orientation's node in the outer parameter, and the number of those nodes.
+
+    With no outer parameter, all the orientations form one group.
+    """
+    if "psi" in outer:
+        return nodes.psi_indices, len(nodes.psi.nodes)
+    if "cosiota" in outer:
+        return nodes.tilt_indices, len(nodes.tilt.nodes)
+    return np.zeros_like(nodes.tilt_indices), 1
+
+
+def _h0_axis(nodes: _Nodes, scaled_edges: Array) -> binning.Axis:
+    """The rules and the bins in h0, given edges in the integrand's unit."""
+    if nodes.rules.logarithmic:
+        scaled_edges = np.log(np.maximum(scaled_edges, 1e-300))
+    return binning.binned_axis(nodes.rules.h0, scaled_edges)
+
+
+def _phi0_axis(nodes: _Nodes, edges: Array, psi_centre: float) -> binning.Axis:
+    """The rules in φ0, and the bins repeated for each of `_PHI0_TURNS`."""
+    # φ0 gains π for each period by which ψ is moved towards its centre.
+    psis = nodes.psi.nodes[nodes.psi_indices]
+    periods = np.round((psis - psi_centre) / PSI_PERIOD)
+    centres = nodes.rules.phi0.centre + np.pi * periods
+
+    centres_in_middle_turn = (centres - edges[0]) % (2 * np.pi) + edges[0]
+    rules = nodes.rules.phi0._replace(centre=centres_in_middle_turn)
+    repeated_edges = np.concatenate([edges + 2 * np.pi * turn for turn in _PHI0_TURNS])
+    return binning.binned_axis(rules, repeated_edges)
+
+
+def _add_up_turns(table: Array, edge_count: int) -> Array:
+    """Add up the turns of φ0 along the last axis, without the gaps between them."""
+    starts = edge_count * np.arange(len(_PHI0_TURNS))
+    turns = [table[..., start : start + edge_count - 1] for start in starts]
+    return np.sum(turns, axis=0)

@@ -1,4 +1,4 @@
-"""Likelihood × prior (Eq. 14), set up for integration: scaled to order one and centred on its peak."""
+"""Likelihood × prior (Eq. 14), scaled to order one and centred on its peak."""
 
 import cmath
 import math
@@ -9,58 +9,88 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.inference.prior import Prior
-from cwbayes.inference.quadrature import peak
 from cwbayes.inference.quadrature.orientation import Orientation, orientation_of
+from cwbayes.inference.quadrature.peak import (
+    PosteriorPeak,
+    likelihood_peaks,
+    ln_likelihood,
+    posterior_peaks,
+)
 from cwbayes.inference.quadrature.surface import Surface, build_surface
-from cwbayes.inference.sums import Sums, amplitude_h0, circular_amplitudes, combine
+from cwbayes.inference.quadrature.tangent import (
+    TRUSTED_CHI_SQUARED,
+    AmplitudeFit,
+    Tangent,
+    fit_amplitude,
+)
+from cwbayes.inference.sums import Sums, circular_amplitudes, combine
 
-STRONG_TENSION = 4.0  # standard deviations; beyond this the prior, and not the data, shapes the posterior
+# Beyond this tension, in standard deviations, the prior rather than the data shapes the
+# posterior.
+STRONG_TENSION = 4.0
 
 
 @dataclass(frozen=True)
 class Integrand:
-    """Amplitudes in ``surface`` are in multiples of ``unit``."""
+    """The unnormalised posterior, ready to be integrated.
+
+    Amplitudes are in multiples of ``unit`` everywhere but in ``prior``. A subclass can
+    describe another signal by overriding `shape`, and an `OrientationGrid` serves that
+    signal too.
+    """
 
     surface: Surface
     orientation: Orientation
     prior: Prior
+    # The strain that counts as one, which is about the noise in R and L.
     unit: float
-    ln_offset: float  # ln(L/L_noise) at the peak
+    # ln L(peak) - ln L(no signal), which the surface leaves out.
+    ln_offset: float
+    # The ln prior at the peak, which `ln_factors` leaves out.
     ln_peak_prior: float
-    tension: (
-        float  # standard deviations between the posterior's peak and the likelihood's
-    )
-    surface_error: float  # of the series for ln L
-    rival_weight: float  # the relative height of a second, distant peak, which the nodes do not follow
+    # The standard deviations between the posterior's peak and the likelihood's.
+    tension: float
+    # The error in ln L, if the surface is a series.
+    surface_error: float
+    # The relative height of a second, distant peak, which the nodes do not follow.
+    secondary_peak_weight: float
 
     def shape(self, cosiota: Array, psi: Array) -> tuple[Array, Array]:
-        """(R, L) at h0 = 1 and φ0 = 0. An `OrientationGrid` serves any signal that overrides this."""
+        """R and L at h0 = 1 and φ0 = 0."""
         return circular_amplitudes(1.0, cosiota, psi, 0.0)
 
-    def fit(self, cosiota: Array, psi: Array) -> peak.AmplitudeFit:
-        return peak.fit_amplitude(
-            self.surface.tangent, self.prior, self.shape(cosiota, psi), self.unit
-        )
+    def fit(self, cosiota: Array, psi: Array) -> AmplitudeFit:
+        """The best h0 and φ0 at each orientation, under the tangent Gaussian."""
+        shape = self.shape(cosiota, psi)
+        return fit_amplitude(self.surface.tangent, self.prior, shape, self.unit)
 
     @property
     def tilt_edges(self) -> Sequence[float]:
-        """Where such a signal needs further panels."""
+        """The tilts at which a subclass's signal needs further edges between panels."""
         return ()
 
+    @property
+    def h0_bounds(self) -> tuple[float, float]:
+        """The least and the greatest h0 that the prior allows."""
+        return self.prior.h0_min / self.unit, self.prior.upper / self.unit
+
     def ln_factors(self, h0: Array) -> Array:
-        """The prior on h0 (in units of ``unit``), over the whole prior at the peak."""
+        """The ln prior on h0, less the whole ln prior at the peak."""
         return self.prior.ln_h0_density(h0 * self.unit) - self.ln_peak_prior
 
     @property
     def ln_flat_factor(self) -> float:
-        """`ln_factors` at the peak, less a half-normal prior's exponent, which `fit_amplitude` counts itself."""
-        prior = self.prior
-        h0 = np.clip(self.peak_h0, prior.h0_min / self.unit, prior.upper / self.unit)
-        return float(self.ln_factors(h0 if prior.h0_scale is None else np.zeros(())))
+        """`ln_factors` at the peak, without the exponent of a half-normal prior.
+
+        That exponent is left out because `fit_amplitude` counts it already.
+        """
+        if self.prior.h0_scale is not None:
+            return float(self.ln_factors(np.zeros(())))
+        return float(self.ln_factors(np.clip(self.peak_h0, *self.h0_bounds)))
 
     @property
     def ln_scale(self) -> float:
-        """What turns the logarithm of the integral of slices into the log Bayes factor."""
+        """The constant to add to ln(integral of the slices) for the ln Bayes factor."""
         return (
             self.ln_offset
             + self.ln_peak_prior
@@ -70,106 +100,85 @@ class Integrand:
 
     @property
     def peak_h0(self) -> float:
-        return amplitude_h0(
-            abs(self.surface.tangent.peak_right), abs(self.surface.tangent.peak_left)
-        )
+        """h0 at the peak."""
+        return self.surface.tangent.peak_h0
 
     @property
     def peak_orientation(self) -> tuple[float, float]:
         """cos ι and ψ at the peak."""
-        right, left = self.surface.tangent.peak_right, self.surface.tangent.peak_left
-        root_right, root_left = math.sqrt(abs(right)), math.sqrt(abs(left))
-        return (root_right - root_left) / (
-            root_right + root_left + 1e-300
-        ), cmath.phase(right * left.conjugate()) / 4
-
-
-def _rescaled(tangent: peak.Tangent, unit: float) -> peak.Tangent:
-    right, left, norm, cross, peak_right, peak_left = tangent
-    return peak.Tangent(
-        right * unit,
-        left * unit,
-        norm * unit**2,
-        cross * unit**2,
-        peak_right / unit,
-        peak_left / unit,
-    )
+        right, left = self.surface.tangent.peak
+        root_right = math.sqrt(abs(right))
+        root_left = math.sqrt(abs(left))
+        cosiota = (root_right - root_left) / (root_right + root_left + 1e-300)
+        psi = cmath.phase(right * left.conjugate()) / 4
+        return cosiota, psi
 
 
 def scaled_surface(
-    sums: Sums, student_t: bool, tangent: peak.Tangent, tolerance: float
+    sums: Sums, student_t: bool, tangent: Tangent, tolerance: float
 ) -> tuple[Surface, float, float]:
-    """The surface about the tangent's peak, its error, and the unit of its amplitudes."""
+    """The surface around the tangent's peak, its error, and its unit of amplitude."""
     unit = 1 / math.sqrt(tangent.norm)
-    scaled = Sums(
-        sums.count,
-        sums.power,
-        sums.right * unit,
-        sums.left * unit,
-        sums.norm * unit**2,
-        sums.cross * unit**2,
+    scaled_sums = sums._replace(
+        right=sums.right * unit,
+        left=sums.left * unit,
+        norm=sums.norm * unit**2,
+        cross=sums.cross * unit**2,
     )
-    return *build_surface(scaled, student_t, _rescaled(tangent, unit), tolerance), unit
+    scaled_tangent = Tangent(
+        right=tangent.right * unit,
+        left=tangent.left * unit,
+        norm=tangent.norm * unit**2,
+        cross=tangent.cross * unit**2,
+        peak_right=tangent.peak_right / unit,
+        peak_left=tangent.peak_left / unit,
+    )
+    surface, error = build_surface(scaled_sums, student_t, scaled_tangent, tolerance)
+    return surface, error, unit
 
 
 def build_integrand(
     parts: Sequence[Sums], student_t: bool, prior: Prior, tolerance: float
 ) -> Integrand:
-    """The coherent integrand for the detectors whose sums are ``parts``."""
+    """The coherent integrand for the detectors whose sums are ``parts``.
+
+    ``tolerance`` is the error that a series may make in ln L.
+    """
     sums = combine(parts)
     orientation = orientation_of(prior)
-    peaks = peak.likelihood_peaks(sums, parts, student_t)
-    best_fit, ln_orientation = peaks[0][0], 0.0
-    if any(peak.prior_moves_peak(tangent, prior) for _, tangent in peaks):
-        candidates = []
-        for _, start in peaks:
-            tangent = peak.climb(
-                sums,
-                student_t,
-                start.peak,
-                lambda g: peak.best_fit_under_prior(g, prior, orientation)[0],
-            )
-            ln_prior = peak.best_fit_under_prior(tangent, prior, orientation)[1]
-            height = peak.ln_likelihood(sums, student_t, tangent.peak) + ln_prior
-            if prior.h0_scale:
-                height -= (
-                    amplitude_h0(abs(tangent.peak_right), abs(tangent.peak_left))
-                    / prior.h0_scale
-                ) ** 2 / 2
-            candidates.append((height, tangent, ln_prior))
-        candidates.sort(key=lambda candidate: -candidate[0])
-        peaks, ln_orientation = (
-            [candidate[:2] for candidate in candidates],
-            candidates[0][2],
-        )
-    height, tangent = peaks[0]
-    distant = [
-        other
-        for other, rival in peaks[1:]
-        if tangent.chi_squared(rival.peak) > peak.TRUSTED_CHI_SQUARED
-    ]
+    best_fits = likelihood_peaks(sums, parts, student_t)
+    highest, *others = posterior_peaks(sums, student_t, prior, orientation, best_fits)
+    tangent = highest.tangent
 
-    ln_offset = peak.ln_likelihood(sums, student_t, tangent.peak)
-    tension = math.sqrt(2 * max(best_fit - ln_offset, 0.0))
-    # The series is trusted only near the peak, and a prior that fights the data can favour places far from it.
-    surface, error, unit = scaled_surface(
-        sums, student_t, tangent, tolerance if tension < STRONG_TENSION else 0.0
-    )
-    h0 = np.clip(
-        amplitude_h0(abs(tangent.peak_right), abs(tangent.peak_left)),
-        prior.h0_min,
-        prior.upper,
-    )
-    ln_peak_prior = ln_orientation + float(prior.ln_h0_density(h0))
-    rival_weight = math.exp(distant[0] - height) if distant else 0.0
+    ln_best_fit, _ = best_fits[0]
+    ln_offset = ln_likelihood(sums, student_t, tangent.peak)
+    tension = math.sqrt(2 * max(ln_best_fit - ln_offset, 0.0))
+
+    # The series is trusted only near the peak, and a prior that contradicts the data
+    # can favour places far from it.
+    series_tolerance = tolerance if tension < STRONG_TENSION else 0.0
+    surface, error, unit = scaled_surface(sums, student_t, tangent, series_tolerance)
+
+    peak_h0 = np.clip(tangent.peak_h0, prior.h0_min, prior.upper)
+    ln_peak_prior = highest.ln_orientation_prior + float(prior.ln_h0_density(peak_h0))
     return Integrand(
-        surface,
-        orientation,
-        prior,
-        unit,
-        ln_offset,
-        ln_peak_prior,
-        tension,
-        error,
-        rival_weight,
+        surface=surface,
+        orientation=orientation,
+        prior=prior,
+        unit=unit,
+        ln_offset=ln_offset,
+        ln_peak_prior=ln_peak_prior,
+        tension=tension,
+        surface_error=error,
+        secondary_peak_weight=_secondary_peak_weight(highest, others),
     )
+
+
+def _secondary_peak_weight(
+    highest: PosteriorPeak, others: Sequence[PosteriorPeak]
+) -> float:
+    """The relative height of the first other peak outside the trust region, or zero."""
+    for other in others:
+        if highest.tangent.chi_squared(other.tangent.peak) > TRUSTED_CHI_SQUARED:
+            return math.exp(other.ln_height - highest.ln_height)
+    return 0.0

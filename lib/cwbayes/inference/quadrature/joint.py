@@ -1,4 +1,4 @@
-"""What a posterior must know about all four parameters together, for its marginals and samples."""
+"""What a posterior must know of the four parameters, for its marginals and samples."""
 
 from collections.abc import Mapping
 from typing import Protocol
@@ -12,10 +12,14 @@ class Joint(Protocol):
     """A normalised distribution over "h0", "cosiota", "psi" and "phi0"."""
 
     def masses(self, edges: Mapping[str, Array], psi_centre: float = 0.0) -> Array:
-        """The probability in each bin of one or two parameters, indexed in the order of ``edges``.
+        """The probability in each bin of one or two parameters.
 
-        Edges increase, and need not be even. ψ is taken within π/4 of ``psi_centre``, and φ0 gains π wherever that
-        moves ψ by π/2. The edges in φ0 may lie anywhere, and span at most 2π.
+        ``edges`` maps each parameter to its bins' edges, and the result is indexed in
+        the same order. The edges increase, and need not be evenly spaced. The edges in
+        φ0 may lie anywhere, and span at most 2π.
+
+        ψ is taken within π/4 of ``psi_centre``. Wherever that moves ψ by π/2, φ0 gains
+        π, which leaves the signal as it was.
         """
 
     def draw(self, count: int, rng: np.random.Generator) -> dict[str, Array]:

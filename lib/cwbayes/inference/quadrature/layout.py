@@ -1,7 +1,13 @@
-"""Where to concentrate the nodes in tilt and γ = 4ψ at one h0, and how many to start with.
+"""The layout of a slice: where its nodes gather in tilt and γ, and how many it needs.
 
-A layout only concentrates nodes: every rule still spans its whole range, and `slices.py` adds nodes until the sum has
-converged. So the numbers here set the speed, not the answer.
+A layout only concentrates the nodes. Every rule still spans its whole range, and
+`slices.py` adds nodes until the sum has converged. So the numbers here set the speed,
+not the answer.
+
+At a given h0, the measured |R| and |L| each confine cos ι, and the phases of R and L
+confine γ. Short data measure only the combination X = R + L exp(i arg V), where V is
+the tangent's cross term, and X confines both variables too. Each variable's *finest
+width* is that of the thinnest structure that the tangent or the prior can have in it.
 """
 
 import math
@@ -9,129 +15,190 @@ from typing import NamedTuple
 
 from cwbayes.inference.jit import inner_kernel
 from cwbayes.inference.quadrature.orientation import Orientation
-from cwbayes.inference.quadrature.peak import Tangent
 from cwbayes.inference.quadrature.rules import ORDER
+from cwbayes.inference.quadrature.tangent import REGULARISATION, Tangent
 
-_REACH = (
-    6.0  # standard deviations that bound the tilt: a Gaussian has fallen by e^18 there
-)
-_CORE = 3.2  # standard deviations that get half of a circle's nodes; the other half guard the tails
-_SPACING = 1.6  # even steps of this many standard deviations sum a Gaussian to 0.1%, which is a fair first try
-_FEWEST_GAMMAS = 12  # fewer cannot tell a converged circle from a lucky one
-_MOST_SAFETY = 4.0
-_HUGE = 1e4  # caps a count before it becomes an integer
+# This many standard deviations bound the tilt. A Gaussian has fallen by e^18 there.
+_REACH_SIGMAS = 6.0
+# This many standard deviations get half of a circle's nodes. The rest guard the tails.
+_CORE_SIGMAS = 3.2
+# Even steps of this many standard deviations sum a Gaussian to 0.1%: a fair first try.
+_SPACING_SIGMAS = 1.6
+# Fewer nodes than this cannot tell a converged circle from a lucky one.
+_FEWEST_GAMMAS = 12
+_MAX_SAFETY_FACTOR = 4.0
+# A count is capped at this before it becomes an integer.
+_MAX_COUNT = 1e4
+
+
+class TiltRule(NamedTuple):
+    """Nodes at centre + scale × tan θ, from low to high: see `rules.line_node`."""
+
+    low: float
+    high: float
+    centre: float
+    scale: float
+    panels: int
+
+
+class GammaRule(NamedTuple):
+    """Nodes round the circle, gathered at the centre: see `rules.circle_node`."""
+
+    centre: float
+    scale: float
+    node_count: int
 
 
 class Layout(NamedTuple):
-    """The tilt's nodes are centre + scale × tan θ, from low to high. Those of γ are squeezed onto their centre."""
+    """The rules with which a slice starts."""
 
-    tilt_low: float
-    tilt_high: float
-    tilt_centre: float
-    tilt_scale: float
-    tilt_panels: int
-    gamma_centre: float
-    gamma_squeeze: float
-    gamma_count: int
-    safety_factor: float  # on the roughness, since data of a few hours give the integrand several scales at once
+    tilt: TiltRule
+    gamma: GammaRule
+    # The roughness is multiplied by this, since data of a few hours give the integrand
+    # several scales at once.
+    safety_factor: float
 
 
-@inner_kernel
-def _argument(z: complex) -> float:
-    return math.atan2(z.imag, z.real)
+class _Measurement(NamedTuple):
+    """What the tangent Gaussian says about the amplitudes."""
 
-
-@inner_kernel
-def phase_squeeze(concentration: float) -> float:
-    """The squeeze of the rule in φ0, for a tangent that goes as exp(concentration × cos φ0).
-
-    That bump's width is 1/√concentration, and a squeeze s puts half of the nodes within about 2s of the centre.
-    """
-    return min(1.0, 1.7 / math.sqrt(concentration + 1e-300))
+    right: float  # |R| at the peak
+    left: float  # |L| at the peak
+    gamma: float  # γ at the peak
+    sigma: float  # as `Tangent.marginal_sigma`
+    thinnest_sigma: float  # as `Tangent.thinnest_sigma`; X has √2 times this
+    x: float  # |X| at the peak
+    cross_angle: float  # arg V
 
 
 @inner_kernel
 def lay_out(tangent: Tangent, orientation: Orientation, h0: float) -> Layout:
-    # A *feature* is the thinnest structure that the tangent or the prior can have in a variable.
-    sigma = 1 / math.sqrt(
-        max(tangent.norm - abs(tangent.cross) ** 2 / tangent.norm, 1e-12 * tangent.norm)
-    )
-    thinnest = 1 / math.sqrt(tangent.norm + abs(tangent.cross))
-    right, left = abs(tangent.peak_right), abs(tangent.peak_left)
-
-    # |R| and |L| each confine cos ι. So does the best-measured combination X = R + L exp(i arg V), which is all
-    # that short data measure: |X| ≥ ||R| - |L|| = h0 |cos ι| / 2.
-    cross_angle = _argument(tangent.cross)
-    best_measured = abs(
-        tangent.peak_right
-        + tangent.peak_left * complex(math.cos(cross_angle), math.sin(cross_angle))
-    )
-    limit = min(1.0, 2 * (best_measured + _REACH * math.sqrt(2) * thinnest) / h0)
-    reach = _REACH * sigma
-    low = max(
-        -limit,
-        math.sqrt(8 * max(right - reach, 0.0) / h0) - 1,
-        1 - math.sqrt(8 * (left + reach) / h0),
-    )
-    high = min(
-        limit,
-        math.sqrt(8 * (right + reach) / h0) - 1,
-        1 - math.sqrt(8 * max(left - reach, 0.0) / h0),
-    )
+    """The layout of the slice at ``h0``."""
+    measured = _measure(tangent)
+    low, high = _cosiota_bounds(measured, h0)
     cosiota = min(max((low + high) / 2, -1.0), 1.0)
-    feature = thinnest * 4 / (h0 * math.hypot(1 + cosiota, 1 - cosiota))
-    half_width = min(max((high - low) / 2, _CORE * feature), 1.0)
-    tilt_low, tilt_high, centre = -1.0, 1.0, cosiota
-    if orientation.iota_sigma:
-        tilt_low, tilt_high = 0.0, math.pi
-        first, last = (
-            math.acos(min(cosiota + half_width, 1.0)),
-            math.acos(max(cosiota - half_width, -1.0)),
-        )
-        centre, half_width = (first + last) / 2, (last - first) / 2
-        prior_width = (
-            abs(orientation.iota_mean - orientation.iota_mirror) / 2
-            + _REACH * orientation.iota_sigma
-        )
-        if prior_width < half_width:
-            centre, half_width = (
-                (orientation.iota_mean + orientation.iota_mirror) / 2,
-                prior_width,
-            )
-        feature = min(feature, orientation.iota_sigma)
-    # A little over half of the nodes fall within the half-width. If that is the whole range, they are evenly spread.
-    scale = 0.8 * half_width / (1.001 - 2 * half_width / (tilt_high - tilt_low))
-    panels = math.ceil(min(2 * half_width / (_SPACING * feature * ORDER), _HUGE))
+    tilt = _tilt_rule(measured, orientation, h0, cosiota, (high - low) / 2)
+    gamma = _gamma_rule(measured, orientation, h0, cosiota)
 
-    # The phases of R and L confine γ, and so again does X.
-    gamma = _argument(tangent.peak_right) - _argument(tangent.peak_left)
-    core = (
-        _CORE
-        * sigma
-        * math.hypot(1 / (right + 1e-9 * sigma), 1 / (left + 1e-9 * sigma))
+    elongation = measured.sigma / measured.thinnest_sigma
+    safety_factor = min(max(elongation - 1, 1.0), _MAX_SAFETY_FACTOR)
+    return Layout(tilt, gamma, safety_factor)
+
+
+@inner_kernel
+def _measure(tangent: Tangent) -> _Measurement:
+    """Summarise the tangent, whose own properties a kernel cannot call."""
+    right = tangent.peak_right
+    left = tangent.peak_left
+    gamma = math.atan2(right.imag, right.real) - math.atan2(left.imag, left.real)
+
+    precision = tangent.norm - abs(tangent.cross) ** 2 / tangent.norm
+    sigma = 1 / math.sqrt(max(precision, REGULARISATION * tangent.norm))
+    thinnest_sigma = 1 / math.sqrt(tangent.norm + abs(tangent.cross))
+
+    cross_angle = math.atan2(tangent.cross.imag, tangent.cross.real)
+    x = right + left * complex(math.cos(cross_angle), math.sin(cross_angle))
+    return _Measurement(
+        abs(right), abs(left), gamma, sigma, thinnest_sigma, abs(x), cross_angle
     )
-    core_from_x = 8 * (best_measured + _CORE * math.sqrt(2) * thinnest) / h0
-    if core_from_x < core and sigma > 2 * thinnest:
-        gamma, core = cross_angle + math.pi, core_from_x
-    here_right, here_left = h0 * (1 + cosiota) ** 2 / 8, h0 * (1 - cosiota) ** 2 / 8
-    feature = (
-        thinnest * math.hypot(here_right, here_left) / (here_right * here_left + 1e-300)
+
+
+@inner_kernel
+def _cosiota_bounds(measured: _Measurement, h0: float) -> tuple[float, float]:
+    """The least and the greatest cos ι that the data allow at this h0."""
+    # |X| ≥ ||R| - |L|| = h0 |cos ι| / 2.
+    largest_x = measured.x + _REACH_SIGMAS * math.sqrt(2) * measured.thinnest_sigma
+    limit_from_x = min(1.0, 2 * largest_x / h0)
+
+    # |R| = h0 (1 + cos ι)²/8, and |L| = h0 (1 - cos ι)²/8.
+    reach = _REACH_SIGMAS * measured.sigma
+    low_from_right = math.sqrt(8 * max(measured.right - reach, 0.0) / h0) - 1
+    high_from_right = math.sqrt(8 * (measured.right + reach) / h0) - 1
+    low_from_left = 1 - math.sqrt(8 * (measured.left + reach) / h0)
+    high_from_left = 1 - math.sqrt(8 * max(measured.left - reach, 0.0) / h0)
+
+    low = max(-limit_from_x, low_from_right, low_from_left)
+    high = min(limit_from_x, high_from_right, high_from_left)
+    return low, high
+
+
+@inner_kernel
+def _tilt_rule(
+    measured: _Measurement,
+    orientation: Orientation,
+    h0: float,
+    cosiota: float,
+    half_width: float,
+) -> TiltRule:
+    """The rule in tilt, if the data allow cos ι = ``cosiota`` ± ``half_width``."""
+    # How fast the point (|R|, |L|) moves as cos ι changes.
+    speed = h0 * math.hypot(1 + cosiota, 1 - cosiota) / 4
+    finest_width = measured.thinnest_sigma / speed
+    half_width = min(max(half_width, _CORE_SIGMAS * finest_width), 1.0)
+    low = -1.0
+    high = 1.0
+    centre = cosiota
+
+    if orientation.iota_sigma:
+        # The tilt is ι. The nodes follow the data or the prior, whichever is narrower.
+        low = 0.0
+        high = math.pi
+        least_iota = math.acos(min(cosiota + half_width, 1.0))
+        greatest_iota = math.acos(max(cosiota - half_width, -1.0))
+        centre = (least_iota + greatest_iota) / 2
+        half_width = (greatest_iota - least_iota) / 2
+
+        separation = abs(orientation.iota_mean - orientation.iota_mirror)
+        prior_half_width = separation / 2 + _REACH_SIGMAS * orientation.iota_sigma
+        if prior_half_width < half_width:
+            centre = (orientation.iota_mean + orientation.iota_mirror) / 2
+            half_width = prior_half_width
+        finest_width = min(finest_width, orientation.iota_sigma)
+
+    # With this scale, a little over half of the nodes fall within the half-width. The
+    # scale grows large as that nears the whole range, which spreads the nodes evenly.
+    share_of_range = 2 * half_width / (high - low)
+    scale = 0.8 * half_width / (1.001 - share_of_range)
+
+    panel_width = _SPACING_SIGMAS * finest_width * ORDER
+    panels = math.ceil(min(2 * half_width / panel_width, _MAX_COUNT))
+    return TiltRule(low, high, centre, scale, max(panels, 1))
+
+
+@inner_kernel
+def _gamma_rule(
+    measured: _Measurement, orientation: Orientation, h0: float, cosiota: float
+) -> GammaRule:
+    """The rule in γ, for signals near ``cosiota``."""
+    # γ is the difference between two phases, each good to σ over its modulus.
+    sigma = measured.sigma
+    right_phase_sigma = sigma / (measured.right + 1e-9 * sigma)
+    left_phase_sigma = sigma / (measured.left + 1e-9 * sigma)
+    centre = measured.gamma
+    half_width = _CORE_SIGMAS * math.hypot(right_phase_sigma, left_phase_sigma)
+
+    # With short data, a large h0 fits only if the two terms of X nearly cancel.
+    largest_x = measured.x + _CORE_SIGMAS * math.sqrt(2) * measured.thinnest_sigma
+    half_width_from_x = 8 * largest_x / h0
+    if half_width_from_x < half_width and sigma > 2 * measured.thinnest_sigma:
+        centre = measured.cross_angle + math.pi
+        half_width = half_width_from_x
+
+    right = h0 * (1 + cosiota) ** 2 / 8
+    left = h0 * (1 - cosiota) ** 2 / 8
+    finest_width = (
+        measured.thinnest_sigma * math.hypot(right, left) / (right * left + 1e-300)
     )
+
     if orientation.gamma_sigma:
-        if _CORE * orientation.gamma_sigma < core:
-            gamma, core = orientation.gamma_mean, _CORE * orientation.gamma_sigma
-        feature = min(feature, orientation.gamma_sigma)
-    squeeze = min(1.0, core / 2)
-    count = 4 * math.ceil(min(2 * math.pi * squeeze / (_SPACING * feature * 4), _HUGE))
-    safety_factor = min(max(sigma / thinnest - 1, 1.0), _MOST_SAFETY)
-    return Layout(
-        tilt_low,
-        tilt_high,
-        centre,
-        scale,
-        max(panels, 1),
-        gamma,
-        squeeze,
-        max(count, _FEWEST_GAMMAS),
-        safety_factor,
-    )
+        prior_half_width = _CORE_SIGMAS * orientation.gamma_sigma
+        if prior_half_width < half_width:
+            centre = orientation.gamma_mean
+            half_width = prior_half_width
+        finest_width = min(finest_width, orientation.gamma_sigma)
+
+    # At the centre the nodes are 2π scale / count apart. The count is a multiple of 4.
+    scale = min(1.0, half_width / 2)
+    needed = 2 * math.pi * scale / (_SPACING_SIGMAS * finest_width)
+    count = 4 * math.ceil(min(needed / 4, _MAX_COUNT))
+    return GammaRule(centre, scale, max(count, _FEWEST_GAMMAS))

@@ -1,7 +1,9 @@
-"""The prior on the spin axis, in the form that the kernels use.
+"""The prior on the orientation of the spin axis, in the form that the kernels use.
 
-The kernels integrate over a *tilt*: cos ι under the isotropic prior, and ι under a Gaussian one, so that the
-density is smooth either way. For ψ they use γ = 4ψ, in which the likelihood summed over φ0 has period 2π.
+The inclination is integrated in a variable called the *tilt*. The tilt is cos ι under
+the isotropic prior and ι under a Gaussian one, so that the density is smooth either
+way. The polarisation angle is integrated as γ = 4ψ, in which the likelihood has the
+period 2π once φ0 has been summed over.
 """
 
 import math
@@ -13,14 +15,19 @@ from cwbayes._arrays import Array
 from cwbayes.inference.jit import inner_kernel, kernel
 from cwbayes.inference.prior import Prior
 
+# A Gaussian in γ is wrapped onto the circle by adding this many turns on each side.
+_WRAPPED_TURNS = 4
+
 
 class Orientation(NamedTuple):
-    """A standard deviation of zero stands for the uniform prior."""
+    """Gaussian priors on ι and γ, in radians.
+
+    A standard deviation of zero stands for the uniform prior. The prior on ι is the sum
+    of two Gaussians, one for each sense of rotation.
+    """
 
     iota_mean: float
-    iota_mirror: (
-        float  # the second component's mean; equal to the first if there is none
-    )
+    iota_mirror: float  # the second Gaussian's mean, or the first's if there is none
     iota_sigma: float
     gamma_mean: float
     gamma_sigma: float
@@ -28,67 +35,69 @@ class Orientation(NamedTuple):
 
 
 def orientation_of(prior: Prior) -> Orientation:
-    mean, sigma = prior.iota or (0.0, 0.0)
+    """The part of ``prior`` that concerns ι and ψ."""
+    iota_mean, iota_sigma = prior.iota or (0.0, 0.0)
     psi_mean, psi_sigma = prior.psi or (0.0, 0.0)
-    tilt_mass = 2.0
-    if sigma:
-        width = sigma * math.sqrt(2)
-        tilt_mass = (
-            width
-            * math.sqrt(math.pi)
-            * (math.erf(mean / width) + math.erf((math.pi - mean) / width))
-        )
-    gamma_mass = 4 * psi_sigma * math.sqrt(2 * math.pi) if psi_sigma else 2 * math.pi
-    mirror = math.pi - mean if prior.either_spin else mean
+
+    # The integrals of the unnormalised densities, `ln_tilt_prior` and `ln_gamma_prior`.
+    tilt_integral = 2.0
+    if iota_sigma:
+        width = iota_sigma * math.sqrt(2)
+        below_mean = math.erf(iota_mean / width)
+        above_mean = math.erf((math.pi - iota_mean) / width)
+        tilt_integral = width * math.sqrt(math.pi) * (below_mean + above_mean)
+    gamma_integral = 2 * math.pi
+    if psi_sigma:
+        gamma_integral = 4 * psi_sigma * math.sqrt(2 * math.pi)
+
     return Orientation(
-        mean,
-        mirror,
-        sigma,
-        4 * psi_mean,
-        4 * psi_sigma,
-        -math.log(tilt_mass * gamma_mass),
+        iota_mean=iota_mean,
+        iota_mirror=math.pi - iota_mean if prior.either_spin else iota_mean,
+        iota_sigma=iota_sigma,
+        gamma_mean=4 * psi_mean,
+        gamma_sigma=4 * psi_sigma,
+        ln_normalisation=-math.log(tilt_integral * gamma_integral),
     )
 
 
 @inner_kernel
-def cosiota_at(orientation: Orientation, tilt: float) -> float:
-    return math.cos(tilt) if orientation.iota_sigma else tilt
-
-
-@inner_kernel
 def ln_tilt_prior(orientation: Orientation, tilt: float) -> float:
-    """Unnormalised: uniform, or the sum of two Gaussians."""
+    """The unnormalised ln prior on the tilt: uniform, or the sum of two Gaussians."""
     if not orientation.iota_sigma:
         return 0.0
     first = -0.5 * ((tilt - orientation.iota_mean) / orientation.iota_sigma) ** 2
     second = -0.5 * ((tilt - orientation.iota_mirror) / orientation.iota_sigma) ** 2
-    return max(first, second) + math.log1p(math.exp(-abs(first - second)))
+    return np.logaddexp(first, second)
 
 
 @inner_kernel
 def ln_gamma_prior(orientation: Orientation, gamma: float) -> float:
-    """Unnormalised: uniform, or a Gaussian wrapped onto the circle."""
-    if not orientation.gamma_sigma:
+    """The unnormalised ln prior on γ: uniform, or a Gaussian wrapped on the circle."""
+    sigma = orientation.gamma_sigma
+    if not sigma:
         return 0.0
     offset = (gamma - orientation.gamma_mean + math.pi) % (2 * math.pi) - math.pi
-    nearest = -0.5 * (offset / orientation.gamma_sigma) ** 2
-    images = 0.0
-    for turn in range(-4, 5):
-        images += math.exp(
-            -0.5 * ((offset + 2 * math.pi * turn) / orientation.gamma_sigma) ** 2
-            - nearest
-        )
-    return nearest + math.log(images)
+
+    # The turns are summed relative to the nearest one, so the sum cannot underflow.
+    ln_nearest = -0.5 * (offset / sigma) ** 2
+    relative_sum = 0.0
+    for turn in range(-_WRAPPED_TURNS, _WRAPPED_TURNS + 1):
+        ln_term = -0.5 * ((offset + 2 * math.pi * turn) / sigma) ** 2
+        relative_sum += math.exp(ln_term - ln_nearest)
+    return ln_nearest + math.log(relative_sum)
 
 
 @kernel
 def ln_orientation_prior(axis: tuple, iotas: Array, gammas: Array) -> Array:
-    """The unnormalised prior on a grid, for an `Orientation` given as a plain tuple."""
-    orientation, out = Orientation(*axis), np.empty((len(iotas), len(gammas)))
+    """The unnormalised ln prior on a grid, indexed by ι and γ.
+
+    ``axis`` is the spin axis's `Orientation`, as a plain tuple. Under the isotropic
+    prior the result does not depend on ``iotas``, so they may be any tilts.
+    """
+    orientation = Orientation(*axis)
+    ln_priors = np.empty((len(iotas), len(gammas)))
     for j in range(len(gammas)):
-        ln_gamma = ln_gamma_prior(orientation, gammas[j])
+        ln_in_gamma = ln_gamma_prior(orientation, gammas[j])
         for i in range(len(iotas)):
-            out[i, j] = (
-                ln_tilt_prior(orientation, iotas[i]) + ln_gamma
-            )  # constant unless the tilt is ι
-    return out
+            ln_priors[i, j] = ln_tilt_prior(orientation, iotas[i]) + ln_in_gamma
+    return ln_priors

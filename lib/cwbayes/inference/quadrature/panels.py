@@ -1,7 +1,8 @@
-"""Gauss-Legendre panels: a rule that integrates a smooth function, and interpolates it between the nodes."""
+"""Gauss-Legendre panels, on which a smooth function is integrated and interpolated."""
 
 import functools
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -10,85 +11,106 @@ from cwbayes._arrays import Array
 from cwbayes.inference.quadrature.rules import NODES, ORDER, TO_LEGENDRE, WEIGHTS
 
 
+class GaussLegendre(NamedTuple):
+    """A Gauss-Legendre rule on [-1, 1]."""
+
+    nodes: Array
+    weights: Array
+    to_legendre: Array  # takes weight × value at the nodes to Legendre coefficients
+
+
 @functools.cache
-def gauss_legendre(order: int) -> tuple[Array, Array, Array]:
-    """Nodes and weights on [-1, 1], and the matrix that takes weight × value at the nodes to Legendre coefficients."""
+def gauss_legendre(order: int) -> GaussLegendre:
+    """The rule with ``order`` nodes."""
     nodes, weights = legendre.leggauss(order)
-    return (
-        nodes,
-        weights,
-        (np.arange(order)[:, None] + 0.5) * legendre.legvander(nodes, order - 1).T,
-    )
+    polynomials = legendre.legvander(nodes, order - 1).T
+    degrees = np.arange(order)[:, None]
+    return GaussLegendre(nodes, weights, (degrees + 0.5) * polynomials)
 
 
 def shares_below(positions: Array, order: int) -> Array:
-    """How much of each node's term (columns) the interpolating polynomial puts below each position in [-1, 1]."""
+    """The matrix that takes weight × value at the nodes to the integral up to a point.
+
+    There is a row for each of the ``positions`` in [-1, 1], and a column for each node.
+    An entry is the share of that node's term that the interpolating polynomial puts
+    below that position.
+    """
     return legendre.legvander(positions, order) @ _integrated_basis(order)
 
 
 @functools.cache
 def _integrated_basis(order: int) -> Array:
-    return legendre.legint(gauss_legendre(order)[2], lbnd=-1)
+    """Takes weight × value at the nodes to the Legendre series of the integral."""
+    return legendre.legint(gauss_legendre(order).to_legendre, lbnd=-1)
 
 
 @dataclass(frozen=True, eq=False)
 class Panels:
-    """Adjoining panels, each with `ORDER` nodes."""
+    """Adjoining intervals, each with a Gauss-Legendre rule of `ORDER` nodes."""
 
     edges: Array
 
+    @property
+    def count(self) -> int:
+        """The number of panels."""
+        return len(self.edges) - 1
+
     @functools.cached_property
     def nodes(self) -> Array:
-        return (
-            self.edges[:-1, None] + np.diff(self.edges)[:, None] * (NODES + 1) / 2
-        ).ravel()
+        """The nodes of all the panels, in increasing order."""
+        starts = self.edges[:-1, None]
+        widths = np.diff(self.edges)[:, None]
+        return (starts + widths * (NODES + 1) / 2).ravel()
 
     @functools.cached_property
     def weights(self) -> Array:
+        """The quadrature weight of each node."""
         return np.outer(np.diff(self.edges) / 2, WEIGHTS).ravel()
 
     def split(self, pieces: Array) -> "Panels":
-        """Each panel cut into its number of equal pieces."""
+        """Finer panels, in which panel i is cut into ``pieces[i]`` equal pieces."""
         starts = [
             np.linspace(self.edges[i], self.edges[i + 1], count + 1)[:-1]
             for i, count in enumerate(pieces)
         ]
         return Panels(np.concatenate([*starts, self.edges[-1:]]))
 
-    def _locate(self, points: Array) -> tuple[Array, Array]:
-        """Each point's panel, and its position there from -1 to 1."""
-        panel = np.clip(
-            np.searchsorted(self.edges, points, side="right") - 1,
-            0,
-            len(self.edges) - 2,
-        )
-        return panel, np.clip(
-            2 * (points - self.edges[panel]) / np.diff(self.edges)[panel] - 1, -1, 1
-        )
-
     def interpolation(self, points: Array) -> Array:
         """The matrix that takes values at the nodes to values at the points."""
-        panel, position = self._locate(points)
-        matrix = np.zeros((len(points), len(self.edges) - 1, ORDER))
-        matrix[np.arange(len(points)), panel] = (
-            legendre.legvander(position, ORDER - 1) @ TO_LEGENDRE
-        )
+        panels, positions = self._locate(points)
+        within_panel = legendre.legvander(positions, ORDER - 1) @ TO_LEGENDRE
+
+        matrix = np.zeros((len(points), self.count, ORDER))
+        matrix[np.arange(len(points)), panels] = within_panel
         return matrix.reshape(len(points), -1)
 
     def shares_below(self, points: Array) -> Array:
-        """The matrix that takes weight × value at the nodes to the integral up to each point."""
-        panel, position = self._locate(points)
-        matrix = np.repeat(
-            (np.arange(len(self.edges) - 1) < panel[:, None])[..., None], ORDER, axis=2
-        ).astype(float)
-        matrix[np.arange(len(points)), panel] = shares_below(position, ORDER)
+        """Takes weight × value at the nodes to the integral up to each point."""
+        panels, positions = self._locate(points)
+        is_wholly_below = np.arange(self.count) < panels[:, None]
+
+        matrix = np.zeros((len(points), self.count, ORDER))
+        matrix[is_wholly_below] = 1.0
+        matrix[np.arange(len(points)), panels] = shares_below(positions, ORDER)
         return matrix.reshape(len(points), -1)
 
     def nearest_node(self, points: Array) -> Array:
-        return np.searchsorted((self.nodes[1:] + self.nodes[:-1]) / 2, points)
+        """The index of the node that is nearest to each point."""
+        midpoints = (self.nodes[1:] + self.nodes[:-1]) / 2
+        return np.searchsorted(midpoints, points)
 
-    def unresolved(self, values: Array) -> Array:
-        """For each panel and each column of ``values``, the size of the two highest Legendre coefficients."""
-        return np.abs(
-            TO_LEGENDRE[-2:] @ values.reshape(len(self.edges) - 1, ORDER, -1)
-        ).sum(axis=1)
+    def roughness(self, values: Array) -> Array:
+        """The size of the two highest Legendre coefficients of ``values``.
+
+        The rows of ``values`` are the nodes, and the rows of the result are the panels.
+        """
+        coefficients = TO_LEGENDRE[-2:] @ values.reshape(self.count, ORDER, -1)
+        return np.abs(coefficients).sum(axis=1)
+
+    def _locate(self, points: Array) -> tuple[Array, Array]:
+        """Each point's panel, and its position in that panel from -1 to 1."""
+        panels = np.searchsorted(self.edges, points, side="right") - 1
+        panels = np.clip(panels, 0, self.count - 1)
+        widths = np.diff(self.edges)[panels]
+        positions = 2 * (points - self.edges[panels]) / widths - 1
+        return panels, np.clip(positions, -1, 1)

@@ -1,92 +1,103 @@
-"""Independent draws from a solved grid: the orientation, then h0 given that, then φ0 given both."""
+"""Independent draws from a solved grid.
+
+The orientation is drawn first, then h0 given the orientation, and then φ0 given both.
+Each range is cut into cells that are small enough for the density to be taken as flat.
+"""
 
 import numpy as np
+from numpy.polynomial import legendre
 
 from cwbayes._arrays import Array
-from cwbayes.inference.quadrature.conditional import place_nodes
-from cwbayes.inference.quadrature.panels import gauss_legendre, shares_below
-from cwbayes.inference.quadrature.refinement import Landscape, Solution
+from cwbayes.inference.quadrature.orientation_profile import OrientationProfile
+from cwbayes.inference.quadrature.panels import Panels, gauss_legendre, shares_below
+from cwbayes.inference.quadrature.refinement import SolvedGrid
 
-_CELLS_PER_PANEL = (
-    64  # the density is taken as flat in a cell; four to a node make that good to 0.1%
-)
-_POSITIONS = np.linspace(-1, 1, 129)  # likewise, within a rule in h0 or φ0
-_BLOCK = 8192  # draws at a time, to bound the memory
-
-
-def _draw_orientations(
-    solution: Solution, count: int, rng: np.random.Generator
-) -> list[Array]:
-    axes = (solution.tilt, solution.psi)
-    edges = [
-        axis.split(np.full(len(axis.edges) - 1, _CELLS_PER_PANEL)).edges
-        for axis in axes
-    ]
-    in_tilt, in_psi = (
-        np.diff(axis.shares_below(edge), axis=0)
-        for axis, edge in zip(axes, edges, strict=True)
-    )
-    masses = np.maximum(in_tilt @ solution.masses @ in_psi.T, 0)
-    cells = np.unravel_index(
-        rng.choice(masses.size, count, p=masses.ravel() / masses.sum()), masses.shape
-    )
-    return [
-        edge[cell] + np.diff(edge)[cell] * rng.random(count)
-        for edge, cell in zip(edges, cells, strict=True)
-    ]
+# With four cells to a node, a flat density in each cell is good to 0.1%.
+_CELLS_PER_PANEL = 64
+# The edges of the cells within a rule in h0 or φ0, which are as fine.
+_CELL_EDGES = np.linspace(-1, 1, 129)
+# Draws are made this many at a time, to bound the memory.
+_BLOCK = 8192
 
 
-def _draw_positions(terms: Array, rng: np.random.Generator) -> Array:
-    """One position in [-1, 1] for each row of weight × density at Gauss-Legendre nodes."""
-    cumulative = np.maximum.accumulate(
-        terms @ shares_below(_POSITIONS, terms.shape[1]).T, axis=1
-    )
-    targets, rows = rng.random(len(terms)) * cumulative[:, -1], np.arange(len(terms))
-    cell = np.clip(
-        (cumulative < targets[:, None]).sum(axis=1) - 1, 0, len(_POSITIONS) - 2
-    )
-    across = (targets - cumulative[rows, cell]) / (
-        cumulative[rows, cell + 1] - cumulative[rows, cell] + 1e-300
-    )
-    return _POSITIONS[cell] + np.clip(across, 0, 1) * (_POSITIONS[1] - _POSITIONS[0])
+def draw_orientations(
+    grid: SolvedGrid, count: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """Draw ``count`` pairs of tilt and ψ."""
+    tilt_edges, to_tilt_cells = _cells(grid.tilt)
+    psi_edges, to_psi_cells = _cells(grid.psi)
+    masses = np.maximum(to_tilt_cells @ grid.masses @ to_psi_cells.T, 0)
 
-
-def _draw_conditionals(shapes: Array, rng: np.random.Generator) -> Array:
-    """Positions within the rules in h0 and φ0, as two columns."""
-    in_h0, order = _draw_positions(shapes.sum(axis=2), rng), shapes.shape[1]
-    at_h0 = (
-        np.polynomial.legendre.legvander(in_h0, order - 1) @ gauss_legendre(order)[2]
-    )
-    return np.column_stack(
-        [in_h0, _draw_positions(np.einsum("ni,nij->nj", at_h0, shapes), rng)]
-    )
-
-
-def draw_from(
-    landscape: Landscape, solution: Solution, count: int, rng: np.random.Generator
-) -> dict[str, Array]:
-    tilt, psi = _draw_orientations(solution, count, rng)
-    return draw_given(landscape, solution, tilt, psi, rng)
+    cells = rng.choice(masses.size, count, p=masses.ravel() / masses.sum())
+    i, j = np.unravel_index(cells, masses.shape)
+    tilt = tilt_edges[i] + np.diff(tilt_edges)[i] * rng.random(count)
+    psi = psi_edges[j] + np.diff(psi_edges)[j] * rng.random(count)
+    return tilt, psi
 
 
 def draw_given(
-    landscape: Landscape,
-    solution: Solution,
+    profile: OrientationProfile,
+    grid: SolvedGrid,
     tilt: Array,
     psi: Array,
     rng: np.random.Generator,
 ) -> dict[str, Array]:
-    rows = solution.rows[
-        solution.tilt.nearest_node(tilt), solution.psi.nearest_node(psi)
-    ]
-    blocks = [rows[start : start + _BLOCK] for start in range(0, len(rows), _BLOCK)]
-    positions = np.concatenate(
-        [_draw_conditionals(solution.shapes[block], rng) for block in blocks]
-    )
-    rules = place_nodes(landscape.integrand, landscape.fit(tilt, psi))
+    """All four parameters, with one draw of h0 and φ0 at each given orientation.
+
+    A draw takes the shape of its peak from the nearest node of the grid, and the place
+    and width of that peak from its own orientation.
+    """
+    rows = grid.rows[grid.tilt.nearest_node(tilt), grid.psi.nearest_node(psi)]
+    blocks = []
+    for start in range(0, len(rows), _BLOCK):
+        block_rows = rows[start : start + _BLOCK]
+        blocks.append(_draw_position_pairs(grid.shares[block_rows], rng))
+    positions = np.concatenate(blocks)
+
+    rules = profile.rules(tilt, psi)
+    h0, _ = rules.h0_at(positions[:, :1])
+    phi0, _ = rules.phi0.at(positions[:, 1:])
     return {
-        "h0": rules.h0_at(positions[:, :1])[0][:, 0] * landscape.integrand.unit,
-        "cosiota": landscape.cosiota(tilt),
+        "h0": h0[:, 0] * profile.integrand.unit,
+        "cosiota": profile.cosiota(tilt),
         "psi": psi,
-        "phi0": rules.phi0.at(positions[:, 1:])[0][:, 0] % (2 * np.pi),
+        "phi0": phi0[:, 0] % (2 * np.pi),
     }
+
+
+def _cells(panels: Panels) -> tuple[Array, Array]:
+    """The cells' edges, and the matrix that takes the nodes' masses to the cells'."""
+    edges = panels.split(np.full(panels.count, _CELLS_PER_PANEL)).edges
+    return edges, np.diff(panels.shares_below(edges), axis=0)
+
+
+def _draw_position_pairs(shares: Array, rng: np.random.Generator) -> Array:
+    """Two columns: a position within the rule in h0, and one within that in φ0."""
+    in_h0 = _draw_positions(shares.sum(axis=2), rng)
+
+    # Interpolate the shares to that position in h0, which leaves a function of φ0.
+    order = shares.shape[1]
+    polynomials = legendre.legvander(in_h0, order - 1)
+    interpolation = polynomials @ gauss_legendre(order).to_legendre
+    in_phi0 = _draw_positions(np.einsum("ni,nij->nj", interpolation, shares), rng)
+    return np.column_stack([in_h0, in_phi0])
+
+
+def _draw_positions(terms: Array, rng: np.random.Generator) -> Array:
+    """Draw one position in [-1, 1] for each row, by inverting its cumulative sum.
+
+    A row of ``terms`` is weight × density at the Gauss-Legendre nodes.
+    """
+    cumulative = terms @ shares_below(_CELL_EDGES, terms.shape[1]).T
+    cumulative = np.maximum.accumulate(cumulative, axis=1)
+    targets = rng.random(len(terms)) * cumulative[:, -1]
+
+    edges_below = (cumulative < targets[:, None]).sum(axis=1)
+    cells = np.clip(edges_below - 1, 0, len(_CELL_EDGES) - 2)
+    rows = np.arange(len(terms))
+    at_start = cumulative[rows, cells]
+    at_end = cumulative[rows, cells + 1]
+    fractions = np.clip((targets - at_start) / (at_end - at_start + 1e-300), 0, 1)
+
+    cell_width = _CELL_EDGES[1] - _CELL_EDGES[0]
+    return _CELL_EDGES[cells] + fractions * cell_width

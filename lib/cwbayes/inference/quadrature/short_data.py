@@ -1,66 +1,101 @@
-"""The marginal of h0 for data too short to tell the polarisations apart.
+"""The marginal of h0 for data that are too short to tell the polarisations apart.
 
-Such data measure one combination of R and L and leave the other free, so a slice at fixed h0 is a thin ring that
-needs millions of nodes. Taken orientation first, the same posterior is smooth. So p(h0) is read off that grid.
+Such data measure one combination of R and L and leave the other free. A slice at a
+fixed h0 is then a thin ring, which needs millions of nodes. Taken orientation first,
+the same posterior is smooth, so p(h0) is read off the grid of orientations.
 """
 
 import itertools
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.quadrature.amplitude import Marginal
 from cwbayes.inference.quadrature.grid import OrientationGrid
 from cwbayes.inference.quadrature.integrand import Integrand
+from cwbayes.inference.quadrature.marginal import Marginal
 from cwbayes.inference.quadrature.panels import Panels, shares_below
 from cwbayes.inference.quadrature.rules import ORDER, WEIGHTS
 
-_THIN = 10.0  # the posterior's length over its thickness in under an hour of data; from here the grid is the quicker
-_FIRST_PANELS = (
-    6  # each a third as long as the next, since p(h0) rises steeply and has a long tail
-)
-_MOST_ROUNDS = 8
-# Each node lies in a cell as wide as its weight. This matrix takes the cells' probabilities to weight × density.
-_CELL_EDGES = np.r_[0.0, np.cumsum(WEIGHTS)] - 1
+# The grid is quicker than slices once the posterior is this many times as long as it is
+# thick, as it is with under an hour of data.
+_THIN_RATIO = 10.0
+
+# Each of the first panels is this many times as long as the one before, since p(h0)
+# rises steeply and has a long tail.
+_GROWTH = 3.0
+_FEWEST_PANELS = 6
+# There are enough panels for the first to span at most three times this many standard
+# deviations of h0.
+_FIRST_PANEL_SIGMAS = 30
+# The share of the tolerance that each panel may use.
+_PANEL_SHARE = 0.1
+# A panel that is not resolved is cut into this many pieces.
+_PIECES = 3
+_MAX_ROUNDS = 8
+
+# The grid gives probabilities in bins, not densities. So each node of a panel gets a
+# cell as wide as its weight, and the matrix takes the probabilities in those cells to
+# weight × density at the nodes.
+_CELL_EDGES = np.append(0.0, np.cumsum(WEIGHTS)) - 1
 _FROM_CELLS = np.linalg.inv(np.diff(shares_below(_CELL_EDGES, ORDER), axis=0))
 
 
 def is_thin(integrand: Integrand) -> bool:
+    """Whether the posterior is so thin that p(h0) should come from the grid."""
     tangent = integrand.surface.tangent
-    return tangent.marginal_sigma > _THIN * tangent.thinnest_sigma
+    return tangent.marginal_sigma > _THIN_RATIO * tangent.thinnest_sigma
 
 
 def marginal_from_grid(
     integrand: Integrand, grid: OrientationGrid, tolerance: float
 ) -> Marginal:
-    low, high = grid.h0_range
-    scale = integrand.unit * float(
-        integrand.fit(*map(np.array, integrand.peak_orientation)).sigma
-    )
-    count = max(_FIRST_PANELS, math.ceil(math.log((high - low) / (30 * scale), 3)))
-    panels = Panels(low + (high - low) * np.r_[0, 3.0 ** np.arange(1 - count, 1)])
-    known: dict[tuple[float, float], Array] = {}
-    for rounds_left in reversed(range(_MOST_ROUNDS)):
-        spans, half = (
-            list(itertools.pairwise(panels.edges)),
-            np.diff(panels.edges)[:, None] / 2,
-        )
-        new = [span for span in spans if span not in known]
-        cells = np.concatenate([np.interp(_CELL_EDGES, (-1, 1), span) for span in new])
-        # Each new panel's cells are followed by the gap up to the next one, which is not wanted.
-        known |= zip(
-            new,
-            np.r_[grid.masses({"h0": cells}), 0].reshape(-1, ORDER + 1)[:, :-1],
-            strict=True,
-        )
-        masses = np.array([known[span] for span in spans])
-        densities = masses @ _FROM_CELLS.T / (half * WEIGHTS * masses.sum())
-        unresolved = (half * panels.unresolved(densities))[:, 0] / ORDER
-        if unresolved.max() < 0.1 * tolerance or not rounds_left:
+    """The marginal of h0, on panels that are cut until they meet ``tolerance``."""
+    panels = _first_panels(integrand, grid)
+    masses_by_span: dict[tuple[float, float], Array] = {}
+    for rounds_left in reversed(range(_MAX_ROUNDS)):
+        spans = list(itertools.pairwise(panels.edges))
+        new_spans = [span for span in spans if span not in masses_by_span]
+        new_masses = _cell_masses(grid, new_spans)
+        masses_by_span.update(zip(new_spans, new_masses, strict=True))
+        masses = np.array([masses_by_span[span] for span in spans])
+
+        half_widths = np.diff(panels.edges)[:, None] / 2
+        densities = masses @ _FROM_CELLS.T / (half_widths * WEIGHTS * masses.sum())
+        panel_errors = (half_widths * panels.roughness(densities))[:, 0] / ORDER
+        is_resolved = panel_errors < _PANEL_SHARE * tolerance
+        if is_resolved.all() or not rounds_left:
             break
-        panels = panels.split(np.where(unresolved < 0.1 * tolerance, 1, 3))
-    errors = unresolved + (grid.error + integrand.surface_error) * masses.sum(axis=1)
+        panels = panels.split(np.where(is_resolved, 1, _PIECES))
+
+    grid_errors = (grid.error + integrand.surface_error) * masses.sum(axis=1)
     return Marginal(
-        panels.edges, densities, errors, integrand.rival_weight, grid.ln_evidence
+        edges=panels.edges,
+        densities=densities,
+        errors=panel_errors + grid_errors,
+        outside=integrand.secondary_peak_weight,
+        ln_evidence=grid.ln_evidence,
     )
+
+
+def _first_panels(integrand: Integrand, grid: OrientationGrid) -> Panels:
+    """Panels over the whole range of h0, which shrink towards its lower end."""
+    low, high = grid.h0_range
+    cosiota, psi = integrand.peak_orientation
+    fit = integrand.fit(np.array(cosiota), np.array(psi))
+    sigma = integrand.unit * float(fit.sigma)
+
+    needed = math.log((high - low) / (_FIRST_PANEL_SIGMAS * sigma), _GROWTH)
+    count = max(_FEWEST_PANELS, math.ceil(needed))
+    fractions = np.append(0, _GROWTH ** np.arange(1 - count, 1))
+    return Panels(low + (high - low) * fractions)
+
+
+def _cell_masses(grid: OrientationGrid, spans: Sequence[tuple[float, float]]) -> Array:
+    """The probability in each cell (columns) of the panel over each span (rows)."""
+    edges = np.concatenate([np.interp(_CELL_EDGES, (-1, 1), span) for span in spans])
+    masses = grid.masses({"h0": edges})
+
+    # Each panel's cells are followed by the gap up to the next, which is not wanted.
+    return np.append(masses, 0).reshape(-1, ORDER + 1)[:, :-1]

@@ -1,6 +1,9 @@
-"""The log-likelihood as a function of (R, L), in forms that are quick to evaluate.
+"""The likelihood surface: ln L as a function of R and L, measured from the peak.
 
-The series of `series.py` serves where it has been compared with the full sum over chunks, and that sum elsewhere.
+A surface takes one of three forms. The Gaussian likelihood is an exact quadratic. The
+Student-t likelihood is the power series of `series.py` if that has passed a comparison
+with the full sum over chunks, and is that full sum otherwise. `series.py` also defines
+the features, and the relative change ε in a chunk's residual.
 """
 
 import itertools
@@ -11,242 +14,282 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.inference.jit import inner_kernel, kernel
-from cwbayes.inference.quadrature.peak import TRUSTED_CHI_SQUARED, Tangent
 from cwbayes.inference.quadrature.series import (
     TERMS,
     features,
     series_coefficients,
     sum_series,
 )
+from cwbayes.inference.quadrature.tangent import TRUSTED_CHI_SQUARED, Tangent
 from cwbayes.inference.sums import Sums
 
 GAUSSIAN, SERIES, FULL_SUM = range(3)
-_LN_LIGHT_TAILS = -30.0  # ln L must be below this on the edge of trust, or what lies beyond cannot be left out
-_EDGE_ERROR = (
-    2.0  # the error allowed in ln L on that edge, where the likelihood no longer counts
+
+# The 24 vertices of the 24-cell, which are evenly spread directions in four dimensions.
+_DIRECTIONS = np.vstack(
+    [np.eye(4), -np.eye(4), list(itertools.product((-0.5, 0.5), repeat=4))]
 )
-_GAUSSIAN_TAILS = (1e12, 1.0)  # so many samples that Student-t is its own tangent
-_BLOCK = (
-    24  # chunks of equal length that multiply under one logarithm, without overflow
-)
+# The series is checked at two probes in each direction: one in the core of the peak,
+# and one just inside the edge of the trust region. These are their distances from the
+# peak in standard deviations, and their places in the list of probes.
+_PROBE_SIGMAS = np.array([3.0, 0.99 * math.sqrt(TRUSTED_CHI_SQUARED)])
+_CORE = slice(None, len(_DIRECTIONS))
+_EDGE = slice(len(_DIRECTIONS), None)
+
+# ln L must be below this at the edge, or what lies beyond it cannot be left out.
+_LN_LIGHT_TAILS = -30.0
+# The error that is allowed in ln L at the edge, where the likelihood is negligible.
+_EDGE_ERROR = 2.0
+# The shares of the chunks that may be kept out of the series, in the order tried.
+_EXCLUDED_SHARES = (0, 1 / 16, 1 / 4)
+
+# The `Surface.tails` of a chunk with so many samples that Student-t is its own tangent.
+_GAUSSIAN_TAILS = (1e12, 1.0)
+# A probe says something about the tails only where the tangent has fallen this far.
+_LEAST_LN_FALL = 2
+# A fifth of the probes' share is held back, for the directions between them.
+_TAIL_MARGIN = 0.8
+# Exponents are capped at this, to avoid overflow.
+_MAX_EXPONENT = 100.0
+
+# This many chunks of equal length can multiply under one logarithm without overflow.
+_CHUNKS_PER_LOGARITHM = 24
 
 
 class Surface(NamedTuple):
-    form: int
+    """ln L - ln L(peak), as a series plus a sum over the chunks outside that series.
+
+    Either part may be empty. A Gaussian surface has one row of ``slopes``, which gives
+    -ln L itself.
+    """
+
+    form: int  # GAUSSIAN, SERIES or FULL_SUM
     tangent: Tangent
     coefficients: Array  # of the series, in the order in which `sum_series` reads them
-    slopes: Array  # (chunks, 7): ε_j per unit of each feature, for the chunks outside the series, by length
-    lengths: Array
+    slopes: Array  # (chunks, features): each outside chunk's ε per unit of each feature
+    lengths: Array  # the number of samples in each of those chunks, in increasing order
     tails: tuple[float, float]  # see `tangent_height`
 
     def packed(self) -> tuple:
-        """As plain tuples, which enter a kernel a hundred times faster than named ones."""
-        return (
-            self.form,
-            tuple(self.tangent),
-            self.coefficients,
-            self.slopes,
-            self.lengths,
-            self.tails,
-        )
-
-
-def tangent_height(tails: tuple[float, float], ln_likelihood: Any) -> Any:
-    """Where the tangent Gaussian is below this height, the true ln L is below ``ln_likelihood``.
-
-    Student-t falls more slowly than its tangent. It is slowest if the shortest chunk, of m samples, takes all of the
-    misfit: then ln L = -m ln(1 - tangent/m). ``tails`` is m, and the share of the tangent's fall that can be relied on.
-    """
-    samples, share = tails
-    return np.minimum(
-        ln_likelihood,
-        -samples * np.expm1(np.minimum(-ln_likelihood / samples, 100.0)) / share,
-    )
+        """The surface as plain tuples, which enter a kernel a hundred times faster."""
+        return (self.form, tuple(self.tangent), *self[2:])
 
 
 @inner_kernel
-def add_chunks(surface: Surface, points: Array, count: int, out: Array) -> None:
-    """The rest of ln L, from the chunks outside the series. Row 6 of ``points`` is room for a running product."""
-    lengths, slopes = surface.lengths, surface.slopes
-    for p in range(count):
-        points[6, p] = 1.0
+def unpack_surface(packed: tuple) -> Surface:
+    """The inverse of `Surface.packed`."""
+    form, tangent, coefficients, slopes, lengths, tails = packed
+    return Surface(form, Tangent(*tangent), coefficients, slopes, lengths, tails)
+
+
+def tangent_height(tails: tuple[float, float], ln_likelihood: Any) -> Any:
+    """The height of the tangent below which the true ln L is under ``ln_likelihood``.
+
+    Student-t falls more slowly than its tangent. The fall is slowest if the shortest
+    chunk, of m samples, takes all of the misfit: then ln L = -m ln(1 - tangent/m).
+    ``tails`` holds m, and the share of the tangent's fall that can be relied on.
+    """
+    samples, share = tails
+    exponent = np.minimum(-ln_likelihood / samples, _MAX_EXPONENT)
+    return np.minimum(ln_likelihood, -samples * np.expm1(exponent) / share)
+
+
+@inner_kernel
+def add_chunks(
+    surface: Surface, offsets: Array, count: int, products: Array, ln_l: Array
+) -> None:
+    """Add the chunks outside the series to ``ln_l``, at the first ``count`` offsets.
+
+    Logarithms are slow, so the factors 1 + ε of several chunks are first multiplied
+    together in ``products``, which is scratch space.
+    """
+    lengths = surface.lengths
+    slopes = surface.slopes
+    is_gaussian = surface.form == GAUSSIAN
+    for point in range(count):
+        products[point] = 1.0
+
     for j in range(len(lengths)):
-        s0, s1, s2, s3 = slopes[j, 0], slopes[j, 1], slopes[j, 2], slopes[j, 3]
-        s4, s5, s6 = slopes[j, 4], slopes[j, 5], slopes[j, 6]
-        for p in range(count):
-            f0, f1, f2, f3, f4, f5, f6 = features(points, p)
+        # The slopes are read before the loop over points, so that it vectorises.
+        s0 = slopes[j, 0]
+        s1 = slopes[j, 1]
+        s2 = slopes[j, 2]
+        s3 = slopes[j, 3]
+        s4 = slopes[j, 4]
+        s5 = slopes[j, 5]
+        s6 = slopes[j, 6]
+        for point in range(count):
+            f0, f1, f2, f3, f4, f5, f6 = features(offsets, point)
             epsilon = (
                 s0 * f0 + s1 * f1 + s2 * f2 + s3 * f3 + s4 * f4 + s5 * f5 + s6 * f6
             )
-            points[6, p] *= epsilon if surface.form == GAUSSIAN else 1 + epsilon
-        if (
-            j % _BLOCK == _BLOCK - 1
-            or j + 1 == len(lengths)
-            or lengths[j + 1] != lengths[j]
-        ):
-            for p in range(count):
-                out[p] -= (
-                    points[6, p]
-                    if surface.form == GAUSSIAN
-                    else lengths[j] * math.log(abs(points[6, p]))
-                )
-                points[6, p] = 1.0
+            products[point] *= epsilon if is_gaussian else 1 + epsilon
+
+        is_last_of_length = j + 1 == len(lengths) or lengths[j + 1] != lengths[j]
+        if is_last_of_length or (j + 1) % _CHUNKS_PER_LOGARITHM == 0:
+            for point in range(count):
+                if is_gaussian:
+                    ln_l[point] -= products[point]
+                else:
+                    ln_l[point] -= lengths[j] * math.log(abs(products[point]))
+                products[point] = 1.0
 
 
 @kernel
-def _fill(packed: tuple, factors: Array, signals: Array, out: Array) -> None:
-    surface = Surface(
-        packed[0], Tangent(*packed[1]), packed[2], packed[3], packed[4], packed[5]
-    )
-    right, left = surface.tangent.peak_right, surface.tangent.peak_left
-    peak, rows, columns = (
-        (right.real, right.imag, left.real, left.imag),
-        factors.shape[1],
-        signals.shape[2],
-    )
-    points = np.empty((7, rows * columns))
-    for n in range(len(out)):
+def _fill_multiples(packed: tuple, factors: Array, signals: Array, ln_l: Array) -> None:
+    """The loop of `evaluate_multiples`. ``signals`` holds Re R, Im R, Re L and Im L."""
+    surface = unpack_surface(packed)
+    right = surface.tangent.peak_right
+    left = surface.tangent.peak_left
+    peak = (right.real, right.imag, left.real, left.imag)
+
+    rows = factors.shape[1]
+    columns = signals.shape[2]
+    count = rows * columns
+    offsets = np.empty((4, count))
+    products = np.empty(count)
+    for n in range(len(ln_l)):
         for part in range(4):
             for i in range(rows):
                 for j in range(columns):
-                    points[part, i * columns + j] = (
-                        factors[n, i] * signals[part, n, j] - peak[part]
-                    )
-        sum_series(
-            surface.coefficients, surface.tangent, points, rows * columns, out[n]
-        )
-        add_chunks(surface, points, rows * columns, out[n])
+                    amplitude = factors[n, i] * signals[part, n, j]
+                    offsets[part, i * columns + j] = amplitude - peak[part]
+        sum_series(surface.coefficients, surface.tangent, offsets, count, ln_l[n])
+        add_chunks(surface, offsets, count, products, ln_l[n])
 
 
 def evaluate_multiples(
     surface: Surface, factors: Array, right: Array, left: Array
 ) -> Array:
-    """out[n, i, j] = ln L - ln L(peak) for the signal ``factors[n, i]`` × (``right[n, j]``, ``left[n, j]``)."""
-    out = np.empty((len(factors), factors.shape[1] * right.shape[1]))
-    _fill(
-        surface.packed(),
-        factors,
-        np.array([right.real, right.imag, left.real, left.imag]),
-        out,
-    )
-    return out.reshape(*factors.shape, -1)
+    """ln L - ln L(peak), for real multiples of some signals.
 
-
-def _at_probes(surface: Surface, probes: tuple[Array, Array]) -> Array:
-    return evaluate_multiples(
-        surface, np.ones((1, 1)), probes[0][None], probes[1][None]
-    ).ravel()
-
-
-def _slopes(sums: Sums, tangent: Tangent) -> Array:
-    """The change in each chunk's residual per unit of each feature."""
-    right = sums.right - sums.norm * tangent.peak_right - sums.cross * tangent.peak_left
-    left = (
-        sums.left
-        - sums.norm * tangent.peak_left
-        - sums.cross.conj() * tangent.peak_right
-    )
-    columns = (
-        -right.real,
-        -right.imag,
-        -left.real,
-        -left.imag,
-        sums.cross.real,
-        -sums.cross.imag,
-        sums.norm / 2,
-    )
-    return 2 * np.column_stack(columns)
-
-
-# The 24 vertices of the 24-cell: evenly spread directions in four dimensions.
-_DIRECTIONS = np.vstack(
-    [np.eye(4), -np.eye(4), list(itertools.product((-0.5, 0.5), repeat=4))]
-).T
-
-
-def _probes(tangent: Tangent) -> tuple[Array, Array]:
-    """(R, L) at 24 points three standard deviations from the peak, then at 24 on the edge of trust."""
-    unit_right, unit_left = (
-        _DIRECTIONS[0] + 1j * _DIRECTIONS[1],
-        _DIRECTIONS[2] + 1j * _DIRECTIONS[3],
-    )
-    right = unit_right * tangent.marginal_sigma
-    left = (
-        unit_left / math.sqrt(tangent.norm)
-        - right * tangent.cross.conjugate() / tangent.norm
-    )
-    radii = np.array([[3.0], [0.99 * math.sqrt(TRUSTED_CHI_SQUARED)]])
-    return tangent.peak_right + (radii * right).ravel(), tangent.peak_left + (
-        radii * left
-    ).ravel()
-
-
-def _tails(
-    tangent: Tangent, shortest: float, probes: tuple[Array, Array], exact: Array
-) -> tuple[float, float]:
-    """The bound for `tangent_height`, given the true ln L at the probes.
-
-    Detectors that disagree flatten the likelihood more than that bound allows for, so the share is the least that the
-    probes show. A fifth of it is held back, for the directions between them.
+    Entry [n, i, j] is for ``factors[n, i]`` times the signal with R = ``right[n, j]``
+    and L = ``left[n, j]``. Typically n counts orientations, i counts h0 and j φ0.
     """
-    overlap, energy = tangent.overlap_and_energy(*probes)
-    peak_overlap, peak_energy = tangent.overlap_and_energy(
-        tangent.peak_right, tangent.peak_left
-    )
-    falls = (peak_overlap - overlap).real - (peak_energy - energy) / 2
-    shares = (
-        shortest
-        * np.expm1(np.minimum(-exact / shortest, 100.0))[falls > 2]
-        / falls[falls > 2]
-    )
-    return shortest, 0.8 * float(np.clip(shares.min(initial=1.0), 1e-30, 1.0))
+    signals = np.array([right.real, right.imag, left.real, left.imag])
+    ln_l = np.empty((len(factors), factors.shape[1] * right.shape[1]))
+    _fill_multiples(surface.packed(), factors, signals, ln_l)
+    return ln_l.reshape(*factors.shape, -1)
 
 
 def build_surface(
     sums: Sums, student_t: bool, tangent: Tangent, series_tolerance: float
 ) -> tuple[Surface, float]:
-    """The cheapest form whose error in ln L is within ``series_tolerance``, and that error."""
-    slopes = _slopes(sums, tangent)
+    """The cheapest surface whose ln L is within ``series_tolerance``, and its error."""
     if not student_t:
-        return Surface(
-            GAUSSIAN,
-            tangent,
-            np.empty(0),
-            slopes.sum(axis=0)[None] / 2,
-            np.ones(1),
-            _GAUSSIAN_TAILS,
-        ), 0.0
-    order = np.argsort(sums.count, kind="stable")
-    slopes = (slopes / sums.residual(tangent.peak_right, tangent.peak_left)[:, None])[
-        order
-    ]
-    lengths = sums.count[order].astype(float)
-    full = Surface(FULL_SUM, tangent, np.empty(0), slopes, lengths, _GAUSSIAN_TAILS)
+        return _gaussian_surface(sums, tangent), 0.0
+
+    full_sum = _full_sum(sums, tangent)
     probes = _probes(tangent)
-    exact = _at_probes(full, probes)
-    if exact[24:].max() < _LN_LIGHT_TAILS:
-        for share in (0, 1 / 16, 1 / 4):
-            # The chunks that are quietest for their length have the largest ε. They can stay out of the series.
-            kept = (
-                slopes[:, 6] > np.quantile(slopes[:, 6], 1 - share)
-                if share
-                else np.zeros(len(lengths), bool)
-            )
-            coefficients = np.empty(TERMS)
-            series_coefficients(slopes.T.copy(), lengths * ~kept, coefficients)
-            series = Surface(
-                SERIES,
-                tangent,
-                coefficients,
-                slopes[kept],
-                lengths[kept],
-                _GAUSSIAN_TAILS,
-            )
-            difference = _at_probes(series, probes) - exact
-            core_error = math.sqrt(np.mean(difference[:24] ** 2))
-            if (
-                core_error < series_tolerance
-                and np.abs(difference[24:]).max() < _EDGE_ERROR
-            ):
+    exact = _evaluate_probes(full_sum, probes)
+
+    if exact[_EDGE].max() < _LN_LIGHT_TAILS:
+        for excluded_share in _EXCLUDED_SHARES:
+            series = _as_series(full_sum, excluded_share)
+            errors = _evaluate_probes(series, probes) - exact
+            core_error = math.sqrt(np.mean(errors[_CORE] ** 2))
+            edge_error = np.abs(errors[_EDGE]).max()
+            if core_error < series_tolerance and edge_error < _EDGE_ERROR:
                 return series, core_error
-    return full._replace(tails=_tails(tangent, lengths[0], probes, exact)), 0.0
+
+    tails = _tails(tangent, full_sum.lengths[0], probes, exact)
+    return full_sum._replace(tails=tails), 0.0
+
+
+def _residual_slopes(sums: Sums, tangent: Tangent) -> Array:
+    """The change in each chunk's residual (rows) per unit of each feature (columns)."""
+    peak_right, peak_left = tangent.peak
+
+    # The sums P and Q of the data less the signal at the peak.
+    right = sums.right - sums.norm * peak_right - sums.cross * peak_left
+    left = sums.left - sums.norm * peak_left - sums.cross.conj() * peak_right
+
+    linear = [-right.real, -right.imag, -left.real, -left.imag]
+    quadratic = [sums.cross.real, -sums.cross.imag, sums.norm / 2]
+    return 2 * np.column_stack(linear + quadratic)
+
+
+def _gaussian_surface(sums: Sums, tangent: Tangent) -> Surface:
+    """The Gaussian likelihood, whose -ln L is half of all the chunks' residuals."""
+    slopes = _residual_slopes(sums, tangent).sum(axis=0)[None] / 2
+    return Surface(GAUSSIAN, tangent, np.empty(0), slopes, np.ones(1), _GAUSSIAN_TAILS)
+
+
+def _full_sum(sums: Sums, tangent: Tangent) -> Surface:
+    """The Student-t likelihood with no series, and with its tails not yet measured."""
+    slopes = _residual_slopes(sums, tangent) / sums.residual(*tangent.peak)[:, None]
+    by_length = np.argsort(sums.count, kind="stable")
+    return Surface(
+        form=FULL_SUM,
+        tangent=tangent,
+        coefficients=np.empty(0),
+        slopes=slopes[by_length],
+        lengths=sums.count[by_length].astype(float),
+        tails=_GAUSSIAN_TAILS,
+    )
+
+
+def _as_series(full_sum: Surface, excluded_share: float) -> Surface:
+    """The same surface, with all but ``excluded_share`` of its chunks in a series.
+
+    The chunks that stay out are the quietest for their length. They have the largest ε,
+    as the slope of the last feature, W/S, shows.
+    """
+    slopes = full_sum.slopes
+    lengths = full_sum.lengths
+    is_excluded = np.zeros(len(lengths), bool)
+    if excluded_share:
+        quietness = slopes[:, -1]
+        is_excluded = quietness > np.quantile(quietness, 1 - excluded_share)
+
+    coefficients = np.empty(TERMS)
+    lengths_in_series = np.where(is_excluded, 0.0, lengths)
+    series_coefficients(slopes.T.copy(), lengths_in_series, coefficients)
+    return full_sum._replace(
+        form=SERIES,
+        coefficients=coefficients,
+        slopes=slopes[is_excluded],
+        lengths=lengths[is_excluded],
+    )
+
+
+def _probes(tangent: Tangent) -> tuple[Array, Array]:
+    """R and L at the probes: first those in the core, then those at the edge."""
+    unit_right = _DIRECTIONS[:, 0] + 1j * _DIRECTIONS[:, 1]
+    unit_left = _DIRECTIONS[:, 2] + 1j * _DIRECTIONS[:, 3]
+
+    # Steps of one standard deviation: in R, and then in L given that R.
+    step_right = unit_right * tangent.marginal_sigma
+    left_given_right = -step_right * tangent.cross.conjugate() / tangent.norm
+    step_left = unit_left / math.sqrt(tangent.norm) + left_given_right
+
+    right = tangent.peak_right + np.outer(_PROBE_SIGMAS, step_right).ravel()
+    left = tangent.peak_left + np.outer(_PROBE_SIGMAS, step_left).ravel()
+    return right, left
+
+
+def _evaluate_probes(surface: Surface, probes: tuple[Array, Array]) -> Array:
+    right, left = probes
+    return evaluate_multiples(surface, np.ones((1, 1)), right[None], left[None]).ravel()
+
+
+def _tails(
+    tangent: Tangent, shortest: float, probes: tuple[Array, Array], exact: Array
+) -> tuple[float, float]:
+    """The ``tails`` for `tangent_height`, given the ``exact`` ln L at the probes.
+
+    Detectors that disagree flatten the likelihood more than the ``shortest`` chunk can
+    explain. So only a share of the tangent's fall is relied on: the least that any
+    probe shows.
+    """
+    overlap, energy = tangent.overlap_and_energy(*probes)
+    peak_overlap, peak_energy = tangent.overlap_and_energy(*tangent.peak)
+    tangent_falls = (peak_overlap - overlap).real - (peak_energy - energy) / 2
+
+    # The fall of the tangent that the true ln L would imply, with no disagreement.
+    implied_falls = shortest * np.expm1(np.minimum(-exact / shortest, _MAX_EXPONENT))
+
+    is_informative = tangent_falls > _LEAST_LN_FALL
+    shares = implied_falls[is_informative] / tangent_falls[is_informative]
+    least_share = float(np.clip(shares.min(initial=1.0), 1e-30, 1.0))
+    return shortest, _TAIL_MARGIN * least_share
