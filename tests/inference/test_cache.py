@@ -1,4 +1,4 @@
-"""Compiled kernels are found again, also if numba renames the private parts of its cache."""
+"""Compiled kernels are found again, and a broken cache never costs the result."""
 
 import os
 import subprocess
@@ -8,69 +8,112 @@ import pytest
 
 from support import ROOT
 
-KERNEL = "from cwbayes.inference.jit import kernel\n\n@kernel\ndef double(x):\n    return 2 * x\n"
-RUN = "import doubling; assert doubling.double(2.0) == 4; print(len(doubling.double.stats.cache_hits))"
-RENAMES = {
-    "nothing": "",
-    "its loader": """
-from numba.core.caching import Cache
-loader = Cache._load_overload
-del Cache._load_overload
-Cache.load_overload = lambda self, signature, context: context.refresh() or loader(self, signature, context)
-""",
-    "the cache itself": """
-import inspect
-from numba.core.dispatcher import Dispatcher
-def only_for_numba(self):
-    if "numba" not in inspect.currentframe().f_back.f_globals["__name__"]:
-        raise AttributeError
-    return self._renamed
-Dispatcher._cache = property(only_for_numba, lambda self, value: setattr(self, "_renamed", value))
-""",
-}
+KERNELS = """
+from cwbayes.inference.jit import kernel
+from factors import factor
+
+@kernel
+def multiply(x):
+    return factor() * x
+"""
+FACTORS = """
+from cwbayes.inference.jit import inner_kernel
+
+@inner_kernel
+def factor():
+    return {}
+"""
+# Prints the result of two calls, and how often their kernel was compiled.
+RUN = """
+from numba.core import event
+import kernels
+
+with event.install_recorder("numba:compile") as recorder:
+    results = {kernels.multiply(2.0) for _ in range(2)}
+starts = [one for _, one in recorder.buffer if one.is_start]
+print(*results, [one.data["dispatcher"].__name__ for one in starts].count("multiply"))
+"""
+COMPILED = "4.0 1\n"
+LOADED = "4.0 0\n"
+
+# With this limit on the size of a file, the cache's writes fail as on a full disk.
+FULL_DISK = """
+import resource
+resource.setrlimit(resource.RLIMIT_FSIZE, (64, 64))
+"""
+SUM_ONE_CHUNK = """
+import numpy as np
+import cwbayes
+from cwbayes.inference.sums import chunk_sums
+
+pulsar = cwbayes.Pulsar("p", 1, 0)
+data = cwbayes.simulate(pulsar, "H1", duration_s=600)
+chunk_sums(data, pulsar, np.array([[0, 9]]))
+"""
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """A folder with two modules of kernels, which also holds their cache."""
+    (tmp_path / "kernels.py").write_text(KERNELS)
+    (tmp_path / "factors.py").write_text(FACTORS.format(2))
+    return tmp_path
 
 
 def run(folder, program):
-    (folder / "doubling.py").exists() or (folder / "doubling.py").write_text(KERNEL)
-    environment = os.environ | {"CWBAYES_CACHE": str(folder)}
     return subprocess.run(
-        [sys.executable, "-c", program],
+        [sys.executable, "-B", "-c", program],
         cwd=folder,
-        env=environment,
+        env=os.environ | {"CWBAYES_CACHE": str(folder)},
         capture_output=True,
         text=True,
     )
 
 
-@pytest.mark.parametrize("renamed", RENAMES)
-def test_the_second_run_loads_what_the_first_compiled(renamed, tmp_path):
-    assert [run(tmp_path, RENAMES[renamed] + RUN).stdout for _ in range(2)] == [
-        "0\n",
-        "1\n",
-    ]
-
-
-def test_a_damaged_entry_is_compiled_again_and_replaced(tmp_path):
-    run(tmp_path, RUN)
-    for path in tmp_path.rglob("*.nb[ci]"):
+def damage_cache(folder):
+    for path in folder.rglob("*.nb[ci]"):
         path.write_bytes(b"damaged")
-    assert [run(tmp_path, RUN).stdout for _ in range(2)] == ["0\n", "1\n"]
+
+
+def test_the_second_run_loads_what_the_first_compiled(folder):
+    assert run(folder, RUN).stdout == COMPILED
+    assert run(folder, RUN).stdout == LOADED
+
+
+def test_an_edit_to_an_inner_kernel_in_another_file_is_noticed(folder):
+    run(folder, RUN)
+    (folder / "factors.py").write_text(FACTORS.format(3))
+    assert run(folder, RUN).stdout == "6.0 1\n"
+
+
+def test_a_damaged_entry_is_compiled_again_and_replaced(folder):
+    run(folder, RUN)
+    damage_cache(folder)
+    assert run(folder, RUN).stdout == COMPILED
+    assert run(folder, RUN).stdout == LOADED
+
+
+def test_a_full_disk_costs_one_compilation_in_each_run(folder):
+    assert run(folder, FULL_DISK + RUN).stdout == COMPILED
+    assert run(folder, RUN).stdout == COMPILED
+
+
+def test_a_damaged_entry_on_a_full_disk_still_gives_the_result(folder):
+    run(folder, RUN)
+    damage_cache(folder)
+    assert run(folder, FULL_DISK + RUN).stdout.startswith("4.0 ")
 
 
 def test_compiling_is_announced_once_and_loading_is_silent(tmp_path):
-    program = "import cwbayes as c, numpy as np; from cwbayes.inference.sums import chunk_sums\n"
-    program += "p = c.Pulsar('p', 1, 0); chunk_sums(c.simulate(p, 'H1', duration_s=600), p, np.array([[0, 9]]))"
-    assert run(tmp_path, program).stderr.count("compiling") == 1
-    assert run(tmp_path, program).stderr == ""
+    assert run(tmp_path, SUM_ONE_CHUNK).stderr.count("compiling") == 1
+    assert run(tmp_path, SUM_ONE_CHUNK).stderr == ""
 
 
 def test_the_quadratures_page_names_every_file_and_its_picture_can_be_drawn():
     import draw_nodes
 
-    folder = ROOT / "lib/cwbayes/inference/quadrature"
-    assert [
-        path.name
-        for path in folder.glob("*.py")
-        if f"`{path.name}`" not in (folder / "README.md").read_text()
-    ] == []
+    package = ROOT / "lib/cwbayes/inference/quadrature"
+    page = (package / "README.md").read_text()
+    names = [path.name for path in package.glob("*.py")]
+    assert [name for name in names if f"`{name}`" not in page] == []
     assert len(draw_nodes.draw().axes) == 4

@@ -1,16 +1,19 @@
-"""Compilation of the hot loops by numba: cached on disk, with the GIL released."""
+"""Compilation of the hot loops by numba.
 
-import contextlib
+A *kernel* is a function that numba compiles to machine code. Kernels release the GIL,
+and their code is cached on disk, so that only the first run has to compile them.
+"""
+
 import functools
 import hashlib
 import logging
+import shutil
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.core.cpu import CPUTargetOptions
 from numba.extending import register_jitable
 
 from cwbayes._machine import cache_folder
@@ -25,114 +28,102 @@ _OPTIONS: dict[str, Any] = {
 
 
 class _Announcer(event.Listener):
-    """Says why the first run is slow. Logging reaches a terminal and a notebook, and a program can silence it."""
+    """Tells the user, once, why the first run is slow.
+
+    The message is logged, since logging reaches both a terminal and a notebook, and a
+    program can silence it.
+    """
 
     announced = False
 
-    def on_start(self, happening: Any) -> None:
-        if not self.announced and happening.data[
-            "dispatcher"
-        ].py_func.__module__.startswith("cwbayes."):
+    def on_start(self, compilation: Any) -> None:
+        module = compilation.data["dispatcher"].py_func.__module__
+        if not self.announced and module.startswith("cwbayes."):
             self.announced = True
             logging.getLogger("cwbayes").warning(
                 "cwbayes: compiling for this computer, once. It takes 5 to 15 s."
             )
 
-    def on_end(self, happening: Any) -> None:
+    def on_end(self, compilation: Any) -> None:
         pass
 
 
 event.register("numba:compile", _Announcer())
 
 
-@functools.cache
-def _cache_key(room: Path) -> str:
-    """numba notices an edit only in a kernel's own file. So the key covers all the kernels that it may call."""
-    shared = Path(__file__).parent
-    paths = sorted(
-        {
-            path
-            for folder in (shared, shared / "quadrature", room)
-            for path in folder.glob("*.py")
-        }
-    )
-    sources = [
-        source
-        for source in map(Path.read_bytes, paths)
-        if b"kernel\ndef" in source or b"NamedTuple" in source
-    ]
-    return hashlib.sha256(
-        b"".join(sources)
-        + f"{numba.__version__}{sorted(_OPTIONS['fastmath'])}".encode()
-    ).hexdigest()
-
-
-class _HardyCache:
-    """Stands in front of a kernel's cache, which is private to numba.
-
-    A full disk or a damaged entry then costs a compilation, never the result. And loading skips numba's set-up for
-    compiling, which takes half a second. If that short cut fails, numba's own way is tried.
-    """
-
-    def __init__(self, cache: Any) -> None:
-        self._cache = cache
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._cache, name)
-
-    def _load_directly(self, signature: Any, target_context: Any) -> Any:
-        from numba.core.runtime import rtsys
-
-        rtsys.initialize(target_context)
-        return self._cache._load_overload(signature, target_context)
-
-    def load_overload(self, *arguments: Any, **options: Any) -> Any:
-        with contextlib.suppress(Exception):
-            return self._load_directly(*arguments, **options)
-        with contextlib.suppress(Exception):
-            return self._cache.load_overload(*arguments, **options)
-        with contextlib.suppress(Exception):
-            self._cache.flush()  # the entry is damaged
-        return None
-
-    def save_overload(self, *arguments: Any, **options: Any) -> None:
-        with contextlib.suppress(Exception):
-            self._cache.save_overload(*arguments, **options)
-
-
 def kernel(function: Function) -> Function:
-    """Compile ``function`` on its first call, or load it from the cache."""
-    compiled, folder = (
-        numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function),
-        cache_folder(),
-    )
-    if folder is not None and not numba.config.DISABLE_JIT:
-        key = _cache_key(Path(function.__code__.co_filename).parent)
-        users_setting, numba.config.CACHE_DIR = (
-            numba.config.CACHE_DIR,
-            str(folder / f"kernels-{key[:16]}"),
-        )
-        try:
-            with contextlib.suppress(RuntimeError):  # numba found nowhere to write
-                compiled.enable_caching()
-        finally:
-            numba.config.CACHE_DIR = users_setting
-        if hasattr(
-            compiled, "_cache"
-        ):  # otherwise numba has changed, and its own caching serves as it is
-            compiled._cache = _HardyCache(compiled._cache)
-    return cast(Function, compiled)
+    """Compile ``function`` on its first call, or load it from the cache.
+
+    The result can be called from Python only; other kernels call an `inner_kernel`.
+    Write either decorator directly above ``def``, where `_cache_key` looks for it.
+    """
+    uncached = numba.njit(nogil=True, **_OPTIONS)(function)
+    root = cache_folder()
+    if root is None or numba.config.DISABLE_JIT:
+        return cast(Function, uncached)
+
+    key = _cache_key(Path(function.__code__.co_filename).parent)
+    folder = root / f"kernels-{key[:16]}" / function.__name__
+    try:
+        cached = _cached_in(folder, function)
+    except RuntimeError:  # numba found nowhere to write
+        return cast(Function, uncached)
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        # A damaged cache or a full disk may cost a compilation, but never the result.
+        # Either failure comes before the kernel starts, so it is safe to call again.
+        # The second attempt replaces a damaged entry, or runs the code that the first
+        # attempt compiled and could not save.
+        for _ in range(2):
+            try:
+                return cached(*arguments)
+            except SystemError:  # how numba can report Ctrl-C within a kernel
+                raise
+            except Exception:
+                shutil.rmtree(folder, ignore_errors=True)
+        return uncached(*arguments)
+
+    return cast(Function, call)
 
 
 def inner_kernel(function: Function) -> Function:
-    """Compile ``function`` only within the kernels that call it. Called from Python, it runs as Python.
+    """Compile ``function`` within the kernels that call it.
 
-    It may not allocate arrays. Without numba's reference counting and array rewriting it compiles twice as fast.
+    Called from Python, the function runs as plain Python.
     """
-    options = {"no_cfunc_wrapper": True, "no_rewrites": True, "_nrt": False}
-    known = {
-        name: value
-        for name, value in options.items()
-        if hasattr(CPUTargetOptions, name)
-    }
-    return cast(Function, register_jitable(**known, **_OPTIONS)(function))
+    return cast(Function, register_jitable(**_OPTIONS)(function))
+
+
+def _cached_in(folder: Path, function: Function) -> Function:
+    """numba's compiled form of ``function``, with its cache in ``folder``.
+
+    numba reads its cache folder from a global setting when it decorates a function.
+    The user's own setting is put back afterwards.
+    """
+    users_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
+    try:
+        return numba.njit(nogil=True, cache=True, **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+@functools.cache
+def _cache_key(source_folder: Path) -> str:
+    """A hash of all the code that a kernel in ``source_folder`` may depend on.
+
+    numba notices an edit only in a kernel's own file. So the key covers every file
+    that defines a kernel or a NamedTuple, there and in the two shared folders.
+    """
+    inference_folder = Path(__file__).parent
+    folders = {inference_folder, inference_folder / "quadrature", source_folder}
+    paths = sorted(path for folder in folders for path in folder.glob("*.py"))
+
+    digest = hashlib.sha256()
+    for path in paths:
+        source = path.read_bytes()
+        if b"kernel\ndef" in source or b"NamedTuple" in source:
+            digest.update(source)
+    digest.update(f"{numba.__version__}{sorted(_OPTIONS['fastmath'])}".encode())
+    return digest.hexdigest()
