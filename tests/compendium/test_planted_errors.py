@@ -1,4 +1,8 @@
-"""The grades have power: the real notebooks, run with an error planted in the library, must turn one."""
+"""The grades have power.
+
+Each test plants an error in the library and reruns a real notebook, which must then
+change a statement's grade.
+"""
 
 import json
 import math
@@ -22,12 +26,9 @@ SMALL = {
 
 def rerun(name, **parameters):
     """What a notebook records, from running its cells in this process."""
-    cells, variables = (
-        json.loads((ROOT / f"notebooks/figures/{name}.ipynb").read_text("utf-8"))[
-            "cells"
-        ],
-        {},
-    )
+    notebook = ROOT / f"notebooks/figures/{name}.ipynb"
+    cells = json.loads(notebook.read_text("utf-8"))["cells"]
+    variables = {}
     with plt.rc_context():
         for cell in cells:
             if cell["cell_type"] == "code":
@@ -39,19 +40,15 @@ def rerun(name, **parameters):
 
 
 def grade(statement, reruns=None):
-    return next(
-        entry["grade"]
-        for entry in graded(REFERENCE | (reruns or {}))
-        if entry["id"] == statement
-    )
+    """A statement's grade, with these records in place of the reference's."""
+    entries = graded(REFERENCE | (reruns or {}))
+    return next(entry["grade"] for entry in entries if entry["id"] == statement)
 
 
 def test_with_no_error_planted_these_small_runs_contradict_nothing():
     reruns = rerun("modulation") | rerun("sensitivity")
-    assert "contradicted" not in (
-        grade("changing_noise", reruns),
-        grade("sensitivity", reruns),
-    )
+    assert grade("changing_noise", reruns) != "contradicted"
+    assert grade("sensitivity", reruns) != "contradicted"
 
 
 @pytest.mark.parametrize("factor", [math.sqrt(2), 1 / math.sqrt(2)])
@@ -67,10 +64,8 @@ def test_sigma_wrong_by_root_two_contradicts_the_limits_in_changing_noise(
         )
 
     monkeypatch.setattr(cwbayes, "simulate", mis_scaled)
-    assert (grade("changing_noise"), grade("changing_noise", rerun("modulation"))) == (
-        "reproduced",
-        "contradicted",
-    )
+    assert grade("changing_noise") == "reproduced"
+    assert grade("changing_noise", rerun("modulation")) == "contradicted"
 
 
 def test_a_detector_left_out_of_the_network_contradicts_its_gain(monkeypatch):
@@ -78,34 +73,24 @@ def test_a_detector_left_out_of_the_network_contradicts_its_gain(monkeypatch):
     monkeypatch.setattr(
         posterior, "build_integrand", lambda parts, *rest: build(parts[:3], *rest)
     )
-    assert (
-        grade("network_gain"),
-        grade("network_gain", rerun("network", trials=200)),
-    ) == (
-        "reproduced",
-        "contradicted",
-    )
+    assert grade("network_gain") == "reproduced"
+    assert grade("network_gain", rerun("network", trials=200)) == "contradicted"
 
 
 def test_a_prior_uniform_in_iota_contradicts_the_sensitivity(monkeypatch):
-    # A Gaussian 100 radians wide is flat in ι.
-    monkeypatch.setattr(
-        cwbayes.Prior,
-        "__post_init__",
-        lambda prior: vars(prior).update(iota=(math.pi / 2, 100.0)),
-    )
-    reruns = rerun("sensitivity")
-    assert (grade("sensitivity"), grade("sensitivity", reruns)) == (
-        "qualified",
-        "contradicted",
-    )
+    def flatten_in_iota(prior):
+        # A Gaussian 100 radians wide is flat in ι.
+        vars(prior).update(iota=(math.pi / 2, 100.0))
+
+    monkeypatch.setattr(cwbayes.Prior, "__post_init__", flatten_in_iota)
+    assert grade("sensitivity") == "qualified"
+    assert grade("sensitivity", rerun("sensitivity")) == "contradicted"
 
 
 def test_identical_sites_contradict_the_sensitivity(monkeypatch):
     for name in ("G1", "L1"):
-        monkeypatch.setitem(
-            detectors.DETECTORS, name, replace(detectors.DETECTORS["H1"], name=name)
-        )
+        at_hanford = replace(detectors.DETECTORS["H1"], name=name)
+        monkeypatch.setitem(detectors.DETECTORS, name, at_hanford)
     assert grade("sensitivity", rerun("sensitivity", points=32)) == "contradicted"
 
 

@@ -23,7 +23,11 @@ from support import ROOT
 
 REFERENCE = read_numbers((ROOT / "results/reference").glob("*.json"))
 STATEMENTS = read_statements()
-YES, NO, UNSURE, OTHER = "agrees", "disagrees", "inconclusive", "not comparable"
+
+YES = "agrees"
+NO = "disagrees"
+UNSURE = "inconclusive"
+OTHER = "not comparable"
 
 
 def test_the_readme_gives_the_tally_of_the_reference():
@@ -33,7 +37,8 @@ def test_the_readme_gives_the_tally_of_the_reference():
 
 @pytest.mark.parametrize("statement", STATEMENTS, ids=lambda statement: statement.id)
 def test_each_statement_names_things_that_exist(statement):
-    assert listing(statement.code) and listing(statement.test)
+    assert listing(statement.code)
+    assert listing(statement.test)
     assert statement.figure in [None, *read_figures()]
     assert set(statement.roles) <= {claim["id"] for claim in all_claims(REFERENCE)}
     assert bool(statement.weaker) == bool(statement.qualification)
@@ -42,10 +47,10 @@ def test_each_statement_names_things_that_exist(statement):
 def test_no_claim_counts_twice_and_our_checks_never_count():
     named = [claim for statement in STATEMENTS for claim in statement.roles]
     assert len(named) == len(set(named))
+
     checks = {claim["id"] for claim in our_checks(all_claims(REFERENCE))}
-    assert checks == {claim["id"] for claim in REFERENCE["calibration"]["claims"]} | {
-        "check_exact_mean"
-    }
+    calibration = {claim["id"] for claim in REFERENCE["calibration"]["claims"]}
+    assert checks == calibration | {"check_exact_mean"}
 
 
 def test_every_figure_has_a_caption():
@@ -54,9 +59,8 @@ def test_every_figure_has_a_caption():
         for name, record in REFERENCE.items()
         for figure in record["figures"]
     }
-    assert drawn == {
-        stem: figure["notebook"] for stem, figure in read_figures().items()
-    }
+    captioned = {stem: figure["notebook"] for stem, figure in read_figures().items()}
+    assert drawn == captioned
 
 
 def test_numbers_of_version_1_still_open(tmp_path):
@@ -67,7 +71,8 @@ def test_numbers_of_version_1_still_open(tmp_path):
         "figures": {},
         "parameters": {},
     }
-    (path := tmp_path / "o1.json").write_text(json.dumps(old))
+    path = tmp_path / "o1.json"
+    path.write_text(json.dumps(old))
     assert read_numbers([path]) == {"o1": old | {"tables": {}}}
 
 
@@ -85,36 +90,36 @@ def test_numbers_of_version_1_still_open(tmp_path):
     ],
 )
 def test_grades(as_written, weaker, grade):
+    # Each claim's id here is its verdict.
     statement = replace(STATEMENTS[0], tests=as_written, weaker=weaker)
-    assert (
-        statement.grade({verdict: verdict for verdict in (YES, NO, UNSURE, OTHER)})
-        == grade
-    )
+    verdicts = {verdict: verdict for verdict in (YES, NO, UNSURE, OTHER)}
+    assert statement.grade(verdicts) == grade
 
 
-def test_each_criterion_can_agree_disagree_and_be_undecided():
-    tight, wide = np.linspace(0.95, 1.05, 300), np.linspace(0.5, 2, 300)
-    triples = [
-        [
-            claims.close_to("", "", 1, ours, 0.1, "")
-            for ours in [(1.09, 0.01), (1.11, 0.01), (1.0, 0.03)]
-        ],
-        [
-            claims.within("", "", ours, high=-0.5)
-            for ours in [(-0.6, 0.02), (-0.4, 0.02), (-0.55, 0.02)]
-        ],
-        [
-            claims.one_draw("", "", 1, draws, 0)
-            for draws in (tight, 0.4 * wide, 0.53 * wide)
-        ],
-        [
-            claims.occasional("", "", np.arange(count) < hits)
-            for hits, count in [(9, 300), (0, 300), (0, 50)]
-        ],
-    ]
-    assert [[claim.verdict for claim in triple] for triple in triples] == [
-        [YES, NO, UNSURE]
-    ] * 4
+def test_close_to_can_agree_disagree_and_be_undecided():
+    assert claims.close_to("", "", 1, (1.09, 0.01), 0.1, "").verdict == YES
+    assert claims.close_to("", "", 1, (1.11, 0.01), 0.1, "").verdict == NO
+    assert claims.close_to("", "", 1, (1.0, 0.03), 0.1, "").verdict == UNSURE
+
+
+def test_within_can_agree_disagree_and_be_undecided():
+    assert claims.within("", "", (-0.6, 0.02), high=-0.5).verdict == YES
+    assert claims.within("", "", (-0.4, 0.02), high=-0.5).verdict == NO
+    assert claims.within("", "", (-0.55, 0.02), high=-0.5).verdict == UNSURE
+
+
+def test_one_draw_can_agree_disagree_and_be_undecided():
+    tight = np.linspace(0.95, 1.05, 300)
+    wide = np.linspace(0.5, 2, 300)
+    assert claims.one_draw("", "", 1, tight, 0).verdict == YES
+    assert claims.one_draw("", "", 1, 0.4 * wide, 0).verdict == NO
+    assert claims.one_draw("", "", 1, 0.53 * wide, 0).verdict == UNSURE
+
+
+def test_occasional_can_agree_disagree_and_be_undecided():
+    assert claims.occasional("", "", np.arange(300) < 9).verdict == YES
+    assert claims.occasional("", "", [False] * 300).verdict == NO
+    assert claims.occasional("", "", [False] * 50).verdict == UNSURE
 
 
 @given(st.floats(-2, 2), st.floats(0, 1), st.floats(1, 100))
@@ -123,7 +128,6 @@ def test_a_larger_error_bar_can_only_make_a_verdict_inconclusive(value, error, g
         lambda ours: claims.close_to("", "", 1, ours, 0.5, ""),
         lambda ours: claims.within("", "", ours, 0, 1),
     ):
-        assert judge((value, growth * error)).verdict in (
-            judge((value, error)).verdict,
-            UNSURE,
-        )
+        before = judge((value, error)).verdict
+        after = judge((value, growth * error)).verdict
+        assert after in (before, UNSURE)

@@ -1,6 +1,5 @@
-"""What a notebook hands to the workflow: figures with their numbers, values and tables, and claims."""
+"""What a notebook hands to the workflow: its figures, values, tables and claims."""
 
-import io
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
@@ -11,6 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from cwbayes._arrays import Array
 from cwbayes._atomic import write_files
 from cwbayes.compendium.claims import (
     FEWEST_TRIALS,
@@ -22,30 +22,59 @@ from cwbayes.compendium.claims import (
 from cwbayes.compendium.tables import aligned
 from cwbayes.plot.style import render
 
-FORMAT_VERSION = (
-    2  # 2 added tables, and the verdicts "inconclusive" and "not comparable"
-)
+# Version 2 added tables, and the verdicts "inconclusive" and "not comparable".
+FORMAT_VERSION = 2
 
 
 class Results:
-    """Prints what it is given. With an ``output`` folder, `save` writes it all there too."""
+    """The record of one notebook's results, which prints each as it is given.
+
+    Parameters
+    ----------
+    name : str
+        The notebook's name, which is the stem of its file of numbers.
+    output : str or None
+        The folder into which `save` writes. With None, nothing is written.
+
+    Examples
+    --------
+    >>> from cwbayes.compendium.results import Results
+    >>> results = Results("network", output=None)
+    >>> results.values(gain=1.9812)
+    gain = 1.98
+    """
 
     def __init__(self, name: str, output: str | None) -> None:
-        self._name, self._output = name, output
+        self._name = name
+        self._output = output
+        # The figures' files, by their paths within the output folder.
         self._files: dict[str, bytes | str] = {}
         self._record: dict[str, Any] = {
             "format_version": FORMAT_VERSION,
             "claims": [],
             "values": {},
             "figures": {},
+            "tables": {},
         }
-        self._record["tables"] = {}
+        # How this run differs from the paper's experiment, in words.
         self._departures = ""
 
     def comparable_if(self, **pairs: tuple[object, object]) -> None:
-        """Each pair is a parameter's value, and the value for which the criteria hold: the paper's, or our stand-in.
+        """Declare the parameters for which the criteria hold.
 
-        If any differs, every later claim is "not comparable".
+        If any parameter has another value, every later claim is "not comparable".
+
+        Parameters
+        ----------
+        **pairs : tuple
+            For each parameter, its value in this run and the value that the criteria
+            need: the paper's, or our stand-in where the paper gives none.
+
+        Examples
+        --------
+        >>> from cwbayes.compendium.results import Results
+        >>> Results("network", None).comparable_if(days=(2, 10), chunk=(30, 30))
+        This is not the paper's experiment: days is 2, not 10.
         """
         self._departures = ", ".join(
             f"{name} is {ours}, not {needed}"
@@ -56,12 +85,44 @@ class Results:
             print(f"This is not the paper's experiment: {self._departures}.")
 
     def values(self, **values: float) -> None:
+        """Record numbers that the reports may quote, and that have no verdict.
+
+        Parameters
+        ----------
+        **values : float
+            Each number, under the name by which the reports know it.
+
+        Examples
+        --------
+        >>> from cwbayes.compendium.results import Results
+        >>> Results("sensitivity", None).values(spread=3.1934, median=10.66)
+        spread = 3.19
+        median = 10.7
+        """
         for name, value in values.items():
             self._record["values"][name] = float(value)
             print(f"{name} = {value:.3g}")
 
     def table(self, name: str, caption: str, rows: Sequence[Sequence[str]]) -> None:
-        """A table for both reports, as plain text. The first row is its header."""
+        """Record a table for both reports.
+
+        Parameters
+        ----------
+        name : str
+            The name by which the reports know the table.
+        caption : str
+            The caption, as plain text.
+        rows : sequence of sequence of str
+            The cells, as plain text. The first row is the header.
+
+        Examples
+        --------
+        >>> from cwbayes.compendium.results import Results
+        >>> rows = [["Site", "Mean"], ["H1", "11.3"]]
+        >>> Results("sensitivity", None).table("means", "The mean limit.", rows)
+        Site  Mean
+        H1    11.3
+        """
         self._record["tables"][name] = {
             "caption": caption,
             "rows": [list(row) for row in rows],
@@ -69,30 +130,65 @@ class Results:
         print(aligned(rows))
 
     def claims(self, *claims: Claim, trials: int | None = None) -> None:
-        """``trials`` is the number of draws behind these claims, if they are statistical."""
+        """Record claims, and overrule their verdicts if this run cannot decide them.
+
+        Parameters
+        ----------
+        *claims : Claim
+            The claims, as the functions of `cwbayes.compendium.claims` make them.
+        trials : int, default None
+            The number of draws behind the claims, if they are statistical. With fewer
+            than 30 they are inconclusive.
+
+        Examples
+        --------
+        >>> from cwbayes.compendium import claims
+        >>> from cwbayes.compendium.results import Results
+        >>> claim = claims.close_to("gain", "Gain", 2, (1.98, 0.03), 0.2, "10%")
+        >>> Results("network", None).claims(claim, trials=400)
+        Gain: paper 2, ours 1.98 ± 0.03: agrees
+        >>> Results("network", None).claims(claim, trials=8)
+        Gain: paper 2, ours 1.98 ± 0.03: inconclusive
+        """
         for claim in claims:
             if self._departures:
-                claim = replace(
-                    claim,
-                    verdict=NOT_COMPARABLE,
-                    criterion=f"{claim.criterion}; but {self._departures}",
-                )
+                claim = _overruled(claim, NOT_COMPARABLE, self._departures)
             elif trials is not None and trials < FEWEST_TRIALS:
-                claim = replace(
-                    claim,
-                    verdict=INCONCLUSIVE,
-                    criterion=f"{claim.criterion}; but only {trials} trials",
-                )
+                claim = _overruled(claim, INCONCLUSIVE, f"only {trials} trials")
             self._record["claims"].append(asdict(claim))
+
             paper = "" if claim.paper is None else f"paper {claim.paper:g}, "
-            print(
-                f"{claim.statement}: {paper}ours {with_uncertainty(claim.ours, claim.uncertainty)}: {claim.verdict}"
-            )
+            ours = with_uncertainty(claim.ours, claim.uncertainty)
+            print(f"{claim.statement}: {paper}ours {ours}: {claim.verdict}")
 
     def figure(
         self, name: str, figure: Figure, plotted: Mapping[str, ArrayLike]
     ) -> None:
-        """``plotted`` has the numbers in the figure, as columns that need not be of one length."""
+        """Record a figure, with the numbers that it shows.
+
+        The record keeps the root mean square of each column, for ``make verify``.
+        `save` writes the figure as PDF and PNG, and the columns as CSV.
+
+        Parameters
+        ----------
+        name : str
+            The stem of the figure's files.
+        figure : matplotlib.figure.Figure
+            The finished figure.
+        plotted : mapping of str to array_like
+            The numbers in the figure, as named columns that need not be of one length.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> from matplotlib.figure import Figure
+        >>> from cwbayes.compendium.results import Results
+        >>> results = Results("network", "out")
+        >>> results.figure("limits", Figure(), {"h95": [0.15, 0.16], "joint": [0.08]})
+        >>> results.save()
+        >>> Path("out/figures/limits.csv").read_text().split()
+        ['h95,joint', '0.15,0.08', '0.16,']
+        """
         columns = {
             key: np.asarray(column, dtype=float).ravel()
             for key, column in plotted.items()
@@ -102,24 +198,44 @@ class Results:
         }
         if self._output is None:
             return
-        table = io.StringIO()
-        print(*columns, sep=",", file=table)
-        for row in range(max(map(len, columns.values()))):
-            print(
-                *(f"{c[row]:.7g}" if row < len(c) else "" for c in columns.values()),
-                sep=",",
-                file=table,
-            )
-        self._files[f"figures/{name}.csv"] = table.getvalue()
-        self._files |= {
-            f"figures/{name}.{kind}": render(figure, kind) for kind in ("pdf", "png")
-        }
+
+        self._files[f"figures/{name}.csv"] = _as_csv(columns)
+        for kind in ("pdf", "png"):
+            self._files[f"figures/{name}.{kind}"] = render(figure, kind)
 
     def save(self) -> None:
-        if self._output is not None:
-            files = self._files | {
-                f"numbers/{self._name}.json": json.dumps(self._record, indent=1)
-            }
-            write_files(
-                {Path(self._output) / name: content for name, content in files.items()}
-            )
+        """Write the figures and the record into the output folder, if there is one.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> from cwbayes.compendium.results import Results
+        >>> Results("network", "out").save()
+        >>> Path("out/numbers/network.json").exists()
+        True
+        """
+        if self._output is None:
+            return
+
+        numbers = json.dumps(self._record, indent=1)
+        files = self._files | {f"numbers/{self._name}.json": numbers}
+        folder = Path(self._output)
+        write_files({folder / name: content for name, content in files.items()})
+
+
+def _overruled(claim: Claim, verdict: str, reason: str) -> Claim:
+    """Return the claim with another verdict, and the reason added to its criterion."""
+    return replace(claim, verdict=verdict, criterion=f"{claim.criterion}; but {reason}")
+
+
+def _as_csv(columns: Mapping[str, Array]) -> str:
+    """Return the columns as CSV text, with empty cells below the shorter ones."""
+    lines = [",".join(columns)]
+    longest = max(len(column) for column in columns.values())
+    for row in range(longest):
+        cells = [
+            f"{column[row]:.7g}" if row < len(column) else ""
+            for column in columns.values()
+        ]
+        lines.append(",".join(cells))
+    return "\n".join(lines) + "\n"

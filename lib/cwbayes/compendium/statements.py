@@ -1,6 +1,7 @@
 """The paper's statements, each graded once from the verdicts of its claims.
 
-paper/statements.yaml says which claims test each statement. It holds no grade, and no number of ours.
+paper/statements.yaml says which claims test each statement. That file holds no grade,
+and no number of ours.
 """
 
 from collections import Counter
@@ -9,10 +10,16 @@ from dataclasses import dataclass
 
 from cwbayes.compendium.claims import AGREES, DISAGREES, INCONCLUSIVE, NOT_COMPARABLE
 
-REPRODUCED, QUALIFIED, CONTRADICTED = "reproduced", "qualified", "contradicted"
+REPRODUCED = "reproduced"
+QUALIFIED = "qualified"
+CONTRADICTED = "contradicted"
+
+# Each grade with its meaning, in the order in which the reports list them.
 GRADES = {
     REPRODUCED: "A test that could have failed did not.",
-    QUALIFIED: "It fails as written, and holds in the weaker form that its entry states.",
+    QUALIFIED: (
+        "It fails as written, and holds in the weaker form that its entry states."
+    ),
     CONTRADICTED: "It fails.",
     INCONCLUSIVE: "The test is too weak to say: too few trials, or one noise draw.",
     NOT_COMPARABLE: "The run's parameters are not the paper's.",
@@ -21,7 +28,11 @@ GRADES = {
 
 @dataclass(frozen=True, kw_only=True)
 class Statement:
-    """One entry of paper/statements.yaml, whose header describes the fields."""
+    """One entry of paper/statements.yaml, whose header describes the fields.
+
+    Three fields hold ids of claims. Those in ``tests`` test the statement as written,
+    those in ``weaker`` test a weaker form, and those in ``related`` only give context.
+    """
 
     id: str
     section: str
@@ -41,28 +52,30 @@ class Statement:
 
     @property
     def roles(self) -> dict[str, str]:
-        """Its claims' ids, with what each tests."""
-        roles: dict[str, str] = {}
-        for role, claims in (
-            ("as written", self.tests),
-            ("weaker form", self.weaker),
-            ("context", self.related),
-        ):
-            roles |= {claim: role for claim in claims if claim not in roles}
+        """The role of each of the statement's claims, by the claim's id.
+
+        A claim that is listed in two roles keeps the first.
+        """
+        roles = dict.fromkeys(self.tests, "as written")
+        for claim in self.weaker:
+            roles.setdefault(claim, "weaker form")
+        for claim in self.related:
+            roles.setdefault(claim, "context")
         return roles
 
     def grade(self, verdicts: Mapping[str, str]) -> str:
-        """``verdicts`` has each claim's verdict, by its id."""
-        as_written, weaker = (
-            {verdicts[claim] for claim in claims}
-            for claims in (self.tests, self.weaker)
-        )
+        """Return the statement's grade, given each claim's verdict by its id."""
+        as_written = {verdicts[claim] for claim in self.tests}
+        weaker = {verdicts[claim] for claim in self.weaker}
+
         if NOT_COMPARABLE in as_written:
             return NOT_COMPARABLE
         if as_written == {AGREES}:
             return REPRODUCED
         if DISAGREES not in as_written:
             return INCONCLUSIVE
+
+        # The statement fails as written, so the weaker form decides.
         if not weaker or DISAGREES in weaker:
             return CONTRADICTED
         if NOT_COMPARABLE in weaker:
@@ -71,7 +84,10 @@ class Statement:
 
 
 def tally(grades: Iterable[str]) -> str:
-    """The one count that make, both reports and the README give."""
+    """Return the count of grades that make, both reports and the README all give.
+
+    The grade "not comparable" is mentioned only if some statement has it.
+    """
     counts = Counter(grades)
     parts = [
         f"{counts[grade]} {grade}"
