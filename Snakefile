@@ -1,6 +1,7 @@
-"""Every figure of Dupuis & Woan (2005), the graded statements and the reports. `make` is the usual way in.
+"""Build every figure of Dupuis & Woan (2005), the graded statements and the reports.
 
-With `--config search=FILE.yaml`, a catalogue search instead.
+`make` is the usual way to run this workflow. Given `--config search=FILE.yaml`, the
+workflow runs a catalogue search instead.
 """
 
 from snakemake.utils import min_version
@@ -24,8 +25,11 @@ else:
 
     rule all:
         input:
-            [f"{RESULTS}/{name}" for name in ("claims.json", "statements.json", "paper.pdf", "report.html")],
-            [getattr(rules, name).output for name in FIGURES],
+            f"{RESULTS}/claims.json",
+            f"{RESULTS}/statements.json",
+            f"{RESULTS}/paper.pdf",
+            f"{RESULTS}/report.html",
+            [getattr(rules, notebook).output for notebook in FIGURES],
         message:
             "Everything is up to date"
         default_target: True

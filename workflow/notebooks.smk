@@ -1,6 +1,9 @@
-"""One rule for each parameterized notebook."""
+"""One rule for each figure notebook, named after the notebook."""
 
-for notebook, figures in FIGURES.items():
+# Snakemake starts the highest priority first. These notebooks take the longest.
+PRIORITIES = {"calibration": 3, "sensitivity": 2, "covariance": 1}
+
+for notebook in FIGURES:
 
     rule:
         name:
@@ -11,24 +14,21 @@ for notebook, figures in FIGURES.items():
             script="workflow/scripts/build_figures.py",
             notebook=f"notebooks/figures/{notebook}.ipynb",
         output:
-            kept(
-                f"numbers/{notebook}.json",
-                f"notebooks/{notebook}.ipynb",
-                *(f"figures/{figure}.{kind}" for figure in figures for kind in ("pdf", "csv")),
-            ),
-            [shown(figure) for figure in figures],
+            notebook_outputs(notebook),
         log:
             f"{RESULTS}/logs/{notebook}.log",
-        priority: {"calibration": 3, "sensitivity": 2, "covariance": 1}.get(notebook, 0)  # the longest first
+        priority: PRIORITIES.get(notebook, 0)
         threads: 1
         resources:
             mem_mb=1000,
             runtime=15,
         params:
             python=sys.executable,
+            # The first output is RESULTS/numbers/NOTEBOOK.json.
             results=lambda wildcards, output: str(Path(output[0]).parents[1]),
-            parameters=as_argument(PARAMETERS[notebook]),
+            parameters=as_json_argument(PARAMETERS[notebook]),
         message:
             f"Running the notebook {notebook}"
         shell:
-            "{params.python:q} {input.script} {input.notebook} {params.results:q} {params.parameters:q} 2> {log:q}"
+            "{params.python:q} {input.script} {input.notebook} {params.results:q} "
+            "{params.parameters:q} 2> {log:q}"

@@ -1,7 +1,13 @@
-"""The claims, the graded statements and the two reports, from the notebooks' results."""
+"""Rules that turn the notebooks' numbers into graded statements and two reports."""
 
-NUMBERS = [f"{RESULTS}/numbers/{name}.json" for name in REPORTED]
-SHARED = [f"{RESULTS}/statements.json", "paper/figures.yaml", "workflow/scripts/report_data.py"]
+NUMBERS = [f"{RESULTS}/numbers/{notebook}.json" for notebook in reported_notebooks()]
+
+# What both reports are built from, besides the numbers.
+REPORT_INPUTS = [
+    f"{RESULTS}/statements.json",
+    "paper/figures.yaml",
+    "workflow/scripts/report_data.py",
+]
 
 
 rule claims:
@@ -10,7 +16,7 @@ rule claims:
         numbers=NUMBERS,
         script="workflow/scripts/gather.py",
     output:
-        kept("claims.json", "statements.json"),
+        kept_outputs("claims.json", "statements.json"),
     log:
         f"{RESULTS}/logs/claims.log",
     threads: 1
@@ -27,12 +33,12 @@ rule claims:
 
 rule paper:
     input:
-        SHARED,
-        sorted(map(str, Path("paper").glob("*.*"))),
+        REPORT_INPUTS,
+        files_in("paper", "*.*"),
         numbers=NUMBERS,
         script="workflow/scripts/build_paper.py",
     output:
-        kept("paper.pdf"),
+        kept_outputs("paper.pdf"),
     log:
         f"{RESULTS}/logs/paper.log",
     threads: 1
@@ -49,13 +55,14 @@ rule paper:
 
 rule report_page:
     input:
-        SHARED,
-        sorted(map(str, Path("workflow/templates").glob("*.j2"))),
+        REPORT_INPUTS,
+        files_in("workflow/templates", "*.j2"),
         "workflow/scripts/listings.py",
+        "workflow/scripts/report_html.py",
         numbers=NUMBERS,
         script="workflow/scripts/build_report.py",
     output:
-        kept("report.html"),
+        kept_outputs("report.html"),
     log:
         f"{RESULTS}/logs/report_page.log",
     threads: 1
@@ -64,14 +71,9 @@ rule report_page:
         runtime=5,
     params:
         python=sys.executable,
-        graph=lambda wildcards: json.dumps(
-            {
-                consumer.name: [maker.name for maker in workflow.rules if set(maker.output) & set(consumer.input)]
-                for consumer in workflow.rules
-                if consumer.name != "all"
-            }
-        ),
+        graph=rule_graph_as_json,
     message:
         "Building the reviewer's page"
     shell:
-        "{params.python:q} {input.script} {output:q} {params.graph:q} {input.numbers:q} 2> {log:q}"
+        "{params.python:q} {input.script} {output:q} {params.graph:q} "
+        "{input.numbers:q} 2> {log:q}"

@@ -1,4 +1,4 @@
-"""Write the student copies of the lessons, with their pictures: what `make course` runs."""
+"""Write the student copies of the lessons, with their pictures, for `make course`."""
 
 import argparse
 import json
@@ -13,43 +13,58 @@ from cwbayes.errors import InputError, warn
 ROOT = Path(__file__).parents[2]
 
 
-def _holds_work(path: Path) -> bool:
+def _holds_work(copy: Path) -> bool:
+    """Return whether somebody has typed in a student copy.
+
+    A file that cannot be read as a notebook may also hold work, so it counts.
+    """
+    if not copy.exists():
+        return False
     try:
-        return path.exists() and not is_blank(json.loads(path.read_bytes()))
+        return not is_blank(json.loads(copy.read_bytes()))
     except (ValueError, KeyError, TypeError):
         return True
 
 
-def _encode_copy(path: Path) -> bytes:
+def _student_copy_bytes(lesson: Path) -> bytes:
+    """Return the content of a lesson's student copy."""
     try:
-        source = json.loads(path.read_bytes())
+        notebook = json.loads(lesson.read_bytes())
     except ValueError as error:
         raise InputError(
-            f"{path}: this is not a notebook ({error}). Repair or remove it."
+            f"{lesson}: this is not a notebook ({error}). Repair or remove it."
         ) from None
-    return (
-        json.dumps(student_copy(source, str(path)), indent=1, ensure_ascii=False) + "\n"
-    ).encode()
+
+    copy = student_copy(notebook, str(lesson))
+    text = json.dumps(copy, indent=1, ensure_ascii=False) + "\n"
+    return text.encode()
 
 
 def build_course(lessons: Path, out: Path) -> None:
-    """A copy in which somebody has typed is left as it is."""
-    files = {
-        out / "images" / path.name: path.read_bytes()
-        for path in lessons.glob("images/*.*")
-    }
-    for path in sorted(lessons.glob("*.ipynb")):
-        if _holds_work(out / path.name):
+    """Write a student copy of each notebook in the folder ``lessons`` into ``out``.
+
+    An earlier copy in which somebody has typed is left as it is, with a warning.
+    """
+    files = {}
+    for picture in lessons.glob("images/*.*"):
+        files[out / "images" / picture.name] = picture.read_bytes()
+
+    for lesson in sorted(lessons.glob("*.ipynb")):
+        copy = out / lesson.name
+        if _holds_work(copy):
             warn(
-                f"{out / path.name} has been edited, so it is kept. Do not hand it out; delete it for a blank copy."
+                f"{copy} has been edited, so it is kept. "
+                "Do not hand it out; delete it for a blank copy."
             )
         else:
-            files[out / path.name] = _encode_copy(path)
+            files[copy] = _student_copy_bytes(lesson)
+
     write_files(files)
     print(f"The student copies are in {out}. Start with index.ipynb.")
 
 
-if __name__ == "__main__":
+def main() -> None:
+    """Build the course in the folder that the command line names."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "out",
@@ -58,5 +73,8 @@ if __name__ == "__main__":
         default=ROOT / "results/course",
         help="default: results/course",
     )
-    out = parser.parse_args().out
-    sys.exit(run_guarded(lambda: build_course(ROOT / "notebooks/tutorials", out)))
+    build_course(ROOT / "notebooks/tutorials", parser.parse_args().out)
+
+
+if __name__ == "__main__":
+    sys.exit(run_guarded(main))

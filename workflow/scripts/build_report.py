@@ -1,196 +1,185 @@
-"""The reviewer's page, which needs no network: build_report.py HTML GRAPH_JSON NUMBERS..."""
+"""Write the reviewer's page: one HTML file of evidence, which needs no network.
+
+Usage: build_report.py HTML RULE_GRAPH_AS_JSON NUMBERS_FILE...
+"""
 
 import base64
 import importlib.metadata
 import json
 import platform
 import re
-import struct
 import subprocess
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
 import jinja2
-import nbformat
-from latex2mathml.converter import convert
-from markupsafe import Markup, escape
-from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
-from pygments import highlight
-from pygments.formatters import HtmlFormatter
-from pygments.lexers import PythonLexer
 
 from cwbayes import __version__
 from cwbayes._atomic import write_files
 from cwbayes._guard import run_guarded
 from gather import Entry
-from listings import listing
+from listings import Listing, listing
 from report_data import report_data
+from report_html import code_style, highlighted, notation, notebook_cells
+
+# The workflow's rules, each with the rules whose outputs it reads.
+RuleGraph = dict[str, list[str]]
 
 _PAPER_AS_HTML = "https://ar5iv.labs.arxiv.org/html/gr-qc/0508096"
-_SECTIONS = {"II": 2, "III": 3, "IV": 4, "V": 5}
+_SECTION_NUMBERS = {"II": 2, "III": 3, "IV": 4, "V": 5}
+_SUBSECTION_LETTERS = "ABCD"
+
+# Where a PNG file states its width in pixels, as a big-endian integer.
+_PNG_WIDTH_BYTES = slice(16, 20)
+
+# The width of a figure on the page, as a fraction of its width in pixels.
+_PICTURE_SCALE = 0.6
+
+# The diagram of the rules, in the units of the SVG in report.html.j2.
+_LEFT_COLUMN_X = 80
+_RIGHT_COLUMN_X = 460
+_DIAGRAM_HEIGHT = 360
 
 
-class _MathMLRenderer(IPythonRenderer):
-    """Browsers draw MathML themselves, where nbconvert's usual MathJax would have to be downloaded."""
+class Picture(NamedTuple):
+    """A PNG file's content in base 64, and its width on the page in CSS pixels."""
 
-    def block_math(self, body: str) -> str:
-        return convert(body, display="block")
-
-    def inline_math(self, body: str) -> str:
-        return convert(body)
+    data: str
+    width: int
 
 
-def _highlighted(source: str) -> str:
-    return highlight(source, PythonLexer(), HtmlFormatter())
-
-
-def _code_style(name: str) -> str:
-    formatter = HtmlFormatter(style=name)
-    return "\n".join(
-        formatter.get_background_style_defs(".highlight")
-        + formatter.get_token_style_defs(".highlight")
-    )
-
-
-def _cells(path: Path, figures: dict[str, Entry]) -> list[Entry]:
-    markdown = MarkdownWithMath(renderer=_MathMLRenderer(exclude_anchor_links=True))
-
-    def prose(source: str) -> str:
-        """A notebook's headings go two levels down, under the page's own."""
-        return re.sub(
-            r"<(/?)h([1-4])",
-            lambda tag: f"<{tag[1]}h{int(tag[2]) + 2}",
-            markdown.render(source),
-        )
-
-    return [
-        {
-            "html": prose(cell.source)
-            if cell.cell_type == "markdown"
-            else _highlighted(cell.source),
-            "outputs": cell.get("outputs", []),
-            "alt": " ".join(
-                one["alt"]
-                for stem, one in figures.items()
-                if f'.figure("{stem}"' in cell.source
-            ),
-        }
-        for cell in nbformat.read(path, as_version=4).cells
-    ]
-
-
-def _notation(text: str) -> Markup:
-    """Plain text with its subscripts and minus signs set properly."""
-    escaped = re.sub(r"(?<![\w-])-(?=\d)", "−", str(escape(text)))
-    return Markup(
-        re.sub(
-            r"\b(h(?=0|95)|φ(?=0)|S(?=n)|[Bσ](?=_))_?(0|95|n|k)\b",
-            r"\1<sub>\2</sub>",
-            escaped,
-        )
-    )
-
-
-def _in_paper(section: str) -> str:
-    """The address of a section such as "V A"."""
-    number, _, letter = section.partition(" ")
-    return f"{_PAPER_AS_HTML}#S{_SECTIONS[number]}" + (
-        f".SS{'ABCD'.index(letter) + 1}" if letter else ""
-    )
-
-
-def _picture(path: Path) -> Entry:
+def _read_picture(path: Path) -> Picture:
     png = path.read_bytes()
-    (pixels,) = struct.unpack(">I", png[16:20])
-    return {"data": base64.b64encode(png).decode(), "width": round(0.6 * pixels)}
+    width_pixels = int.from_bytes(png[_PNG_WIDTH_BYTES], "big")
+    return Picture(
+        data=base64.b64encode(png).decode(),
+        width=round(_PICTURE_SCALE * width_pixels),
+    )
 
 
-def _commit() -> str:
+def _section_address(section: str) -> str:
+    """Return the web address of a section of the paper, such as "V A"."""
+    numeral, _, letter = section.partition(" ")
+    address = f"{_PAPER_AS_HTML}#S{_SECTION_NUMBERS[numeral]}"
+    if letter:
+        address += f".SS{_SUBSECTION_LETTERS.index(letter) + 1}"
+    return address
+
+
+def _listing_anchor(reference: str) -> str:
+    """Return the HTML id under which the page shows a function or a test."""
+    return "source-" + re.sub(r"\W+", "-", reference)
+
+
+def _cited_listings(statements: list[Entry]) -> dict[str, Listing | None]:
+    """Return the source of each function and test that the statements cite."""
+    functions = {statement["code"] for statement in statements}
+    tests = {statement["test"] for statement in statements}
+    return {reference: listing(reference) for reference in sorted(functions | tests)}
+
+
+def _git_commit() -> str:
+    """Return the checkout's commit, and say if its files have been changed."""
+    dirty_mark = " (with uncommitted changes)"
+    command = ["git", "describe", "--always", "--abbrev=40", f"--dirty={dirty_mark}"]
     try:
-        command = [
-            "git",
-            "describe",
-            "--always",
-            "--abbrev=40",
-            "--dirty= (with uncommitted changes)",
-        ]
-        return subprocess.run(
-            command, capture_output=True, text=True, check=True
-        ).stdout.strip()
+        result = subprocess.run(command, capture_output=True, text=True, check=True)
     except (OSError, subprocess.CalledProcessError):
         return "unknown: not a git checkout"
+    return result.stdout.strip()
 
 
-def _packages() -> dict[str, str]:
-    locked = set(
-        re.findall(r"^[\w.-]+", Path("requirements.lock").read_text(), re.MULTILINE)
-    )
-    installed = {
-        re.sub(r"[_.]", "-", d.name.lower()): d.version
-        for d in importlib.metadata.distributions()
+def _provenance() -> dict[str, str]:
+    return {
+        "cwbayes": __version__,
+        "commit": _git_commit(),
+        "Python": platform.python_version(),
+        "system": f"{platform.system()} {platform.machine()}",
     }
+
+
+def _package_versions() -> dict[str, str]:
+    """Return the installed version of each package that requirements.lock names."""
+    lock_text = Path("requirements.lock").read_text()
+    locked = set(re.findall(r"^[\w.-]+", lock_text, re.MULTILINE))
+
+    installed = {}
+    for distribution in importlib.metadata.distributions():
+        canonical_name = re.sub(r"[_.]", "-", distribution.name.lower())
+        installed[canonical_name] = distribution.version
     return {name: installed[name] for name in sorted(locked & installed.keys())}
 
 
-def _layout(graph: dict[str, list[str]]) -> dict[str, tuple[float, float]]:
-    """The middle of each rule's box: notebooks on the left, and what uses them on the right."""
-    columns = [
-        [rule for rule, sources in graph.items() if bool(sources) == later]
-        for later in (False, True)
-    ]
-    return {
-        rule: (80 + 380 * column, 360 * (row + 0.5) / len(rules))
-        for column, rules in enumerate(columns)
-        for row, rule in enumerate(rules)
-    }
+def _rule_positions(graph: RuleGraph) -> dict[str, tuple[float, float]]:
+    """Return the (x, y) of the middle of each rule's box in the diagram.
+
+    The notebooks are on the left, and the rules that use them are on the right.
+    """
+    notebooks = [rule for rule, producers in graph.items() if not producers]
+    consumers = [rule for rule, producers in graph.items() if producers]
+
+    positions: dict[str, tuple[float, float]] = {}
+    for x, column in ((_LEFT_COLUMN_X, notebooks), (_RIGHT_COLUMN_X, consumers)):
+        for row, rule in enumerate(column):
+            y = _DIAGRAM_HEIGHT * (row + 0.5) / len(column)
+            positions[rule] = (x, y)
+    return positions
 
 
-def main(page: Path, graph: dict[str, list[str]], number_files: list[str]) -> None:
-    results, data = page.parent, report_data(page.parent, number_files)
-    for name, record in data["notebooks"].items():
-        record["cells"] = _cells(
-            results / "notebooks" / f"{name}.ipynb", data["figures"]
-        )
-        timing = results / "logs" / f"{name}.seconds"
-        record["seconds"] = timing.read_text().strip() if timing.exists() else "unknown"
-    references = sorted(
-        {statement[key] for statement in data["statements"] for key in ("code", "test")}
-    )
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader("workflow/templates"), autoescape=True
-    )
+def _run_time_text(results: Path, notebook: str) -> str:
+    """Return the seconds that a notebook took to run, as build_figures.py noted."""
+    path = results / "logs" / f"{notebook}.seconds"
+    return path.read_text().strip() if path.exists() else "unknown"
+
+
+def _page_template(claims: dict[str, Entry]) -> jinja2.Template:
+    """Load the page's template, with the filters that it uses."""
+    loader = jinja2.FileSystemLoader("workflow/templates")
+    environment = jinja2.Environment(loader=loader, autoescape=True)
     environment.filters |= {
-        "anchor": lambda reference: "source-" + re.sub(r"\W+", "-", reference),
-        "from_id": data["claims"].get,
-        "highlighted": _highlighted,
-        "in_paper": _in_paper,
-        "notation": _notation,
+        "anchor": _listing_anchor,
+        "from_id": claims.get,
+        "highlighted": highlighted,
+        "in_paper": _section_address,
+        "notation": notation,
     }
-    html = environment.get_template("report.html.j2").render(
+    return environment.get_template("report.html.j2")
+
+
+def build_report(page: Path, graph: RuleGraph, number_files: list[str]) -> None:
+    """Write the reviewer's page, from the results in the folder that holds it."""
+    results = page.parent
+    data = report_data(results, number_files)
+
+    for name, record in data["notebooks"].items():
+        executed = results / "notebooks" / f"{name}.ipynb"
+        record["cells"] = notebook_cells(executed, data["figures"])
+        record["seconds"] = _run_time_text(results, name)
+
+    pictures = {
+        stem: _read_picture(results / "figures" / f"{stem}.png")
+        for stem in data["figures"]
+    }
+    html = _page_template(data["claims"]).render(
         **data,
-        pictures={
-            stem: _picture(results / "figures" / f"{stem}.png")
-            for stem in data["figures"]
-        },
-        listings={reference: listing(reference) for reference in references},
+        pictures=pictures,
+        listings=_cited_listings(data["statements"]),
         graph=graph,
-        positions=_layout(graph),
-        code_style=_code_style("default"),
-        dark_code_style=_code_style("github-dark"),
-        provenance={
-            "cwbayes": __version__,
-            "commit": _commit(),
-            "Python": platform.python_version(),
-            "system": f"{platform.system()} {platform.machine()}",
-        },
-        packages=_packages(),
+        positions=_rule_positions(graph),
+        code_style=code_style("default"),
+        dark_code_style=code_style("github-dark"),
+        provenance=_provenance(),
+        packages=_package_versions(),
     )
     write_files({page: html})
 
 
+def main() -> None:
+    """Build the page that the command line names."""
+    page, graph, *number_files = sys.argv[1:]
+    build_report(Path(page), json.loads(graph), number_files)
+
+
 if __name__ == "__main__":
-    sys.exit(
-        run_guarded(
-            lambda: main(Path(sys.argv[1]), json.loads(sys.argv[2]), sys.argv[3:])
-        )
-    )
+    sys.exit(run_guarded(main))

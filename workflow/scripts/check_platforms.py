@@ -1,6 +1,7 @@
-"""Check that the lock files have wheels on every supported platform, by dry runs that install nothing.
+"""Check that the lock files have wheels on every supported platform.
 
-It prints a table, and fails if a lock file that is not optional lacks a wheel anywhere.
+The check is made of dry runs, which install nothing. The script prints a table, and
+fails if a lock file that is not optional lacks a wheel on any platform.
 """
 
 import os
@@ -9,7 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from lock import EXTRAS
+from lock import EXTRAS, UV_PIP
 from setup_env import (
     NEWEST_PYTHON,
     OLDEST_PYTHON,
@@ -19,6 +20,7 @@ from setup_env import (
     package_without_wheel,
 )
 
+# Each platform's title in the table, and uv's name for the platform.
 PLATFORMS = {
     "macOS 14, Apple silicon": "aarch64-apple-darwin",
     "macOS 14, Intel": "x86_64-apple-darwin",
@@ -29,66 +31,64 @@ PYTHONS = [f"3.{minor}" for minor in range(OLDEST_PYTHON[1], NEWEST_PYTHON[1] + 
 
 
 def missing_wheel(locks: list[Path], platform: str, python: str) -> str | None:
-    """The first package of these files that has no wheel there. Any other failure ends the check."""
-    command = [
-        sys.executable,
-        "-m",
-        "uv",
-        "pip",
-        "install",
-        "--dry-run",
-        "--no-deps",
-        *WHEELS_ONLY,
-    ]
-    command += [
-        "--python-platform",
-        platform,
-        "--python-version",
-        python,
-        *(f"--requirement={lock}" for lock in locks),
-    ]
+    """Return the first locked package that has no wheel for a platform and Python.
+
+    The result is None if every package has one. Any other failure ends the script.
+    """
+    command = [*UV_PIP, "install", "--dry-run", "--no-deps", *WHEELS_ONLY]
+    command += ["--python-platform", platform]
+    command += ["--python-version", python]
+    command += [f"--requirement={lock}" for lock in locks]
     environment = os.environ | {"MACOSX_DEPLOYMENT_TARGET": "14.0"}
-    with (
-        tempfile.TemporaryDirectory() as empty
-    ):  # or uv would take what is installed here as enough
+
+    # Without an empty target, uv would take what is installed here as enough.
+    with tempfile.TemporaryDirectory() as empty_folder:
+        command += ["--target", empty_folder]
         result = subprocess.run(
-            [*command, "--target", empty],
-            env=environment,
-            capture_output=True,
-            text=True,
+            command, env=environment, capture_output=True, text=True
         )
     if result.returncode == 0:
         return None
-    return package_without_wheel(result.stderr) or sys.exit(
-        f"uv could not check {platform}:\n{result.stderr}"
-    )
+
+    package = package_without_wheel(result.stderr)
+    if package is None:
+        sys.exit(f"uv could not check {platform}:\n{result.stderr}")
+    return package
+
+
+def _optional_note(platform: str, python: str) -> str:
+    """Return the words that name the optional packages without wheels, if any."""
+    left_out = []
+    for name in OPTIONAL:
+        package = missing_wheel([lock_file(name)], platform, python)
+        if package:
+            left_out.append(package)
+    if not left_out:
+        return ""
+    return f", without the optional {' and '.join(left_out)}"
 
 
 def main() -> int:
+    """Print a line for each platform and Python, and return the exit status."""
     needed = [lock_file(name) for name in EXTRAS if name not in OPTIONAL]
-    failures = 0
+    failed = False
     for title, platform in PLATFORMS.items():
         for python in PYTHONS:
             missing = missing_wheel(needed, platform, python)
-            skipped = [
-                missing_wheel([lock_file(name)], platform, python)
-                for name in OPTIONAL
-                if not missing
-            ]
-            verdict = f"FAILS: no wheel of {missing}" if missing else "ok"
-            note = (
-                f", without the optional {' and '.join(filter(None, skipped))}"
-                if any(skipped)
-                else ""
-            )
-            print(f"{title:<25}Python {python}  {verdict}{note}", flush=True)
-            failures += missing is not None
-    if failures:
+            if missing:
+                failed = True
+                verdict = f"FAILS: no wheel of {missing}"
+            else:
+                verdict = "ok" + _optional_note(platform, python)
+            print(f"{title:<25}Python {python}  {verdict}", flush=True)
+
+    if failed:
         print(
-            "Cap each such package in pyproject.toml, for that platform alone, and lock again.",
+            "Cap each such package in pyproject.toml, for that platform alone, "
+            "and lock again.",
             file=sys.stderr,
         )
-    return 1 if failures else 0
+    return int(failed)
 
 
 if __name__ == "__main__":

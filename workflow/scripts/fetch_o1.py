@@ -1,6 +1,8 @@
-"""The O1 files: downloaded from a pinned commit, and checked.
+"""Fetch the files from LIGO's first observing run (O1), and verify their checksums.
 
-The heterodyned data are from Matthew Pitkin's CWInPy (MIT), and derive from LIGO data released by GWOSC.
+The files are downloaded from a pinned commit, or copied from a local folder. The
+heterodyned data are from Matthew Pitkin's CWInPy (MIT), and derive from LIGO data
+released by GWOSC.
 """
 
 import hashlib
@@ -12,23 +14,30 @@ from typing import NamedTuple
 from cwbayes._atomic import ensure_folder, write_files
 from cwbayes.errors import InputError
 
-SOURCE = "https://raw.githubusercontent.com/cwinpy/cwinpy/2cbb5be18cb6a7af0b4fe45cf958a3056182e350"
+_CWINPY_COMMIT = "2cbb5be18cb6a7af0b4fe45cf958a3056182e350"
+SOURCE = f"https://raw.githubusercontent.com/cwinpy/cwinpy/{_CWINPY_COMMIT}"
+
+# How long a download waits for a silent server.
+_TIMEOUT_S = 60
 
 
 class Remote(NamedTuple):
-    """A file's SHA-256 checksum, and its folders in CWInPy's repository, to be tried in turn."""
+    """A file's SHA-256 checksum, and the folders of CWInPy to try for it in turn."""
 
     checksum: str
     folders: tuple[str, ...]
 
 
-_CRAB, _EIGHTH = ("docs/comparisons/scripts/data",), ("docs/pe/data",)
-_H1, _L1, _PULSARS = (
-    (f"cwinpy/test/data/peutils/{folder}",)
-    for folder in ("data/H1", "data/L1", "pulsars")
-)
-# For a symbolic link GitHub serves only the target's name, so the injections' own folder is a second place to look.
+_CRAB = ("docs/comparisons/scripts/data",)
+_PULSAR_08 = ("docs/pe/data",)
+_H1 = ("cwinpy/test/data/peutils/data/H1",)
+_L1 = ("cwinpy/test/data/peutils/data/L1",)
+_PULSARS = ("cwinpy/test/data/peutils/pulsars",)
+
+# For a symbolic link GitHub serves only the target's name, so the hardware injections'
+# own folder is a second place to look for their par files.
 _INJECTIONS = ("cwinpy/pkg_data/O1/hw_inj",)
+
 FILES = {
     "J0534+2200.par": Remote(
         "67914ff2a12dadb900fca86420566afabdb3a15294aeabc5d8b6a5fc9ab04ed2", _CRAB
@@ -48,13 +57,13 @@ FILES = {
     ),
     "PULSAR08.par": Remote(
         "a31bdfa336b0f80780695a6d2a4ce507680146dcce68b075d6684c2aa13476f2",
-        _EIGHTH + _INJECTIONS,
+        _PULSAR_08 + _INJECTIONS,
     ),
     "fine-H1-PULSAR08.txt.gz": Remote(
-        "f9bb4150ee8c49caedd1a54d2c69d5791392dae4a010d927301179698b6cde66", _EIGHTH
+        "f9bb4150ee8c49caedd1a54d2c69d5791392dae4a010d927301179698b6cde66", _PULSAR_08
     ),
     "fine-L1-PULSAR08.txt.gz": Remote(
-        "f010808f1774051c8842749fa0145508c8659c0f313cd359d1547e06b80e54e8", _EIGHTH
+        "f010808f1774051c8842749fa0145508c8659c0f313cd359d1547e06b80e54e8", _PULSAR_08
     ),
     "heterodyne_JPULSAR03A_H1_2_1129136736-1137253524.hdf5": Remote(
         "c866deadacea0f35e501854af483c60e8fa1580c1517a6ed8ea41e93a2b86a6e", _H1
@@ -72,50 +81,53 @@ FILES = {
 
 
 def _is_intact(path: Path, checksum: str) -> bool:
+    """Return whether a file exists and has the given SHA-256 checksum."""
     return path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() == checksum
 
 
 def copy_local(folder: Path, local: Path, files: Mapping[str, Remote] = FILES) -> None:
-    """Take the files from a folder instead of the network."""
-    for name, (checksum, _) in files.items():
-        path = local / name
-        if not _is_intact(path, checksum):
-            problem = (
-                "its SHA-256 checksum is wrong"
-                if path.exists()
-                else "there is no such file"
-            )
+    """Copy the files into ``folder`` from the folder ``local``, without a network."""
+    for name, remote in files.items():
+        original = local / name
+        if not _is_intact(original, remote.checksum):
+            if original.exists():
+                problem = "its SHA-256 checksum is wrong"
+            else:
+                problem = "there is no such file"
             raise InputError(
-                f"{path}: {problem}. Copy it again, or run `make o1` without O1_DATA."
+                f"{original}: {problem}. "
+                "Copy it again, or run `make o1` without O1_DATA."
             )
-        if not _is_intact(folder / name, checksum):
-            write_files({folder / name: path.read_bytes()})
+
+        if not _is_intact(folder / name, remote.checksum):
+            write_files({folder / name: original.read_bytes()})
 
 
 def _fetch(folder: Path, name: str, remote: Remote, source: str, retries: int) -> None:
-    import pooch  # slow to import, and only this target needs it
+    """Download one file, from the first of its remote folders that has it intact."""
+    import pooch  # slow to import, and only `make o1` needs it
 
+    downloader = pooch.HTTPDownloader(
+        progressbar=sys.stderr.isatty(), timeout=_TIMEOUT_S
+    )
     problems = []
-    for url in (f"{source}/{place}/{name}" for place in remote.folders):
+    for remote_folder in remote.folders:
+        url = f"{source}/{remote_folder}/{name}"
         store = pooch.create(
             folder,
-            "",
+            base_url="",
             registry={name: remote.checksum},
             urls={name: url},
             retry_if_failed=retries,
         )
         try:
-            store.fetch(
-                name,
-                downloader=pooch.HTTPDownloader(
-                    progressbar=sys.stderr.isatty(), timeout=60
-                ),
-            )
+            store.fetch(name, downloader=downloader)
             return
         except ValueError:
             problems.append(f"{url}: the SHA-256 checksum is wrong")
         except OSError as error:
             problems.append(f"{url}: {error}")
+
     raise InputError(
         f"{name}: the download failed ({'; '.join(problems)}). "
         "Try again, or put the files in a folder and run `make o1 O1_DATA=FOLDER`."
@@ -128,7 +140,10 @@ def download(
     files: Mapping[str, Remote] = FILES,
     retries: int = 2,
 ) -> None:
-    """Fetch what is missing or damaged. pooch keeps nothing unless its checksum is right."""
+    """Download the files that are missing from ``folder``, or damaged.
+
+    pooch keeps a download only if its checksum is right.
+    """
     for name, remote in files.items():
         if not _is_intact(folder / name, remote.checksum):
             _fetch(ensure_folder(folder), name, remote, source, retries)

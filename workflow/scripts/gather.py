@@ -1,6 +1,12 @@
 """Read the notebooks' numbers, and grade the paper's statements by them.
 
-As a script, it writes both lists: gather.py CLAIMS STATEMENTS NUMBERS...
+A *statement* is something that the paper says, as listed in paper/statements.yaml. A
+*claim* is one number that a notebook computes, with a verdict on whether it agrees with
+the expected value. A statement's grade follows from the verdicts of its claims.
+
+As a script, this module writes the list of claims and the list of graded statements.
+
+Usage: gather.py CLAIMS_FILE STATEMENTS_FILE NUMBERS_FILE...
 """
 
 import json
@@ -20,62 +26,90 @@ from cwbayes.errors import InputError
 from cwbayes.io.source import check_version
 
 PAPER = Path(__file__).resolve().parents[2] / "paper"
-Entry = dict[
-    str, Any
-]  # an object of one of the JSON files, whose keys docs/reproducing.md lists
+
+# An object in one of the JSON files, whose keys docs/reproducing.md lists.
+Entry = dict[str, Any]
+
+# The content of each notebook's numbers file, by the notebook's name.
 Numbers = dict[str, Entry]
+
+# The newest format of a numbers file that this module can read.
+_NEWEST_FORMAT_VERSION = 2
+
+# A smaller percentage is quoted as this bound.
+_SMALLEST_PERCENTAGE = 0.01
+
+# A fraction with a smaller error is quoted without the error.
+_SMALLEST_QUOTED_ERROR = 1e-4
+
+
+def read_json(path: Path) -> Any:
+    """Return the content of a JSON file."""
+    return json.loads(path.read_text("utf-8"))
 
 
 def read_numbers(paths: Iterable[str | Path]) -> Numbers:
-    """Each notebook's claims, values, tables, figures and parameters, by the notebook's name."""
+    """Read each notebook's claims, values, tables, figures and parameters."""
     numbers = {}
     for path in map(Path, paths):
         try:
-            numbers[path.stem] = {"tables": {}} | json.loads(
-                path.read_text("utf-8")
-            )  # version 1 had no tables
-            check_version(path, numbers[path.stem]["format_version"], 2)
+            record = {"tables": {}} | read_json(path)  # version 1 has no tables
+            check_version(path, record["format_version"], _NEWEST_FORMAT_VERSION)
         except (OSError, json.JSONDecodeError, KeyError, TypeError) as error:
             raise InputError(
-                f"{path}: cannot read these results ({error}). Delete the file, and run make."
+                f"{path}: cannot read these results ({error}). "
+                "Delete the file, and run make."
             ) from None
+        numbers[path.stem] = record
     return numbers
 
 
 def read_statements() -> list[Statement]:
-    return [
-        Statement(**entry)
-        for entry in yaml.safe_load((PAPER / "statements.yaml").read_text("utf-8"))
-    ]
+    """Read the paper's statements from paper/statements.yaml."""
+    entries = yaml.safe_load((PAPER / "statements.yaml").read_text("utf-8"))
+    return [Statement(**entry) for entry in entries]
 
 
 def read_figures() -> dict[str, Entry]:
-    """Each figure's label, notebook, caption and description, by the stem of its files."""
+    """Read each figure's label, notebook, caption and description, by its file stem."""
     return yaml.safe_load((PAPER / "figures.yaml").read_text("utf-8"))
 
 
 def all_claims(numbers: Numbers) -> list[Entry]:
+    """Return the claims of all the notebooks in one list."""
     return [claim for record in numbers.values() for claim in record["claims"]]
 
 
+def by_id(claims: Iterable[Entry]) -> dict[str, Entry]:
+    """Return claims in a dictionary, each under its id."""
+    return {claim["id"]: claim for claim in claims}
+
+
 def our_checks(claims: Iterable[Entry]) -> list[Entry]:
-    """The claims that test us and not the paper. They are never in the tally."""
-    theirs = {claim for statement in read_statements() for claim in statement.roles}
-    return [claim for claim in claims if claim["id"] not in theirs]
+    """Return the claims that test our own code, and not a statement of the paper.
+
+    These claims never count in the tally of grades.
+    """
+    cited_ids: set[str] = set()
+    for statement in read_statements():
+        cited_ids.update(statement.roles)
+    return [claim for claim in claims if claim["id"] not in cited_ids]
 
 
 def displayed(claim: Entry) -> Entry:
-    """The claim with its numbers as text too."""
-    paper = "–" if claim["paper"] is None else f"{claim['paper']:g}"
-    return claim | {
-        "paper_text": paper,
-        "ours_text": with_uncertainty(claim["ours"], claim["uncertainty"]),
-    }
+    """Return a claim with its numbers added as text: "paper_text" and "ours_text"."""
+    paper_text = "–" if claim["paper"] is None else f"{claim['paper']:g}"
+    ours_text = with_uncertainty(claim["ours"], claim["uncertainty"])
+    return claim | {"paper_text": paper_text, "ours_text": ours_text}
 
 
 @dataclass(frozen=True)
-class _Quoted:
-    """A claim's value in a finding: {claim} with its error, or {claim:%} as a percentage."""
+class _QuotedValue:
+    """A claim's value and error, as a field in the text of a statement's finding.
+
+    In that text ``{claim_id}`` gives the value with its error, and ``{claim_id:%}``
+    gives the same as a percentage.
+    """
 
     value: float
     error: float
@@ -83,96 +117,129 @@ class _Quoted:
     def __format__(self, style: str) -> str:
         if style != "%":
             return with_uncertainty(self.value, self.error)
-        percent = 100 * self.value
-        if percent < 0.01:
-            return "under 0.01%"
-        if self.error < 1e-4:
-            return f"{float(f'{percent:.2g}'):g}%"
-        return f"({with_uncertainty(percent, 100 * self.error)})%"
+
+        percentage = 100 * self.value
+        if percentage < _SMALLEST_PERCENTAGE:
+            return f"under {_SMALLEST_PERCENTAGE}%"
+        if self.error < _SMALLEST_QUOTED_ERROR:
+            to_two_figures = float(f"{percentage:.2g}")
+            return f"{to_two_figures:g}%"
+        return f"({with_uncertainty(percentage, 100 * self.error)})%"
+
+
+def _finding_fields(numbers: Numbers) -> dict[str, Any]:
+    """Return what a finding can quote: each notebook's values, and each claim."""
+    fields = {notebook: record["values"] for notebook, record in numbers.items()}
+    for claim in all_claims(numbers):
+        fields[claim["id"]] = _QuotedValue(claim["ours"], claim["uncertainty"])
+    return fields
+
+
+def _finding(statement: Statement, grade: str, fields: dict[str, Any]) -> str:
+    """Return a statement's finding with its numbers, after any caveat on its grade."""
+    caveats = {
+        QUALIFIED: statement.qualification,
+        NOT_COMPARABLE: "These numbers are for other parameters.",
+    }
+    caveat = caveats.get(grade, "")
+    finding = statement.finding.format_map(fields)
+    return f"{caveat} {finding}".strip()
 
 
 def graded(numbers: Numbers) -> list[Entry]:
-    """The entries of statements.json, but for their cells."""
-    claims = {claim["id"]: claim for claim in all_claims(numbers)}
-    homes = {
-        claim["id"]: name
-        for name, record in numbers.items()
-        for claim in record["claims"]
-    }
-    verdicts = {name: claim["verdict"] for name, claim in claims.items()}
-    fields = {name: record["values"] for name, record in numbers.items()}
-    fields |= {
-        name: _Quoted(claim["ours"], claim["uncertainty"])
-        for name, claim in claims.items()
-    }
+    """Grade every statement, and return the entries of statements.json.
+
+    The entries still lack the key "cell", which needs the executed notebooks.
+    """
+    verdicts = {}
+    notebook_of_claim = {}
+    for notebook, record in numbers.items():
+        for claim in record["claims"]:
+            verdicts[claim["id"]] = claim["verdict"]
+            notebook_of_claim[claim["id"]] = notebook
+    fields = _finding_fields(numbers)
+
     entries = []
     for statement in read_statements():
         grade = statement.grade(verdicts)
+        notebook = notebook_of_claim[statement.tests[0]]
+
+        # A run may leave out a detector site, and then has no claim about that site.
         roles = {
-            name: role for name, role in statement.roles.items() if name in claims
-        }  # a site may be left out
-        opening = {
-            QUALIFIED: statement.qualification,
-            NOT_COMPARABLE: "These numbers are for other parameters.",
+            claim_id: role
+            for claim_id, role in statement.roles.items()
+            if claim_id in verdicts
         }
-        entries.append(
-            {
-                key: getattr(statement, key)
-                for key in ("id", "section", "place", "title", "statement")
-            }
-            | {
-                "grade": grade,
-                "finding": f"{opening.get(grade, '')} {statement.finding.format_map(fields)}".strip(),
-                "would_fail": statement.would_fail,
-                "claims": list(roles),
-                "roles": roles,
-                "figure": statement.figure,
-                "notebook": f"notebooks/figures/{homes[statement.tests[0]]}.ipynb",
-                "code": statement.code,
-                "test": statement.test,
-                "slip": statement.slip,
-            }
-        )
+        entry = {
+            "id": statement.id,
+            "section": statement.section,
+            "place": statement.place,
+            "title": statement.title,
+            "statement": statement.statement,
+            "grade": grade,
+            "finding": _finding(statement, grade, fields),
+            "would_fail": statement.would_fail,
+            "claims": list(roles),
+            "roles": roles,
+            "figure": statement.figure,
+            "notebook": f"notebooks/figures/{notebook}.ipynb",
+            "code": statement.code,
+            "test": statement.test,
+            "slip": statement.slip,
+        }
+        entries.append(entry)
     return entries
 
 
-def _cell_of(claim: Entry, notebook: Path) -> int:
-    """The cell of an executed notebook that printed this claim, counted from 1."""
-    cells = json.loads(notebook.read_text("utf-8"))["cells"]
-    printed = [
-        "".join("".join(output.get("text", "")) for output in cell.get("outputs", []))
-        for cell in cells
-    ]
+def _printed_text(cell: Entry) -> str:
+    """Return all that a notebook's cell printed."""
+    lines = []
+    for output in cell.get("outputs", []):
+        lines.extend(output.get("text", []))
+    return "".join(lines)
+
+
+def _cell_number(claim: Entry, executed_notebook: Path) -> int:
+    """Return the number of the cell that printed a claim, counted from 1."""
+    cells = read_json(executed_notebook)["cells"]
     return next(
         number
-        for number, text in enumerate(printed, start=1)
-        if f"{claim['statement']}: " in text
+        for number, cell in enumerate(cells, start=1)
+        if f"{claim['statement']}: " in _printed_text(cell)
     )
 
 
-def _write_lists(
+def _as_json(entries: list[Entry]) -> str:
+    return json.dumps(entries, indent=1, ensure_ascii=False) + "\n"
+
+
+def write_lists(
     claims_file: Path, statements_file: Path, number_files: list[str]
 ) -> None:
+    """Write the list of claims and the list of graded statements, as JSON."""
     numbers = read_numbers(number_files)
-    claims, statements = (
-        {claim["id"]: claim for claim in all_claims(numbers)},
-        graded(numbers),
-    )
-    for entry in statements:
-        executed = statements_file.parent / "notebooks" / Path(entry["notebook"]).name
-        entry["cell"] = _cell_of(claims[entry["claims"][0]], executed)
-    lists = {claims_file: list(claims.values()), statements_file: statements}
+    claims = by_id(all_claims(numbers))
+    statements = graded(numbers)
+
+    executed_notebooks = statements_file.parent / "notebooks"
+    for statement in statements:
+        first_claim = claims[statement["claims"][0]]
+        notebook = executed_notebooks / Path(statement["notebook"]).name
+        statement["cell"] = _cell_number(first_claim, notebook)
+
     write_files(
         {
-            path: json.dumps(entries, indent=1, ensure_ascii=False) + "\n"
-            for path, entries in lists.items()
+            claims_file: _as_json(list(claims.values())),
+            statements_file: _as_json(statements),
         }
     )
 
 
+def main() -> None:
+    """Write the two files that the command line names."""
+    claims_file, statements_file, *number_files = sys.argv[1:]
+    write_lists(Path(claims_file), Path(statements_file), number_files)
+
+
 if __name__ == "__main__":
-    sys.exit(
-        run_guarded(
-            lambda: _write_lists(Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3:])
-        )
-    )
+    sys.exit(run_guarded(main))

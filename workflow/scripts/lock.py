@@ -1,7 +1,10 @@
-"""Rewrite the lock files from pyproject.toml: lock.py [options for `uv pip compile`, such as --upgrade-package NAME].
+"""Rewrite the lock files from pyproject.toml.
 
-Everything is resolved together first, so that any of the files can be installed beside any other. Versions that are
-already locked stay, unless pyproject.toml or an option asks for another.
+All the dependencies are first resolved together, so that any lock file can be installed
+beside any other. Versions that are already locked stay, unless pyproject.toml or an
+option asks for another.
+
+Usage: lock.py [options for `uv pip compile`, such as --upgrade-package NAME]
 """
 
 import subprocess
@@ -10,11 +13,14 @@ import tempfile
 from pathlib import Path
 
 from cwbayes._atomic import write_files
-from setup_env import OLDEST_PYTHON, lock_file
+from setup_env import BASE_LOCK, OLDEST_PYTHON, lock_file
 
-# The extras in each lock file. The first is requirements.lock, on which the others build.
+UV_PIP = [sys.executable, "-m", "uv", "pip"]
+
+# The extras of pyproject.toml that each lock file holds. The first lock file is
+# requirements.lock, on which the others build.
 EXTRAS = {
-    "make": ["figures"],
+    BASE_LOCK: ["figures"],
     "lab": ["lab"],
     "course": ["course"],
     "site": ["site"],
@@ -24,74 +30,70 @@ EXTRAS = {
     "gwf": ["gwf"],
     "lalsuite": ["lalsuite"],
 }
-# JupyterLab asks for rfc3987-syntax but works without it, and it adds seconds to every process that reads a notebook.
+
+# JupyterLab asks for rfc3987-syntax but works without it, and the package adds seconds
+# to every process that reads a notebook.
 LEFT_OUT = ("rfc3987-syntax", "lark")
 
 
 def resolve(extras: list[str], output: Path, options: list[str]) -> list[str]:
-    """The pinned lines for these extras on every platform. uv prefers the versions already in ``output``."""
-    command = [
-        sys.executable,
-        "-m",
-        "uv",
-        "pip",
-        "compile",
-        "pyproject.toml",
-        "--group",
-        "editable",
-        "--universal",
-    ]
-    command += [
-        "--python-version",
-        "{}.{}".format(*OLDEST_PYTHON),
-        "--quiet",
-        "--no-header",
-        "--no-annotate",
-    ]
-    command += [f"--extra={extra}" for extra in extras] + [
-        f"--no-emit-package={name}" for name in LEFT_OUT
-    ]
-    subprocess.run([*command, "--output-file", str(output), *options], check=True)
+    """Return the pinned requirements of some extras, valid on every platform.
+
+    uv writes the pins to ``output``, and prefers the versions already in that file.
+    """
+    major, minor = OLDEST_PYTHON
+    command = [*UV_PIP, "compile", "pyproject.toml", "--group", "editable"]
+    command += ["--universal", "--python-version", f"{major}.{minor}"]
+    command += ["--quiet", "--no-header", "--no-annotate"]
+    command += [f"--extra={extra}" for extra in extras]
+    command += [f"--no-emit-package={name}" for name in LEFT_OUT]
+    command += ["--output-file", str(output), *options]
+
+    subprocess.run(command, check=True)
     return output.read_text().splitlines()
 
 
-def main(options: list[str]) -> None:
-    locked = [
-        line
-        for name in EXTRAS
-        if lock_file(name).exists()
-        for line in lock_file(name).read_text().splitlines()
-    ]
+def _present_pins() -> list[str]:
+    """Return the pinned lines of all the lock files that exist."""
+    pins = []
+    for name in EXTRAS:
+        if lock_file(name).exists():
+            lines = lock_file(name).read_text().splitlines()
+            pins += [line for line in lines if "==" in line]
+    return pins
+
+
+def _resolve_each_lock(options: list[str]) -> dict[str, list[str]]:
+    """Return the pins that each lock file needs, those of the base file included."""
+    all_extras = [extra for extras in EXTRAS.values() for extra in extras]
     with tempfile.TemporaryDirectory() as scratch:
-        everything = Path(scratch, "everything.txt")
-        everything.write_text("".join(f"{line}\n" for line in locked if "==" in line))
-        resolve(
-            [extra for extras in EXTRAS.values() for extra in extras],
-            everything,
-            options,
-        )
-        pins = {
-            name: resolve(
-                [*EXTRAS["make"], *extras],
-                Path(scratch, f"{name}.txt"),
-                ["--constraint", str(everything)],
-            )
-            for name, extras in EXTRAS.items()
-        }
-    base = pins.pop("make")
-    files = {
-        name: [
-            "-r ../requirements.lock",
-            *(pin for pin in pins[name] if pin not in base),
-        ]
-        for name in pins
-    }
-    write_files(
-        {
-            lock_file(name): "\n".join(lines) + "\n"
-            for name, lines in (files | {"make": base}).items()
-        }
-    )
+        all_pins_file = Path(scratch, "everything.txt")
+        all_pins_file.write_text(_as_text(_present_pins()))
+        resolve(all_extras, all_pins_file, options)
+
+        constraint = ["--constraint", str(all_pins_file)]
+        pins = {}
+        for name, extras in EXTRAS.items():
+            output = Path(scratch, f"{name}.txt")
+            pins[name] = resolve([*EXTRAS[BASE_LOCK], *extras], output, constraint)
+    return pins
+
+
+def _as_text(lines: list[str]) -> str:
+    return "".join(f"{line}\n" for line in lines)
+
+
+def main(options: list[str]) -> None:
+    """Resolve the dependencies with these options for uv, and write the lock files."""
+    pins = _resolve_each_lock(options)
+    base_pins = pins.pop(BASE_LOCK)
+
+    files = {}
+    for name, needed_pins in pins.items():
+        added_pins = [pin for pin in needed_pins if pin not in base_pins]
+        files[lock_file(name)] = _as_text(["-r ../requirements.lock", *added_pins])
+    files[lock_file(BASE_LOCK)] = _as_text(base_pins)
+    write_files(files)
 
 
 if __name__ == "__main__":
@@ -99,5 +101,6 @@ if __name__ == "__main__":
         main(sys.argv[1:])
     except subprocess.CalledProcessError:
         sys.exit(
-            "uv could not resolve pyproject.toml: see above. The lock files are unchanged."
+            "uv could not resolve pyproject.toml: see above. "
+            "The lock files are unchanged."
         )

@@ -1,6 +1,9 @@
-"""What the Makefile calls: checks the settings, runs Snakemake, and prints the results.
+"""Carry out a goal of the Makefile: check the settings, run Snakemake, print results.
 
-Settings come in the environment, where no shell reads them: SET, SEED, PROFILE, CORES and O1_DATA.
+The settings SET, SEED, PROFILE, CORES and O1_DATA arrive as environment variables, so
+that no shell reads them as commands. docs/reproducing.md describes them.
+
+Usage: make.py GOAL
 """
 
 import json
@@ -22,76 +25,148 @@ from cwbayes.io.config import read_config
 from cwbayes.io.text import read_text
 from gather import read_figures
 
-REFERENCE, O1_FOLDER = Path("results/reference"), Path("data/o1")
+REFERENCE = Path("results/reference")
+O1_FOLDER = Path("data/o1")
+QUICK_PROFILE = "workflow/quick.yaml"
+
+# The goals that need everything built, which is Snakemake's default target.
+WHOLE_WORKFLOW_GOALS = ("all", "verify", "reference")
+
+# The rule, and so the notebook, that draws each of the paper's figures.
 FIGURE_RULES = {
     "fig1": "sensitivity",
     "fig2": "network",
     "fig3": "modulation",
     "fig4": "modulation",
+    "fig5": "covariance",
+    "fig6": "covariance",
 }
-FIGURE_RULES |= {"fig5": "covariance", "fig6": "covariance"}
+
+# A value may hold spaces, so SET is split only at a space before the next KEY=.
+_BETWEEN_ASSIGNMENTS = re.compile(r"\s+(?=[\w.]+=)")
+
+
+def _assignments() -> list[str]:
+    """Return the KEY=VALUE assignments that the variables SET and SEED ask for."""
+    text = os.environ.get("SET", "").strip()
+    assignments = _BETWEEN_ASSIGNMENTS.split(text) if text else []
+    seed = os.environ.get("SEED")
+    if seed:
+        assignments.append(f"seed={seed}")
+    return assignments
+
+
+def _assignment_as_yaml(assignment: str) -> str:
+    """Write an assignment such as "sensitivity.trials=500" as nested YAML."""
+    key, equals_sign, value = assignment.partition("=")
+    if not equals_sign:
+        raise InputError(
+            f"SET has {quoted(assignment)}. "
+            "Write KEY=VALUE, as in SET=sensitivity.trials=500."
+        )
+    lines = [" " * depth + f"{name}:" for depth, name in enumerate(key.split("."))]
+    return "\n".join(lines) + f" {value}"
 
 
 def read_settings() -> dict[str, Any]:
+    """Return config.yaml, checked, with the changes that PROFILE, SET and SEED make."""
+    # Each override is YAML text, under the name by which an error message cites it.
     overrides = {}
-    if profile := os.environ.get("PROFILE"):
-        if profile != "quick":
-            raise InputError(
-                f"Unknown PROFILE {quoted(profile)}. The figures have one profile: quick."
-            )
-        overrides["workflow/quick.yaml"] = read_text("workflow/quick.yaml")
-    assignments = re.split(r"\s+(?=[\w.]+=)", os.environ.get("SET", "").strip())
-    if seed := os.environ.get("SEED"):
-        assignments.append(f"seed={seed}")
-    for assignment in filter(None, assignments):
-        key, equals, value = assignment.partition("=")
-        if not equals:
-            raise InputError(
-                f"SET has {quoted(assignment)}. Write KEY=VALUE, as in SET=sensitivity.trials=500."
-            )
-        names = key.split(".")
-        overrides[assignment] = (
-            "".join(f"{' ' * i}{name}:\n" for i, name in enumerate(names))[:-1]
-            + f" {value}"
+
+    profile = os.environ.get("PROFILE")
+    if profile == "quick":
+        overrides[QUICK_PROFILE] = read_text(QUICK_PROFILE)
+    elif profile:
+        raise InputError(
+            f"Unknown PROFILE {quoted(profile)}. The figures have one profile: quick."
         )
+
+    for assignment in _assignments():
+        overrides[assignment] = _assignment_as_yaml(assignment)
     return read_config("config.yaml", "config", overrides)
 
 
+def _read_cores() -> str:
+    """Return the number of cores to use, as text: CORES, or else all of them."""
+    cores = os.environ.get("CORES") or str(core_count())
+    if not (cores.isdecimal() and int(cores) > 0):
+        raise InputError(f"CORES is {quoted(cores)}. Give a positive whole number.")
+    return cores
+
+
+def _fetch_o1_data() -> None:
+    """Put the O1 files in place, from the folder O1_DATA or else from the network."""
+    local_folder = os.environ.get("O1_DATA")
+    if local_folder:
+        fetch_o1.copy_local(O1_FOLDER, Path(local_folder).expanduser())
+    else:
+        fetch_o1.download(O1_FOLDER)
+
+
+def _snakemake_targets(goal: str, results: Path) -> list[str]:
+    """Return the rules or files that Snakemake must build for a goal."""
+    if goal in WHOLE_WORKFLOW_GOALS:
+        return []
+    if goal == "o1" and (results / "paper.pdf").exists():
+        return ["o1", "all"]  # the reports gain their O1 sections
+    return [FIGURE_RULES.get(goal, goal)]
+
+
+def _build(goal: str, settings: dict[str, Any], cores: str) -> int:
+    """Run Snakemake for a goal, and return its exit status."""
+    results = Path(settings["results"])
+    config_file = results / "logs" / "config.json"
+    targets = _snakemake_targets(goal, results)
+    arguments = [*targets, "--configfile", config_file, "--cores", cores]
+    with exclusive(results) as lock:
+        write_files({config_file: json.dumps(settings, indent=1)})
+        return run_snakemake(Path("Snakefile"), arguments, lock)
+
+
 def notebook_of(goal: str) -> str | None:
-    """The notebook that a goal runs, whether it names the notebook or one of its files."""
-    figures = {stem: figure["notebook"] for stem, figure in read_figures().items()}
-    name = FIGURE_RULES.get(goal) or figures.get(Path(goal).stem) or Path(goal).stem
-    return name if name in {*figures.values(), "formulas"} else None
+    """Return the notebook that a goal runs, or None if the goal is something else.
+
+    A goal can name one of the paper's figures, a notebook, or a file of a notebook.
+    """
+    if goal in FIGURE_RULES:
+        return FIGURE_RULES[goal]
+
+    stem = Path(goal).stem
+    figures = read_figures()
+    if stem in figures:
+        return figures[stem]["notebook"]
+
+    notebooks = {figure["notebook"] for figure in figures.values()}
+    notebooks.add("formulas")  # the one notebook that draws no figure
+    return stem if stem in notebooks else None
+
+
+def _print_one_goal(goal: str, results: Path) -> None:
+    """Print the results of a goal that builds only a part of the workflow."""
+    notebook = notebook_of(goal)
+    if notebook:
+        summary.print_notebook(results, notebook)
+    else:
+        print(f"Built {goal}")
+    summary.print_stale(results)
 
 
 def main(goal: str) -> int:
+    """Build a goal, print its results, and return the exit status."""
     settings = read_settings()
-    results, cores = (
-        Path(settings["results"]),
-        os.environ.get("CORES") or str(core_count()),
-    )
-    if not (cores.isdecimal() and int(cores) > 0):
-        raise InputError(f"CORES is {quoted(cores)}. Give a positive whole number.")
+    results = Path(settings["results"])
+    cores = _read_cores()
     if goal == "o1":
         settings["o1"] = True
-        if local := os.environ.get("O1_DATA"):
-            fetch_o1.copy_local(O1_FOLDER, Path(local).expanduser())
-        else:
-            fetch_o1.download(O1_FOLDER)
-    targets = (
-        [] if goal in ("all", "verify", "reference") else [FIGURE_RULES.get(goal, goal)]
-    )
-    if goal == "o1" and (results / "paper.pdf").exists():
-        targets.append("all")  # the reports gain their O1 sections
-    with exclusive(results) as lock:
-        write_files({results / "logs" / "config.json": json.dumps(settings, indent=1)})
-        options = ["--configfile", results / "logs" / "config.json", "--cores", cores]
-        if run_snakemake(Path("Snakefile"), [*targets, *options], lock):
-            print(
-                f"make failed: see above, or {results}/logs/. Earlier results are intact.",
-                file=sys.stderr,
-            )
-            return 1
+        _fetch_o1_data()
+
+    if _build(goal, settings, cores) != 0:
+        print(
+            f"make failed: see above, or {results}/logs/. Earlier results are intact.",
+            file=sys.stderr,
+        )
+        return 1
+
     if goal == "verify":
         return verify.verify(results, REFERENCE)
     if goal == "reference":
@@ -99,11 +174,7 @@ def main(goal: str) -> int:
     elif goal == "all":
         summary.print_statements(results)
     else:
-        if notebook := notebook_of(goal):
-            summary.print_notebook(results, notebook)
-        else:
-            print(f"Built {goal}")
-        summary.print_stale(results)
+        _print_one_goal(goal, results)
     return 0
 
 

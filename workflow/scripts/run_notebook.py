@@ -1,6 +1,9 @@
 """Run a notebook through papermill, in this interpreter's environment.
 
-As a script, it reruns the notebooks given with their own parameters and stores their outputs in place.
+As a script, this module reruns the notebooks given, each with its own parameters, and
+stores their outputs in place.
+
+Usage: run_notebook.py NOTEBOOK...
 """
 
 import logging
@@ -17,69 +20,97 @@ from jupyter_client.kernelspec import KernelSpec
 from cwbayes._atomic import write_files
 from cwbayes.errors import InputError, suggestion
 
-_KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+_KERNEL_COMMAND = [
+    sys.executable,
+    "-m",
+    "ipykernel_launcher",
+    "-f",
+    "{connection_file}",
+    "--HistoryManager.enabled=False",
+]
+
+# A stored notebook keeps only this metadata, which is the same on every machine.
+_NOTEBOOK_METADATA = {
+    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+    "language_info": {"name": "python", "pygments_lexer": "ipython3"},
+}
+_KEPT_CELL_METADATA = ("tags", "jupyter", "nbgrader")
+
+_WIDGET_MIME_TYPE = "application/vnd.jupyter.widget-view+json"
 
 
-def _kernel_manager(sockets: str) -> type:
-    class OwnKernel(AsyncKernelManager):
-        """A kernel's name may resolve to another environment, and parallel kernels race for TCP ports."""
+def _kernel_manager_class(socket_folder: str) -> type:
+    """Return a kernel manager class whose Unix sockets are in ``socket_folder``."""
+
+    class OwnKernelManager(AsyncKernelManager):
+        """Start a kernel in this interpreter, and reach it through Unix sockets.
+
+        The usual manager finds a kernel by its name, which may resolve to another
+        environment. It also uses TCP ports, for which parallel kernels race.
+        """
 
         def __init__(self, **options: Any) -> None:
-            super().__init__(**options, transport="ipc", ip=f"{sockets}/k")
+            super().__init__(**options, transport="ipc", ip=f"{socket_folder}/k")
 
         @property
         def kernel_spec(self) -> KernelSpec:
-            launch = [
-                "-m",
-                "ipykernel_launcher",
-                "-f",
-                "{connection_file}",
-                "--HistoryManager.enabled=False",
-            ]
-            return KernelSpec(argv=[sys.executable, *launch], language="python")
+            return KernelSpec(argv=list(_KERNEL_COMMAND), language="python")
 
-    return OwnKernel
+    return OwnKernelManager
 
 
-def _is_lasting(output: dict[str, Any]) -> bool:
-    """Progress bars, and widgets that need a kernel, mean nothing in a stored notebook."""
-    return output.get(
-        "name"
-    ) != "stderr" and "application/vnd.jupyter.widget-view+json" not in output.get(
-        "data", {}
-    )
+def _check_parameters(source: Path, parameters: dict[str, Any]) -> None:
+    """Refuse a parameter that the notebook lacks. papermill would only warn of it."""
+    if not parameters:
+        return
+    declared = papermill.inspect_notebook(str(source))
+    for name in parameters:
+        if name not in declared:
+            raise InputError(
+                f"{source} has no parameter {name!r}. {suggestion(name, declared)}"
+            )
 
 
-def run_notebook(source: Path, parameters: dict[str, Any]) -> str:
-    """The executed notebook, without timings or progress bars. papermill only warns of an unknown parameter."""
-    declared = papermill.inspect_notebook(str(source)) if parameters else {}
-    for name in parameters.keys() - declared.keys():
-        raise InputError(
-            f"{source} has no parameter {name!r}. {suggestion(name, declared)}"
-        )
-    logging.getLogger("papermill").setLevel(logging.ERROR)
-    with tempfile.TemporaryDirectory() as sockets:
-        notebook = papermill.execute_notebook(
-            str(source),
-            None,
-            parameters,
-            cwd=str(source.parent),
-            progress_bar=False,
-            kernel_manager_class=_kernel_manager(sockets),
-            store_widget_state=False,
-        )
-    notebook.metadata = {
-        "kernelspec": _KERNEL,
-        "language_info": {"name": "python", "pygments_lexer": "ipython3"},
-    }
+def _is_worth_storing(output: dict[str, Any]) -> bool:
+    """Return whether a cell's output means anything in a stored notebook.
+
+    Progress bars, which go to stderr, do not. Nor do widgets, which need a kernel.
+    """
+    is_stderr = output.get("name") == "stderr"
+    is_widget = _WIDGET_MIME_TYPE in output.get("data", {})
+    return not (is_stderr or is_widget)
+
+
+def _strip_for_storage(notebook: nbformat.NotebookNode) -> None:
+    """Remove the timings, progress bars and widgets from an executed notebook."""
+    notebook.metadata = _NOTEBOOK_METADATA
     for cell in notebook.cells:
         cell.metadata = {
             key: cell.metadata[key]
-            for key in ("tags", "jupyter", "nbgrader")
+            for key in _KEPT_CELL_METADATA
             if cell.metadata.get(key)
         }
         if cell.cell_type == "code":
-            cell.outputs = [output for output in cell.outputs if _is_lasting(output)]
+            cell.outputs = list(filter(_is_worth_storing, cell.outputs))
+
+
+def run_notebook(source: Path, parameters: dict[str, Any]) -> str:
+    """Run a notebook in its own folder, and return the executed notebook as JSON."""
+    _check_parameters(source, parameters)
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+
+    with tempfile.TemporaryDirectory() as socket_folder:
+        notebook = papermill.execute_notebook(
+            input_path=str(source),
+            output_path=None,
+            parameters=parameters,
+            cwd=str(source.parent),
+            progress_bar=False,
+            kernel_manager_class=_kernel_manager_class(socket_folder),
+            store_widget_state=False,
+        )
+
+    _strip_for_storage(notebook)
     return nbformat.writes(nbformat.from_dict(notebook)) + "\n"
 
 

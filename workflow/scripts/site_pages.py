@@ -1,24 +1,30 @@
-"""The site's generated pages: the templates in site/pages/, filled from the results and the docstrings."""
+"""Write the site's generated pages, by filling the templates in site/pages/.
+
+The templates are filled from the results, the library's public names and its help.
+"""
 
 import argparse
+import importlib
 import inspect
-import json
 import pkgutil
 import re
 import shutil
 from collections.abc import Iterator
-from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
-import yaml
 
 from cwbayes.cli import build_parser
 from cwbayes.compendium.statements import tally
-from gather import displayed
+from gather import Entry, by_id, displayed, read_figures, read_json
 
-# The reference's headings, by the package that defines a name.
+GENERATED_PAGES = ("statements", "figures", "notebooks", "reference", "commands")
+
+# The packages from which users import names.
+PUBLIC_PACKAGES = ("cwbayes", "cwbayes.plot")
+
+# The headings of the Python reference, in order, by the package that defines a name.
 HEADINGS = {
     "inference": "Inference",
     "model": "Pulsars, detectors and signals",
@@ -29,72 +35,93 @@ HEADINGS = {
     "plot": "Plots",
     "errors": "Errors",
 }
+INTERNAL_HEADING = "Internal code that the statements cite"
+
+_MARKDOWN_SPECIAL_CHARACTER = re.compile(r"([\\`*_{}\[\]<>|$&#])")
 
 
-def _as_text(text: object) -> str:
-    """Plain text that Markdown will not take for markup."""
-    return re.sub(r"([\\`*_{}\[\]<>|$&#])", r"\\\1", " ".join(str(text).split()))
+class AutodocEntry(NamedTuple):
+    """A name in the Python reference, and the Sphinx directive that documents it."""
+
+    directive: str
+    name: str
+
+
+def _as_plain_text(value: object) -> str:
+    """Return a value as one line of text that Markdown will not take for markup."""
+    one_line = " ".join(str(value).split())
+    return _MARKDOWN_SPECIAL_CHARACTER.sub(r"\\\1", one_line)
 
 
 def render(template: str, **values: Any) -> str:
+    """Fill the template site/pages/TEMPLATE.md.j2, and return its Markdown."""
     loader = jinja2.FileSystemLoader("site/pages")
     environment = jinja2.Environment(
         loader=loader, trim_blocks=True, undefined=jinja2.StrictUndefined
     )
-    environment.filters["text"] = _as_text
+    environment.filters["text"] = _as_plain_text
     return environment.get_template(f"{template}.md.j2").render(**values)
 
 
-def _public_names() -> dict[str, Any]:
-    """Each public function and class, by the name that users import."""
-    names = [
-        f"{package}.{name}"
-        for package in ("cwbayes", "cwbayes.plot")
-        for name in import_module(package).__all__
-    ]
-    return {
-        name: thing for name in names if callable(thing := pkgutil.resolve_name(name))
-    }
+def _public_objects() -> dict[str, Any]:
+    """Return each public function and class, by the name that users import."""
+    objects = {}
+    for package in PUBLIC_PACKAGES:
+        for short_name in importlib.import_module(package).__all__:
+            name = f"{package}.{short_name}"
+            value = pkgutil.resolve_name(name)
+            if callable(value):
+                objects[name] = value
+    return objects
 
 
-def _listed_name(name: str) -> str:
-    """The public name of a function, class or method that is given by its module, if it has one."""
-    for public, thing in _public_names().items():
-        defined = f"{thing.__module__}.{thing.__name__}"
-        if name == defined or name.startswith(f"{defined}."):
-            return public + name.removeprefix(defined)
+def _name_in_reference(name: str) -> str:
+    """Return the name under which the reference lists a function, class or method.
+
+    ``name`` starts with the defining module. The reference uses the public name in its
+    place, if there is one.
+    """
+    for public_name, value in _public_objects().items():
+        defined_name = f"{value.__module__}.{value.__name__}"
+        if name == defined_name or name.startswith(f"{defined_name}."):
+            return public_name + name.removeprefix(defined_name)
     return name
 
 
-def _autodoc_entry(name: str) -> tuple[str, str]:
-    thing = pkgutil.resolve_name(name)
-    return "autoclass" if inspect.isclass(thing) else "automodule" if inspect.ismodule(
-        thing
-    ) else "autofunction", name
+def _autodoc_entry(name: str) -> AutodocEntry:
+    value = pkgutil.resolve_name(name)
+    if inspect.isclass(value):
+        return AutodocEntry("autoclass", name)
+    if inspect.ismodule(value):
+        return AutodocEntry("automodule", name)
+    return AutodocEntry("autofunction", name)
 
 
-def _reference(cited: set[str]) -> dict[str, list[tuple[str, str]]]:
-    """The public names under their headings, and then the other code that the statements cite."""
-    public = _public_names()
-    sections: dict[str, list[tuple[str, str]]] = {
+def reference_sections(cited_names: set[str]) -> dict[str, list[AutodocEntry]]:
+    """Return the entries of the Python reference, by heading.
+
+    The public names come first. The last section holds the rest of ``cited_names``,
+    which is the code that the statements cite.
+    """
+    public = _public_objects()
+    sections: dict[str, list[AutodocEntry]] = {
         heading: [] for heading in HEADINGS.values()
     }
-    for name, thing in public.items():
-        package = thing.__module__.split(".")[1]
-        sections.setdefault(HEADINGS.get(package, package.capitalize()), []).append(
-            _autodoc_entry(name)
-        )
-    internal = sorted(
-        name for name in cited if not {name, name.rpartition(".")[0]} & public.keys()
-    )
-    return sections | {
-        "Internal code that the statements cite": [
-            _autodoc_entry(name) for name in internal
-        ]
-    }
+    for name, value in public.items():
+        package = value.__module__.split(".")[1]
+        heading = HEADINGS.get(package, package.capitalize())
+        sections.setdefault(heading, []).append(_autodoc_entry(name))
+
+    sections[INTERNAL_HEADING] = []
+    for name in sorted(cited_names):
+        parent = name.rpartition(".")[0]  # a method is listed with its class
+        if name not in public and parent not in public:
+            sections[INTERNAL_HEADING].append(_autodoc_entry(name))
+    return sections
 
 
 def _help_pages(parser: argparse.ArgumentParser) -> Iterator[tuple[str, str]]:
+    """Yield the name and the help text of a command, then of each subcommand."""
     yield parser.prog, parser.format_help()
     for action in parser._actions:
         if isinstance(action, argparse._SubParsersAction):
@@ -102,30 +129,41 @@ def _help_pages(parser: argparse.ArgumentParser) -> Iterator[tuple[str, str]]:
                 yield from _help_pages(subcommand)
 
 
+def _drawn_figures(results: Path) -> dict[str, Entry]:
+    """Return the entries of paper/figures.yaml whose pictures exist."""
+    return {
+        stem: figure
+        for stem, figure in read_figures().items()
+        if (results / f"figures/{stem}.png").exists()
+    }
+
+
+def _tables(results: Path) -> list[Entry]:
+    """Return the tables of all the notebooks."""
+    tables: list[Entry] = []
+    for path in sorted(results.glob("numbers/*.json")):
+        tables.extend(read_json(path).get("tables", {}).values())
+    return tables
+
+
 def write_pages(stage: Path, results: Path, figure_notebooks: list[str]) -> None:
-    statements = json.loads((results / "statements.json").read_text("utf-8"))
-    claims = json.loads((results / "claims.json").read_text("utf-8"))
-    captions = yaml.safe_load(Path("paper/figures.yaml").read_text("utf-8"))
-    numbers = [
-        json.loads(path.read_text("utf-8"))
-        for path in sorted(results.glob("numbers/*.json"))
-    ]
-    shutil.copytree(results / "figures", stage / "results/figures", dirs_exist_ok=True)
+    """Write the generated pages, and the figures that they show, into ``stage``."""
+    statements = read_json(results / "statements.json")
+    for statement in statements:
+        statement["code"] = _name_in_reference(statement["code"])
+    cited_names = {statement["code"] for statement in statements}
+    claims = [displayed(claim) for claim in read_json(results / "claims.json")]
+
     values = {
-        "tally": tally(one["grade"] for one in statements),
-        "statements": [one | {"code": _listed_name(one["code"])} for one in statements],
-        "claims": {claim["id"]: displayed(claim) for claim in claims},
-        "figures": {
-            stem: figure
-            for stem, figure in captions.items()
-            if (results / f"figures/{stem}.png").exists()
-        },
-        "tables": [
-            table for record in numbers for table in record.get("tables", {}).values()
-        ],
+        "tally": tally(statement["grade"] for statement in statements),
+        "statements": statements,
+        "claims": by_id(claims),
+        "figures": _drawn_figures(results),
+        "tables": _tables(results),
         "figure_notebooks": figure_notebooks,
-        "reference": _reference({_listed_name(one["code"]) for one in statements}),
+        "reference": reference_sections(cited_names),
         "help_pages": dict(_help_pages(build_parser())),
     }
-    for name in ("statements", "figures", "notebooks", "reference", "commands"):
+    shutil.copytree(results / "figures", stage / "results/figures", dirs_exist_ok=True)
+    for name in GENERATED_PAGES:
         (stage / f"{name}.md").write_text(render(name, **values), "utf-8")

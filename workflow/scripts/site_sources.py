@@ -1,4 +1,9 @@
-"""Copy the README, the manual and the notebooks to where Sphinx reads them, in the layout that they have here."""
+"""Stage the README, the manual and the notebooks for Sphinx.
+
+To stage a file is to copy it into the folder ``stage``, from which Sphinx builds the
+site. Files keep the layout that they have in the checkout, so relative links still
+work. Each ``stage_*`` function returns the names that a table of contents uses.
+"""
 
 import os
 import re
@@ -9,93 +14,130 @@ from urllib.parse import unquote
 import nbformat
 
 LESSONS = Path("notebooks/tutorials")
-# Pages that have another name on the site.
-MOVED = {
+
+# The pages that have another name on the site.
+RENAMED = {
     Path("README.md"): Path("index.md"),
     LESSONS / "README.md": LESSONS / "index.ipynb",
 }
-# Code, which is left alone, or else the target of a Markdown link or of an HTML image.
-_LINK = re.compile(
-    r'(?P<code>```.*?```|`[^`\n]*`)|(?P<before>\]\(|<img src=")(?P<path>[^\s:#)"]+)(?=[#)"])',
-    re.DOTALL,
+
+# Code is matched too, so that what looks like a link inside code is left alone.
+_CODE_OR_LINK = re.compile(
+    r"""
+    (?P<code> ```.*?``` | `[^`\n]*` )
+    |
+    (?P<opening> \]\( | <img[ ]src=" )  # of a Markdown link, or of an HTML image
+    (?P<path> [^\s:\#)"]+ )             # with no colon, so never a web address
+    (?= [\#)"] )
+    """,
+    re.DOTALL | re.VERBOSE,
 )
+
+# A line with which nbgrader marks the start or end of a part that students do not see.
 _NBGRADER_MARKER = re.compile(
     r"^[ \t]*(### |=== )(BEGIN|END) (SOLUTION|HIDDEN TESTS|MARK SCHEME).*\n?",
     re.MULTILINE,
 )
 
 
-def _copy(source: Path, destination: Path) -> None:
-    destination.parent.mkdir(parents=True, exist_ok=True)
-    shutil.copyfile(source, destination)
+def _staged_path(path: Path, stage: Path) -> Path:
+    """Return a file's place in ``stage``, after making the folder for it."""
+    staged = stage / path
+    staged.parent.mkdir(parents=True, exist_ok=True)
+    return staged
 
 
-def _with_site_links(text: str, page: Path, stage: Path) -> str:
-    """Pictures and other files that ``page`` links to are copied too. Sphinx reports a link that leads nowhere."""
-
-    def follow(link: re.Match[str]) -> str:
-        if link["code"]:
-            return link[0]
-        target = Path(os.path.normpath(page.parent / unquote(link["path"])))
-        if target in MOVED:
-            return link["before"] + os.path.relpath(MOVED[target], page.parent)
-        if (
-            target.is_file()
-            and target.suffix not in (".md", ".ipynb")
-            and target.resolve().is_relative_to(Path.cwd())
-        ):
-            _copy(target, stage / target)
-        return link[0]
-
-    return _LINK.sub(follow, text)
-
-
-def stage_page(page: Path, stage: Path) -> str:
-    """Copy a Markdown file. The result is its name in a table of contents."""
-    destination = MOVED.get(page, page)
-    (stage / destination).parent.mkdir(parents=True, exist_ok=True)
-    (stage / destination).write_text(
-        _with_site_links(page.read_text("utf-8"), page, stage), "utf-8"
-    )
-    return destination.with_suffix("").as_posix()
-
-
-def stage_notebook(page: Path, stage: Path, executed: Path | None = None) -> str:
-    """Copy a notebook, or its ``executed`` version if there is one, with its solutions folded away."""
-    notebook = nbformat.read(
-        executed if executed and executed.exists() else page, as_version=4
-    )
-    for cell in notebook.cells:
-        is_solution = cell.metadata.pop("nbgrader", {}).get("solution", False)
-        cell.source = _NBGRADER_MARKER.sub("", cell.source).rstrip()
-        if cell.cell_type == "markdown":
-            if is_solution:
-                cell.source = f"<details><summary>Show the answer</summary>{cell.source}</details>"
-                cell.metadata.pop("tags", None)
-            # Markdown and maths inside HTML are read only between blank lines.
-            spaced = cell.source.replace("</summary>", "</summary>\n\n").replace(
-                "</details>", "\n\n</details>"
-            )
-            cell.source = _with_site_links(spaced, page, stage)
-    (stage / page).parent.mkdir(parents=True, exist_ok=True)
-    nbformat.write(notebook, stage / page)
+def _contents_name(page: Path) -> str:
     return page.with_suffix("").as_posix()
 
 
+def _is_attachment(path: Path) -> bool:
+    """Return whether a link's target is a file in the checkout that is not a page."""
+    is_page = path.suffix in (".md", ".ipynb")
+    if is_page or not path.is_file():
+        return False
+    return path.resolve().is_relative_to(Path.cwd())
+
+
+def _with_site_links(text: str, page: Path, stage: Path) -> str:
+    """Return the Markdown of ``page``, with its links to renamed pages corrected.
+
+    The pictures and other files that the text links to are staged too. A link that
+    leads nowhere is left for Sphinx to report.
+    """
+
+    def follow(match: re.Match[str]) -> str:
+        if match["code"]:
+            return match[0]
+
+        target = Path(os.path.normpath(page.parent / unquote(match["path"])))
+        if target in RENAMED:
+            return match["opening"] + os.path.relpath(RENAMED[target], page.parent)
+        if _is_attachment(target):
+            shutil.copyfile(target, _staged_path(target, stage))
+        return match[0]
+
+    return _CODE_OR_LINK.sub(follow, text)
+
+
+def stage_page(page: Path, stage: Path) -> str:
+    """Stage a Markdown file."""
+    text = _with_site_links(page.read_text("utf-8"), page, stage)
+    site_page = RENAMED.get(page, page)
+    _staged_path(site_page, stage).write_text(text, "utf-8")
+    return _contents_name(site_page)
+
+
+def _prepare_cell(cell: nbformat.NotebookNode, page: Path, stage: Path) -> None:
+    """Remove nbgrader's marks from a cell, and fold a written answer away."""
+    grading = cell.metadata.pop("nbgrader", {})
+    cell.source = _NBGRADER_MARKER.sub("", cell.source).rstrip()
+    if cell.cell_type != "markdown":
+        return
+
+    text = cell.source
+    if grading.get("solution", False):
+        text = f"<details><summary>Show the answer</summary>{text}</details>"
+        cell.metadata.pop("tags", None)
+
+    # Markdown and maths inside HTML are read only between blank lines.
+    text = text.replace("</summary>", "</summary>\n\n")
+    text = text.replace("</details>", "\n\n</details>")
+    cell.source = _with_site_links(text, page, stage)
+
+
+def stage_notebook(page: Path, stage: Path, executed: Path | None = None) -> str:
+    """Stage a notebook, with its solutions folded away.
+
+    If the file ``executed`` exists, its content takes the place of the notebook's.
+    """
+    source = executed if executed and executed.exists() else page
+    notebook = nbformat.read(source, as_version=4)
+    for cell in notebook.cells:
+        _prepare_cell(cell, page, stage)
+    nbformat.write(notebook, _staged_path(page, stage))
+    return _contents_name(page)
+
+
 def stage_manual(stage: Path) -> list[str]:
-    """Every page of docs/, those in the README's table first and in its order; then the pages beside the code."""
+    """Stage every page of docs/, and then the READMEs beside the code.
+
+    The pages in the README's table come first, in the order of that table.
+    """
     readme = Path("README.md").read_text("utf-8")
-    pages = sorted(
-        Path("docs").glob("*.md"),
-        key=lambda page: (page.as_posix() not in readme, readme.rfind(str(page))),
-    )
-    return [
-        stage_page(page, stage)
-        for page in [*pages, *sorted(Path("lib").rglob("README.md"))]
-    ]
+
+    def place_in_readme(page: Path) -> tuple[bool, int]:
+        is_unlisted = page.as_posix() not in readme
+        last_mention = readme.rfind(str(page))
+        return is_unlisted, last_mention
+
+    pages = sorted(Path("docs").glob("*.md"), key=place_in_readme)
+    pages += sorted(Path("lib").rglob("README.md"))
+    return [stage_page(page, stage) for page in pages]
 
 
 def stage_lessons(stage: Path) -> list[str]:
+    """Stage the course: its index first, and then the lessons in order."""
     pages = sorted(
         LESSONS.glob("*.ipynb"), key=lambda page: (page.stem != "index", page.stem)
     )
@@ -103,7 +145,7 @@ def stage_lessons(stage: Path) -> list[str]:
 
 
 def stage_figure_notebooks(stage: Path, results: Path) -> list[str]:
+    """Stage the figure notebooks, each as the workflow ran it if it has been run."""
     pages = sorted(Path("notebooks/figures").glob("*.ipynb"))
-    return [
-        stage_notebook(page, stage, results / "notebooks" / page.name) for page in pages
-    ]
+    executed = results / "notebooks"
+    return [stage_notebook(page, stage, executed / page.name) for page in pages]

@@ -1,92 +1,98 @@
-"""What `make` prints when it has finished."""
+"""The summaries that `make` prints when it has finished."""
 
-import json
 from pathlib import Path
 
 from cwbayes.compendium.statements import tally
 from cwbayes.compendium.tables import aligned
-from gather import Entry, displayed, our_checks, read_numbers
+from gather import Entry, by_id, displayed, our_checks, read_json, read_numbers
 
-_NUMBERS = ("paper_text", "ours_text", "verdict")
+# The files that are built from the numbers of all the notebooks.
 _REPORTS = ("claims.json", "statements.json", "paper.pdf", "report.html")
 
 
+def _comparison_cells(claim: Entry) -> list[str]:
+    """Return a claim's expected value, our value and the verdict, as table cells."""
+    claim = displayed(claim)
+    return [claim["paper_text"], claim["ours_text"], claim["verdict"]]
+
+
 def _claims_table(claims: list[Entry], heading: str = "claim") -> str:
-    rows = [
-        [claim[key] for key in ("id", *_NUMBERS)] for claim in map(displayed, claims)
-    ]
-    return aligned([[heading, "expected", "ours", "verdict"], *rows])
+    """Return a table with a row for each claim."""
+    rows = [[heading, "expected", "ours", "verdict"]]
+    for claim in claims:
+        rows.append([claim["id"], *_comparison_cells(claim)])
+    return aligned(rows)
+
+
+def _statements_table(statements: list[Entry], claims: dict[str, Entry]) -> str:
+    """Return a table of the statements' grades, with a row for each of their claims."""
+    statement_headings = ["section", "statement", "grade"]
+    claim_headings = ["claim", "tests", "paper", "ours", "verdict"]
+    rows = [statement_headings + claim_headings]
+
+    for statement in statements:
+        statement_cells = [statement["section"], statement["id"], statement["grade"]]
+        for claim_id in statement["claims"]:
+            role = statement["roles"][claim_id]
+            comparison = _comparison_cells(claims[claim_id])
+            rows.append([*statement_cells, claim_id, role, *comparison])
+            statement_cells = ["", "", ""]  # only a statement's first row names it
+    return aligned(rows)
 
 
 def print_statements(results: Path) -> None:
-    """Each statement's grade with the claims behind it, then the tally, then our own checks."""
-    claims = {
-        claim["id"]: displayed(claim)
-        for claim in json.loads((results / "claims.json").read_text("utf-8"))
-    }
-    statements = json.loads((results / "statements.json").read_text("utf-8"))
-    rows = [
-        ["section", "statement", "grade", "claim", "tests", "paper", "ours", "verdict"]
-    ]
-    for statement in statements:
-        for index, name in enumerate(statement["claims"]):
-            lead = (
-                ["", "", ""]
-                if index
-                else [statement[key] for key in ("section", "id", "grade")]
-            )
-            rows.append(
-                [
-                    *lead,
-                    name,
-                    statement["roles"][name],
-                    *(claims[name][key] for key in _NUMBERS),
-                ]
-            )
+    """Print our own checks, each statement's grade and claims, and then the tally."""
+    claims = by_id(read_json(results / "claims.json"))
+    statements = read_json(results / "statements.json")
+    checks = our_checks(claims.values())
+
+    print()
+    print(_claims_table(checks, "our own checks (not counted)"))
+    print()
+    print(_statements_table(statements, claims))
+    print()
+    print(tally(statement["grade"] for statement in statements))
+    print()
+    print(f"Figures: {results}/figures/")
+    print(f"Reports: {results}/paper.pdf and {results}/report.html")
     print(
-        "",
-        _claims_table(our_checks(claims.values()), "our own checks (not counted)"),
-        "",
-        aligned(rows),
-        sep="\n",
-    )
-    print("", tally(statement["grade"] for statement in statements), sep="\n")
-    print(
-        f"\nFigures: {results}/figures/\nReports: {results}/paper.pdf and {results}/report.html"
-    )
-    print(
-        f"Each statement, and what would have contradicted it: {results}/statements.json"
+        "Each statement, and what would have contradicted it: "
+        f"{results}/statements.json"
     )
 
 
 def print_notebook(results: Path, name: str) -> None:
-    """One notebook's claims, values and tables."""
+    """Print one notebook's values, tables and claims, and name its figures."""
     record = read_numbers([results / "numbers" / f"{name}.json"])[name]
-    parts = [
-        "\n".join(f"{key} = {value:.4g}" for key, value in record["values"].items())
-    ]
-    parts += [aligned(table["rows"]) for table in record["tables"].values()]
-    parts += [_claims_table(record["claims"])] if record["claims"] else []
-    parts += (
-        [f"Figures: {', '.join(record['figures'])}, in {results}/figures/"]
-        if record["figures"]
-        else []
-    )
-    print("", "\n\n".join(parts), sep="\n")
+
+    value_lines = [f"{key} = {value:.4g}" for key, value in record["values"].items()]
+    paragraphs = ["\n".join(value_lines)]
+    for table in record["tables"].values():
+        paragraphs.append(aligned(table["rows"]))
+    if record["claims"]:
+        paragraphs.append(_claims_table(record["claims"]))
+    if record["figures"]:
+        stems = ", ".join(record["figures"])
+        paragraphs.append(f"Figures: {stems}, in {results}/figures/")
+
+    print()
+    print("\n\n".join(paragraphs))
 
 
 def print_stale(results: Path) -> None:
     """Name the reports that are older than some notebook's numbers."""
-    newest = max(
-        (path.stat().st_mtime_ns for path in results.glob("numbers/*.json")), default=0
-    )
-    stale = [
-        str(path)
-        for name in _REPORTS
-        if (path := results / name).exists() and path.stat().st_mtime_ns < newest
-    ]
+    times_ns = [path.stat().st_mtime_ns for path in results.glob("numbers/*.json")]
+    newest_ns = max(times_ns, default=0)
+
+    stale = []
+    for name in _REPORTS:
+        report = results / name
+        if report.exists() and report.stat().st_mtime_ns < newest_ns:
+            stale.append(str(report))
+
     if stale:
         print(f"\nNow stale, since they show an earlier run: {', '.join(stale)}.")
         print(
-            "To update them, run `make` with the same settings. A plain `make` brings back the usual results."
+            "To update them, run `make` with the same settings. "
+            "A plain `make` brings back the usual results."
         )
