@@ -1,23 +1,31 @@
-"""How long the browser's explorer takes to answer a slider, from the input to the painted frame."""
+"""Time the browser's explorer, from the move of a slider to the painted frame."""
 
 import subprocess
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from measure import Figure
+from measure import Measurement
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from browser import chromium, watched_page
 
+# Each case's name, and the fragment of the page's address that selects it.
 CASES = {
     "the opening case": "",
     "noise in five detectors for 100 days": "h0=0&days=100&detectors=H1,H2,L1,G1,V1",
     "a loud signal": "h0=50&cosiota=0.9",
 }
-# A timer set during a frame fires once that frame is painted.
+REDRAWS = 20
+
+# A reader waits this long before dragging. Until then the browser is still painting.
+SETTLING_TIME_MS = 500
+
+# This script steps the declination's slider, and returns each redraw's milliseconds. A
+# timer that is set during a frame fires once that frame is painted.
 DRAG = """async (steps) => {
-    const slider = document.getElementById("dec"), times = [];
+    const slider = document.getElementById("dec");
+    const times = [];
     for (let step = 0; step < steps; step++) {
         const start = performance.now();
         slider.stepUp();
@@ -25,25 +33,22 @@ DRAG = """async (steps) => {
         await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
         times.push(performance.now() - start);
     }
-    return times.sort((one, other) => one - other);
+    return times;
 }"""
 
 
-def run(folder: Path) -> Iterator[Figure]:
+def run(folder: Path) -> Iterator[Measurement]:
+    """Measure the second slowest redraw of each case, in headless Chromium."""
     path = folder / "explorer.html"
-    subprocess.run(
-        [sys.executable, "workflow/scripts/build_explorer.py", path], check=True
-    )
+    build = [sys.executable, "workflow/scripts/build_explorer.py", str(path)]
+    subprocess.run(build, check=True)
+
     with chromium() as browser:
         for name, fragment in CASES.items():
             with watched_page(browser) as page:
                 page.goto(f"{path.as_uri()}#{fragment}")
-                page.wait_for_timeout(
-                    500
-                )  # as a reader would; until then the browser is still painting the page
-                yield Figure(
-                    f"Explorer, {name}: 19th of 20 redraws",
-                    page.evaluate(DRAG, 20)[18],
-                    "ms",
-                    at_most=100,
-                )
+                page.wait_for_timeout(SETTLING_TIME_MS)
+                times_ms = sorted(page.evaluate(DRAG, REDRAWS))
+
+            title = f"Explorer, {name}: {REDRAWS - 1}th of {REDRAWS} redraws"
+            yield Measurement(title, times_ms[-2], "ms", at_most=100)

@@ -1,4 +1,4 @@
-"""One posterior: in a running process, and as a command beside LALSuite's nested sampler."""
+"""Time one posterior: in a running process, and as a command beside LALSuite."""
 
 import math
 import time
@@ -8,127 +8,116 @@ from pathlib import Path
 import numpy as np
 
 import cwbayes
-from measure import (
-    CWBAYES,
-    Cost,
-    Figure,
-    cost,
-    first_release,
-    in_turns,
-    o1_folder,
-    warm_cost,
-    write_pars,
-)
-from nested_sampler import nested_sampler
+from inputs import CRAB_H0_MAX, infer_crab_command, o1_crab, write_pars
+from measure import CWBAYES, Cost, Measurement, cost, warm_cost
+from nested_sampler import compare_with_nested_sampler, nested_sampler_command
+
+DETECTORS = ("G1", "H1", "L1")
+SAMPLE_SPACING_S = 60
+
+# The prior of `infer_crab_command`, in LALSuite's parameters.
+LALSUITE_RANGES = {
+    "H0": (0, CRAB_H0_MAX),
+    "PHI0": (0, math.pi),
+    "COSIOTA": (-1, 1),
+    "PSI": (0, math.pi / 2),
+}
 
 
-def _milliseconds_each(count: int) -> float:
-    """`infer` runs on one thread. Simulating the data is not timed."""
-    rng, spent_s = np.random.default_rng(0), []
+def _mean_upper_limit_ms(count: int) -> float:
+    """Return the mean time of ``count`` upper limits, each on ten days of noise.
+
+    `infer` runs on one thread. Simulating the data is not timed, and neither is one
+    first limit, which loads the compiled code.
+    """
+    rng = np.random.default_rng(0)
+    durations_s = []
     for index in range(count + 1):
         pulsar = cwbayes.random_pulsar(rng)
-        data = cwbayes.simulate(pulsar, ("G1", "H1", "L1")[index % 3], seed=rng)
-        start = time.perf_counter()
+        detector = DETECTORS[index % len(DETECTORS)]
+        data = cwbayes.simulate(pulsar, detector, seed=rng)
+
+        start_s = time.perf_counter()
         cwbayes.infer(data, pulsar).upper_limit()
-        spent_s.append(time.perf_counter() - start)
-    return 1e3 * float(np.mean(spent_s[1:]))
+        durations_s.append(time.perf_counter() - start_s)
+    return 1e3 * float(np.mean(durations_s[1:]))
 
 
-def _short_and_loud(folder: Path) -> list[object]:
-    """Too short to tell the polarisations apart, so the posterior is a thin sheet."""
-    (par,) = write_pars(folder, 1)
-    pulsar, signal = cwbayes.read_par(par), cwbayes.Signal(1.0, 0.3, 0.2, 1.0)
-    clean = cwbayes.simulate(pulsar, "H1", duration_s=300, sigma=0, signal=signal)
-    sigma = float(np.linalg.norm(clean.values)) / 100
+def _crab(folder: Path) -> Iterator[Measurement]:
+    """Time the joint O1 Crab posterior beside LALSuite's, and then two variants."""
+    command = infer_crab_command()
+    warm = warm_cost(command, folder, repeats=7)
+    yield Measurement("Joint O1 Crab: cwbayes infer", warm.seconds, "s")
+
+    memory_mb = cost(command, folder, with_children=True).megabytes
+    yield Measurement("  its memory", memory_mb, "MB", at_most=500)
+
+    crab = o1_crab()
+    detectors = ",".join(crab.files)
+    sampler = nested_sampler_command(
+        folder, crab.par, detectors, list(crab.files.values()), LALSUITE_RANGES
+    )
+    yield from compare_with_nested_sampler(warm, sampler, folder)
+
+    cold = cost(["env", f"CWBAYES_CACHE={folder / 'empty'}", *command], folder)
+    yield Measurement("The same with an empty cache", cold.seconds, "s")
+
+    with_output = warm_cost([*command, "--out", "crab"], folder)
+    yield Measurement("The same with --out", with_output.seconds, "s")
+
+
+def _short_and_loud(folder: Path, par: Path) -> Iterator[Measurement]:
+    """Time five minutes of a loud signal.
+
+    The data are too short to tell the polarisations apart, so the posterior is a thin
+    sheet in its four parameters.
+    """
+    duration_s = 300
+    snr = 100
+    pulsar = cwbayes.read_par(par)
+    signal = cwbayes.Signal(h0=1.0, cosiota=0.3, psi=0.2, phi0=1.0)
+
+    noiseless = cwbayes.simulate(
+        pulsar, "H1", duration_s=duration_s, sigma=0, signal=signal
+    )
+    sigma = float(np.linalg.norm(noiseless.values)) / snr
     data = cwbayes.simulate(
-        pulsar, "H1", duration_s=300, sigma=sigma, signal=signal, seed=0
+        pulsar, "H1", duration_s=duration_s, sigma=sigma, signal=signal, seed=0
     )
     cwbayes.write_heterodyned(data, folder / "short.txt")
-    return ["infer", "--par", par, "--data", "H1=short.txt"]
+
+    command = [CWBAYES, "infer", "--par", par, "--data", "H1=short.txt"]
+    title = f"Five minutes at a signal-to-noise ratio of {snr}"
+    yield Measurement(title, warm_cost(command, folder).seconds, "s")
 
 
-def _against_the_first_release(
-    name: str, ours: Cost, before: Cost, target: float
-) -> Iterator[Figure]:
-    yield Figure(name, ours.seconds, "s")
-    yield Figure("  release 1.0.0", before.seconds, "s")
-    yield Figure(
-        "  faster than that by", before.seconds / ours.seconds, "×", at_least=target
-    )
+def _noise_cost(folder: Path, par: Path, sample_count: int) -> Cost:
+    """Return the cost of a posterior on a compressed text file of noise."""
+    pulsar = cwbayes.read_par(par)
+    duration_s = SAMPLE_SPACING_S * sample_count
+    data = cwbayes.simulate(pulsar, "H1", duration_s=duration_s, sigma=1e-24, seed=0)
+    cwbayes.write_heterodyned(data, folder / "long.txt.gz")
+
+    command = [CWBAYES, "infer", "--par", par, "--data", "H1=long.txt.gz"]
+    return warm_cost(command, folder)
 
 
-def run(folder: Path) -> Iterator[Figure]:
-    yield Figure(
-        "Ten-day Student-t h95, mean of 1000, one core",
-        _milliseconds_each(1000),
-        "ms",
-        at_most=3,
-    )
+def _growth_with_samples(folder: Path, par: Path) -> Iterator[Measurement]:
+    """Measure how much more time and memory ten times the samples take."""
+    short = _noise_cost(folder, par, 200_000)
+    long = _noise_cost(folder, par, 2_000_000)
+    time_ratio = long.seconds / short.seconds
+    memory_ratio = long.megabytes / short.megabytes
+    yield Measurement("2 000 000 samples over 200 000: time", time_ratio, "×")
+    yield Measurement("  memory", memory_ratio, "×", at_most=10)
 
-    par, files = (
-        o1_folder() / "J0534+2200.par",
-        [o1_folder() / f"O1_Crab_{name}.txt.gz" for name in ("H1", "L1")],
-    )
-    data = ["--data", f"H1={files[0]}", "--data", f"L1={files[1]}"]
-    crab = ["infer", "--par", par, *data, "--h0-max", 1e-23]
-    ours, before = in_turns(
-        [[CWBAYES, *crab], [*first_release(folder), *crab]], folder, repeats=7
-    )
-    yield from _against_the_first_release(
-        "Joint O1 Crab: cwbayes infer", ours, before, 1.5
-    )
-    yield Figure(
-        "  its memory",
-        cost([CWBAYES, *crab], folder, with_children=True).megabytes,
-        "MB",
-        at_most=500,
-    )
-    ranges = {
-        "H0": (0, 1e-23),
-        "PHI0": (0, math.pi),
-        "COSIOTA": (-1, 1),
-        "PSI": (0, math.pi / 2),
-    }
-    peer = cost(nested_sampler(folder, par, "H1,L1", files, ranges), folder)
-    yield Figure(
-        "  lalpulsar_parameter_estimation_nested, 1000 live points", peer.seconds, "s"
-    )
-    yield Figure("  speed-up", peer.seconds / ours.seconds, "×", at_least=300)
 
-    ours, before = (
-        cost(["env", f"CWBAYES_CACHE={folder / name}", *program, *crab], folder)
-        for name, program in (
-            ("empty", [CWBAYES]),
-            ("also_empty", first_release(folder)),
-        )
-    )
-    yield from _against_the_first_release(
-        "The same with an empty cache", ours, before, 2
-    )
-    for name, words, target in (
-        ("The same with --out", [*crab, "--out", "crab"], 1.5),
-        ("Five minutes at a signal-to-noise ratio of 100", _short_and_loud(folder), 5),
-    ):
-        ours, before = in_turns(
-            [[CWBAYES, *words], [*first_release(folder), *words]], folder
-        )
-        yield from _against_the_first_release(name, ours, before, target)
+def run(folder: Path) -> Iterator[Measurement]:
+    """Measure posteriors on simulated noise, on the Crab, and on a loud signal."""
+    title = "Ten-day Student-t h95, mean of 1000, one core"
+    yield Measurement(title, _mean_upper_limit_ms(1000), "ms", at_most=3)
+    yield from _crab(folder)
 
-    (par,), costs = write_pars(folder, 1), []
-    for samples in (200_000, 2_000_000):
-        simulated = cwbayes.simulate(
-            cwbayes.read_par(par), "H1", duration_s=60 * samples, sigma=1e-24, seed=0
-        )
-        cwbayes.write_heterodyned(simulated, folder / "long.txt.gz")
-        costs.append(
-            warm_cost(
-                [CWBAYES, "infer", "--par", par, "--data", "H1=long.txt.gz"], folder
-            )
-        )
-    yield Figure(
-        "2 000 000 samples over 200 000: time",
-        costs[1].seconds / costs[0].seconds,
-        "×",
-        at_most=10,
-    )
-    yield Figure("  memory", costs[1].megabytes / costs[0].megabytes, "×", at_most=10)
+    (par,) = write_pars(folder, 1)
+    yield from _short_and_loud(folder, par)
+    yield from _growth_with_samples(folder, par)

@@ -1,8 +1,5 @@
-"""Timing whole processes, and recording figures against their targets."""
+"""Time whole processes, and record measurements against their targets."""
 
-import compileall
-import contextlib
-import os
 import subprocess
 import sys
 import tempfile
@@ -14,15 +11,40 @@ from typing import NamedTuple
 import psutil
 
 CWBAYES = Path(sys.executable).with_name("cwbayes")
-FIRST_RELEASE = "d0f5b78"
+
+# The words of a command. Each is turned into a string when the command is run.
+Command = Sequence[object]
+
+# A child's peak memory counts its parent's memory up to the exec, so this small program
+# stands between the benchmark and the command. It prints the time and the peak memory.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+start_s = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=2, check=True)
+duration_s = time.perf_counter() - start_s
+print(duration_s, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+# ru_maxrss is in bytes on macOS, and in units of 1024 bytes elsewhere.
+_MEGABYTES_PER_MAXRSS_UNIT = 1e-6 if sys.platform == "darwin" else 1.024e-3
+
+# How often the memory of a tree of processes is sampled.
+_SAMPLING_INTERVAL_S = 0.1
+
+# An error message quotes this many characters from the end of a command's output.
+_QUOTED_CHARACTERS = 3000
 
 
 class Cost(NamedTuple):
+    """The wall time and the peak resident memory of one run of a command."""
+
     seconds: float
     megabytes: float
 
 
-class Figure(NamedTuple):
+class Measurement(NamedTuple):
+    """One row of a benchmark's output: a measured value, and its target if any."""
+
     name: str
     value: float
     unit: str
@@ -31,119 +53,63 @@ class Figure(NamedTuple):
 
     @property
     def met(self) -> bool:
-        return (self.at_most is None or self.value <= self.at_most) and self.value >= (
-            self.at_least or 0
-        )
+        """Whether the value meets its target. Without a target, it need only be ≥ 0."""
+        is_low_enough = self.at_most is None or self.value <= self.at_most
+        is_high_enough = self.value >= (self.at_least or 0)
+        return is_low_enough and is_high_enough
 
     def __str__(self) -> str:
-        target = (
-            f"≤ {self.at_most:g}"
-            if self.at_most
-            else f"≥ {self.at_least:g}"
-            if self.at_least
-            else ""
-        )
-        verdict = (
-            f"target {target}: {'met' if self.met else 'MISSED'}" if target else ""
-        )
-        return f"{self.name:68s} {self.value:9.4g} {self.unit:3s} {verdict}".rstrip()
+        row = f"{self.name:68s} {self.value:9.4g} {self.unit:3s}"
+        verdict = "met" if self.met else "MISSED"
+        if self.at_most:
+            return f"{row} target ≤ {self.at_most:g}: {verdict}"
+        if self.at_least:
+            return f"{row} target ≥ {self.at_least:g}: {verdict}"
+        return row.rstrip()
 
 
-def _tree_megabytes(process: psutil.Process) -> float:
-    with contextlib.suppress(psutil.Error):
-        return (
-            sum(
-                member.memory_info().rss
-                for member in [process, *process.children(recursive=True)]
-            )
-            / 1e6
-        )
-    return 0.0
+def _tree_megabytes(root: psutil.Process) -> float:
+    """Return the resident memory of a process and its descendants at this moment."""
+    try:
+        members = [root, *root.children(recursive=True)]
+        return sum(member.memory_info().rss for member in members) / 1e6
+    except psutil.Error:  # a process has just ended
+        return 0.0
 
 
-def cost(command: Sequence[object], folder: Path, with_children: bool = False) -> Cost:
-    """Wall time and peak resident memory. ``with_children`` adds up all the processes that run at one time."""
-    # A child's peak counts its parent's memory up to the exec, so a small launcher stands between them.
-    launcher = "import resource, subprocess, sys, time; start = time.perf_counter()\n"
-    launcher += "subprocess.run(sys.argv[1:], stdout=2, check=True)\n"
-    launcher += "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+def _peak_tree_megabytes(process: subprocess.Popen[str]) -> float:
+    """Wait for a process, and return the most memory that its tree held at once."""
+    root = psutil.Process(process.pid)
+    peak_mb = 0.0
+    while process.poll() is None:
+        peak_mb = max(peak_mb, _tree_megabytes(root))
+        time.sleep(_SAMPLING_INTERVAL_S)
+    return peak_mb
+
+
+def cost(command: Command, folder: Path, with_children: bool = False) -> Cost:
+    """Run a command once in ``folder``, and return its wall time and peak memory.
+
+    The memory is that of the largest single process. With ``with_children``, it is the
+    sum over all the processes that run at one time.
+    """
+    words = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)]
     with tempfile.TemporaryFile("w+") as log:
-        words = [sys.executable, "-S", "-c", launcher, *map(str, command)]
         process = subprocess.Popen(
             words, cwd=folder, stdout=subprocess.PIPE, stderr=log, text=True
         )
-        together, tree = 0.0, psutil.Process(process.pid)
-        while with_children and process.poll() is None:
-            together = max(together, _tree_megabytes(tree))
-            time.sleep(0.1)
-        output = process.communicate()[0]
+        tree_mb = _peak_tree_megabytes(process) if with_children else 0.0
+        output, _ = process.communicate()
         if process.returncode:
             log.seek(0)
-            sys.exit(f"{command[0]} failed:\n{log.read()[-3000:]}")
-    seconds, largest = map(float, output.split())
-    return Cost(
-        seconds,
-        max(together, largest * (1e-6 if sys.platform == "darwin" else 1.024e-3)),
-    )
+            sys.exit(f"{command[0]} failed:\n{log.read()[-_QUOTED_CHARACTERS:]}")
+
+    duration_s, maxrss = map(float, output.split())
+    largest_process_mb = maxrss * _MEGABYTES_PER_MAXRSS_UNIT
+    return Cost(duration_s, max(tree_mb, largest_process_mb))
 
 
-def in_turns(
-    commands: Sequence[Sequence[object]], folder: Path, repeats: int = 3
-) -> list[Cost]:
-    """Each command's median, after a run that fills the caches. They take turns, so a slow minute hits all alike."""
-    rounds = [
-        [cost(command, folder) for command in commands] for _ in range(repeats + 1)
-    ][1:]
-    return [sorted(costs)[repeats // 2] for costs in zip(*rounds, strict=True)]
-
-
-def warm_cost(command: Sequence[object], folder: Path, repeats: int = 3) -> Cost:
-    return in_turns([command], folder, repeats)[0]
-
-
-def first_release(folder: Path) -> list[object]:
-    """The words that run release 1.0.0, unpacked in ``folder``, with this environment's libraries."""
-    checkout = folder / "first_release"
-    if not checkout.exists():
-        checkout.mkdir()
-        archive = subprocess.run(
-            ["git", "archive", FIRST_RELEASE, "lib", "workflow"], stdout=subprocess.PIPE
-        )
-        if archive.returncode:
-            sys.exit(
-                f"This benchmark needs commit {FIRST_RELEASE}. Run it in a clone with the whole history."
-            )
-        subprocess.run(["tar", "-x", "-C", checkout], input=archive.stdout, check=True)
-        compileall.compile_dir(checkout / "lib", quiet=1)
-    return ["env", f"PYTHONPATH={checkout / 'lib'}", sys.executable, "-m", "cwbayes"]
-
-
-def o1_folder() -> Path:
-    for folder in (
-        Path("data/o1"),
-        Path(os.environ.get("CWBAYES_TEST_DATA", "../shared"), "data/o1"),
-    ):
-        if folder.is_dir():
-            return folder.resolve()
-    sys.exit("This benchmark needs the O1 data. Run `make o1` first.")
-
-
-def reference_cases() -> Path:
-    cases = Path(
-        os.environ.get("CWBAYES_TEST_DATA", "../shared"), "reference/extensions"
-    ).resolve()
-    if not cases.is_dir():
-        sys.exit(
-            f"This benchmark needs the reference cases in {cases}. Set CWBAYES_TEST_DATA."
-        )
-    return cases
-
-
-def write_pars(folder: Path, count: int) -> list[Path]:
-    """Made-up isolated pulsars, all over the sky, with signals from 40 Hz to 1.4 kHz."""
-    paths = [folder / f"P{index:03d}.par" for index in range(count)]
-    for index, path in enumerate(paths):
-        position = f"RAJ {7 * index % 24:02d}:11:22.333\nDECJ {37 * index % 160 - 80:+03d}:44:55.66\n"
-        spin = f"F0 {20.123 + 680 * (0.618 * index % 1):.6f}\nF1 -1e-14\nPEPOCH 57200\n"
-        path.write_text(f"PSRJ {path.stem}\n{position}{spin}UNITS TDB\nEPHEM DE405\n")
-    return paths
+def warm_cost(command: Command, folder: Path, repeats: int = 3) -> Cost:
+    """Return the cost of the run with the median time, after one to fill the caches."""
+    cost(command, folder)
+    return sorted(cost(command, folder) for _ in range(repeats))[repeats // 2]
