@@ -1,19 +1,23 @@
+"""How pytest and nbval check the notebooks' stored outputs."""
+
 import os
 from pathlib import Path
 
+_DEFAULT_TEST_DATA = Path(__file__).parents[2] / "shared"
+_TEST_DATA = Path(os.environ.get("CWBAYES_TEST_DATA", _DEFAULT_TEST_DATA))
+_O1_FOLDER = (_TEST_DATA / "data/o1").resolve()
+
 # The O1 notebooks are checked where the real data are at hand. In CI they must be.
-_O1 = Path(
-    os.environ.get("CWBAYES_TEST_DATA", Path(__file__).parents[2] / "shared"),
-    "data",
-    "o1",
-).resolve()
-if _O1.is_dir() or os.environ.get("CI") == "true":
-    os.environ["O1_DATA"] = str(_O1)
+if _O1_FOLDER.is_dir() or os.environ.get("CI") == "true":
+    os.environ["O1_DATA"] = str(_O1_FOLDER)
 else:
     collect_ignore = ["figures/o1.ipynb", "tutorials/08_real_data.ipynb"]
 
 
 def pytest_collectstart(collector):
-    """nbval compares the printed numbers. Progress bars depend on the machine, so they are left out."""
+    """Have nbval compare the printed numbers, and ignore stderr.
+
+    Progress bars go to stderr, and depend on the machine.
+    """
     if hasattr(collector, "skip_compare"):
         collector.skip_compare += ("stderr",)

@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-NAMES = (
+PROGRAM_NAMES = (
     "chromium",
     "chromium-browser",
     "google-chrome",
@@ -29,43 +29,54 @@ PHONE = {
 }
 
 
+def _find_chromium():
+    """Return the program that CWBAYES_CHROMIUM names, or one on PATH, or else skip."""
+    candidates = [os.environ.get("CWBAYES_CHROMIUM"), *map(shutil.which, PROGRAM_NAMES)]
+    for program in candidates:
+        if program:
+            return program
+    pytest.skip("no Chromium on PATH: install it, or name one in CWBAYES_CHROMIUM")
+
+
 @contextlib.contextmanager
 def chromium():
-    program = os.environ.get("CWBAYES_CHROMIUM") or next(
-        filter(None, map(shutil.which, NAMES)), None
-    )
-    if program is None:
-        pytest.skip("no Chromium on PATH: install it, or name one in CWBAYES_CHROMIUM")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+    """Start a headless Chromium, and give Playwright's handle on it."""
+    program = _find_chromium()
+    playwright_api = pytest.importorskip("playwright.sync_api")
+    with playwright_api.sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program, args=FLAGS)
 
 
 @contextlib.contextmanager
 def watched_page(browser, **options):
-    """A page whose test fails on a script error, a missing file, or a request for anything but a file."""
+    """Open a page that fails its test if anything goes wrong in the browser.
+
+    The faults are a script error, a missing file, and a request for anything but a
+    file. The screen is a laptop's, unless ``options`` say otherwise.
+    """
     faults = []
 
     def refuse(route):
         faults.append(f"asked for {route.request.url}")
         route.abort()
 
+    def note_script_error(error):
+        faults.append(f"{page.url}: {error}")
+
+    def note_console_error(message):
+        if message.type == "error":
+            faults.append(f"{message.location['url']}: {message.text}")
+
     with browser.new_context(**(LAPTOP | options)) as context:
         context.route(lambda url: not url.startswith("file:"), refuse)
         page = context.new_page()
-        page.on("pageerror", lambda error: faults.append(f"{page.url}: {error}"))
-        page.on(
-            "console",
-            lambda line: (
-                line.type == "error"
-                and faults.append(f"{line.location['url']}: {line.text}")
-            ),
-        )
+        page.on("pageerror", note_script_error)
+        page.on("console", note_console_error)
         yield page
     assert not faults, faults
 
 
 def scrolls_sideways(page):
-    return (
-        page.evaluate("document.documentElement.scrollWidth")
-        > page.viewport_size["width"]
-    )
+    """Return whether a page is wider than its screen."""
+    page_width = page.evaluate("document.documentElement.scrollWidth")
+    return page_width > page.viewport_size["width"]

@@ -1,4 +1,7 @@
+"""The settings and fixtures that all the tests share."""
+
 import os
+import warnings
 from pathlib import Path
 
 import pytest
@@ -26,7 +29,7 @@ def pytest_configure(config):
 
 @pytest.fixture(scope="session")
 def shared():
-    """The folder of real data and reference values, which is not part of the repository."""
+    """The folder of real data and reference values, which is not in the repository."""
     folder = Path(os.environ.get("CWBAYES_TEST_DATA", ROOT.parent / "shared")).resolve()
     if not (folder / "reference").is_dir():
         pytest.skip(f"no test data in {folder}: set CWBAYES_TEST_DATA")
@@ -35,11 +38,9 @@ def shared():
 
 @pytest.fixture
 def cli(capsys):
-    """Run the command line in this process."""
+    """A function that runs the command line in this process, and gives its result."""
 
     def run(*arguments):
-        import warnings
-
         with warnings.catch_warnings(action="always"):
             try:
                 status = main([str(argument) for argument in arguments])

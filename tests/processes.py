@@ -1,4 +1,4 @@
-"""Running the product in other processes."""
+"""Helpers that run cwbayes, its scripts and `make` in other processes."""
 
 import io
 import os
@@ -13,7 +13,9 @@ import pytest
 from support import ROOT
 
 CWBAYES = [sys.executable, "-m", "cwbayes"]
-# Ends a process that reaches for a network, whatever handlers it has.
+
+# Start-up code that ends a process which reaches for a network, whatever exception
+# handlers the process has. Address family 1 is that of Unix sockets, which are allowed.
 NO_NETWORK = """
 import os, sys
 def guard(event, arguments):
@@ -24,61 +26,68 @@ def guard(event, arguments):
 sys.addaudithook(guard)
 """
 
+# The variables whose names start like this would steer a `make` that a test runs.
+MAKE_VARIABLE_PREFIXES = (
+    "MAKE",
+    "MFLAGS",
+    "SET",
+    "SEED",
+    "PROFILE",
+    "CORES",
+    "O1_DATA",
+    "SEARCH",
+    "WITH",
+)
+CHECKOUT_FOLDERS = (
+    "benchmarks",
+    "docs",
+    "examples",
+    "lib",
+    "locks",
+    "notebooks",
+    "paper",
+    "results/reference",
+    "site",
+    "tests",
+    "workflow",
+)
+TIMEOUT_S = 400
+
 
 def environment(folder=None, startup="", **variables):
-    """The environment without make's variables. Every Python started in it first runs ``startup``."""
-    unwanted = (
-        "MAKE",
-        "MFLAGS",
-        "SET",
-        "SEED",
-        "PROFILE",
-        "CORES",
-        "O1_DATA",
-        "SEARCH",
-        "WITH",
-    )
+    """Return this environment without make's variables, and with ``variables``.
+
+    Every Python that starts in the environment first runs the code ``startup``, which
+    is stored in ``folder``.
+    """
     result = {
-        key: value for key, value in os.environ.items() if not key.startswith(unwanted)
+        name: value
+        for name, value in os.environ.items()
+        if not name.startswith(MAKE_VARIABLE_PREFIXES)
     }
     if startup:
         folder.mkdir(exist_ok=True)
         (folder / "sitecustomize.py").write_text(startup)
-        result["PYTHONPATH"] = os.pathsep.join(
-            filter(None, [str(folder), result.get("PYTHONPATH")])
-        )
-    return result | {key: str(value) for key, value in variables.items()}
+        paths = [str(folder), result.get("PYTHONPATH")]
+        result["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+    return result | {name: str(value) for name, value in variables.items()}
 
 
 def run(command, status=0, **options):
+    """Run a command, assert its exit status, and return the finished process."""
+    words = [str(word) for word in command]
     result = subprocess.run(
-        [str(word) for word in command],
-        capture_output=True,
-        text=True,
-        timeout=400,
-        **options,
+        words, capture_output=True, text=True, timeout=TIMEOUT_S, **options
     )
     assert result.returncode == status, result.stderr[-4000:]
     return result
 
 
 def copy_checkout(destination):
-    """The project's files, without any results but the reference."""
-    folders = (
-        "benchmarks",
-        "docs",
-        "examples",
-        "lib",
-        "locks",
-        "notebooks",
-        "paper",
-        "site",
-        "tests",
-        "workflow",
-    )
-    unwanted = shutil.ignore_patterns("__pycache__", ".ipynb_checkpoints")
-    for name in (*folders, "results/reference"):
-        shutil.copytree(ROOT / name, destination / name, ignore=unwanted)
+    """Copy the project's files, without any results but the reference."""
+    caches = shutil.ignore_patterns("__pycache__", ".ipynb_checkpoints")
+    for name in CHECKOUT_FOLDERS:
+        shutil.copytree(ROOT / name, destination / name, ignore=caches)
     for path in ROOT.iterdir():
         if path.is_file() and not path.name.startswith("."):
             shutil.copy(path, destination)
@@ -86,7 +95,7 @@ def copy_checkout(destination):
 
 
 def unpack_release(commit, destination):
-    """The files of an earlier release, from git."""
+    """Unpack the files of an earlier release from git, or skip if git lacks them."""
     archive = subprocess.run(
         ["git", "-C", ROOT, "archive", commit], capture_output=True
     )
@@ -98,11 +107,6 @@ def unpack_release(commit, destination):
 
 
 def make_command(*words):
-    """make, with this environment in place of a new .venv."""
-    return [
-        "make",
-        "--old-file=setup",
-        "ADD=true",
-        f"BIN='{Path(sys.executable).parent}'",
-        *words,
-    ]
+    """Return a `make` command that uses this environment in place of a new .venv."""
+    commands_folder = Path(sys.executable).parent
+    return ["make", "--old-file=setup", "ADD=true", f"BIN='{commands_folder}'", *words]

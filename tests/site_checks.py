@@ -1,9 +1,11 @@
-"""The site and report.html in Chromium. tests/workflow/test_make.py runs these on the build that it already has."""
+"""Checks of the site and of report.html, many of them in Chromium.
 
-import json
+tests/workflow/test_make.py runs these checks on the build that it already has.
+"""
+
+import functools
 import re
 from html.parser import HTMLParser
-from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
@@ -11,20 +13,40 @@ import pytest
 import cwbayes
 from browser import PHONE, chromium, scrolls_sideways, watched_page
 
-BROKEN_IMAGES = "[...document.images].filter((image) => image.complete && !image.naturalWidth).map((image) => image.src)"
+# These scripts run in the page. They are quicker than Playwright's locators, which load
+# a library into each page that they are used on.
+BROKEN_IMAGES = """[...document.images]
+    .filter((image) => image.complete && !image.naturalWidth)
+    .map((image) => image.src)"""
+FORMULA_COUNT = "document.querySelectorAll('mjx-container svg').length"
+MATHJAX_ERRORS = """[
+    ...document.querySelectorAll('[data-mjx-error], mjx-container [fill="red"]')
+].map((node) => node.textContent)"""
+
 # What a reader sees outside code, with hints and solutions too.
 PROSE = """() => {
     const copy = document.body.cloneNode(true);
-    copy.querySelectorAll("pre, code, mjx-container, script, style").forEach((node) => node.remove());
+    const notProse = copy.querySelectorAll("pre, code, mjx-container, script, style");
+    notProse.forEach((node) => node.remove());
     return copy.textContent;
 }"""
+RAW_TEX = re.compile(r"\\[a-z(\[]+|\$[^$]*\$")
+
+# The tags of highlighted code, which are most of the site and have no id or link.
+PLAIN_SPAN = re.compile(r'<span class="\w+">|</span>')
+
+# Other tests open these pages.
+PAGES_CHECKED_APART = ("explorer.html", "report.html", "search.html")
 
 
 class Links(HTMLParser):
+    """The anchors that an HTML file offers, and the addresses that it refers to."""
+
     def __init__(self, path):
         super().__init__()
-        self.anchors, self.targets = {"", "top"}, set()
-        self.feed(path.read_text("utf-8"))
+        self.anchors = {"", "top"}
+        self.targets = set()
+        self.feed(PLAIN_SPAN.sub("", path.read_text("utf-8")))
 
     def handle_starttag(self, tag, attributes):
         values = dict(attributes)
@@ -36,12 +58,48 @@ def pages(site):
     return sorted(path for path in site.rglob("*.html") if "_static" not in path.parts)
 
 
+def broken_links(site):
+    """Return the links that lead to no file in the site, or to no anchor in it."""
+    links_by_page = {path: Links(path) for path in pages(site)}
+
+    @functools.cache  # the pages of a folder share their sidebar's links
+    def linked_file(folder, address):
+        target = (folder / unquote(address)).resolve()
+        return target if target.is_file() and target.is_relative_to(site) else None
+
+    def leads_somewhere(page, url):
+        target = linked_file(page.parent, url.path) if url.path else page
+        if target is None:
+            return False
+        # The explorer's fragment holds its settings, and is no anchor.
+        if target not in links_by_page or target.name == "explorer.html":
+            return True
+        return unquote(url.fragment) in links_by_page[target].anchors
+
+    broken = []
+    for page, links in links_by_page.items():
+        for url in map(urlsplit, links.targets):
+            if not url.scheme and not leads_somewhere(page, url):
+                broken.append(f"{page.relative_to(site)}: {url.geturl()}")
+    return broken
+
+
+def reading_faults(page):
+    """Return what would trouble a reader of the page that the browser has open."""
+    faults = RAW_TEX.findall(page.evaluate(PROSE))
+    faults += page.evaluate(MATHJAX_ERRORS)
+    faults += page.evaluate(BROKEN_IMAGES)
+    if scrolls_sideways(page):
+        faults.append("scrolls sideways")
+    return faults
+
+
 class SiteChecks:
     @pytest.fixture(scope="class")
     @classmethod
-    def site(cls, checkout):
-        result = checkout.make("site")
-        assert "WARNING" not in result.stderr and "site/index.html" in result.stdout
+    def site(cls, checkout, make_site):
+        assert "WARNING" not in make_site.stderr
+        assert "site/index.html" in make_site.stdout
         return checkout.results / "site"
 
     @pytest.fixture(scope="class")
@@ -51,79 +109,45 @@ class SiteChecks:
             yield started
 
     def test_every_link_and_anchor_leads_somewhere_inside_the_site(self, site):
-        found, broken = {path: Links(path) for path in pages(site)}, []
-        for path, links in found.items():
-            for url in map(urlsplit, links.targets):
-                target = (
-                    (path.parent / unquote(url.path)).resolve() if url.path else path
-                )
-                has_anchor = (
-                    target not in found
-                    or target.name == "explorer.html"
-                    or unquote(url.fragment) in found[target].anchors
-                )
-                if not url.scheme and not (
-                    target.is_file() and target.is_relative_to(site) and has_anchor
-                ):
-                    broken.append(f"{path.relative_to(site)}: {url.geturl()}")
+        broken = broken_links(site)
         assert not broken, "\n".join(broken)
 
     def test_it_has_every_page_statement_and_public_name(self, site, checkout):
-        sources = [
-            *checkout.root.glob("docs/*.md"),
-            *checkout.root.glob("notebooks/*/*.ipynb"),
-        ]
-        assert all(
-            (site / path.relative_to(checkout.root).with_suffix(".html")).exists()
-            for path in sources
-        )
-        statements = json.loads(
-            (checkout.results / "statements.json").read_text("utf-8")
-        )
-        wanted = {"statement-" + one["id"].replace("_", "-") for one in statements}
-        assert wanted <= Links(site / "statements.html").anchors
-        assert {
-            f"cwbayes.{name}" for name in cwbayes.__all__ if name != "plot"
-        } <= Links(site / "reference.html").anchors
+        for pattern in ("docs/*.md", "notebooks/*/*.ipynb"):
+            for source in checkout.root.glob(pattern):
+                page = source.relative_to(checkout.root).with_suffix(".html")
+                assert (site / page).exists()
+
+        ids = [statement["id"].replace("_", "-") for statement in checkout.statements()]
+        statement_anchors = {f"statement-{name}" for name in ids}
+        assert statement_anchors <= Links(site / "statements.html").anchors
+
+        public_names = {f"cwbayes.{name}" for name in cwbayes.__all__ if name != "plot"}
+        assert public_names <= Links(site / "reference.html").anchors
 
     def test_no_page_shows_nbgraders_markers_or_where_it_was_built(
         self, site, checkout
     ):
-        unwanted = re.compile(
-            rf"(BEGIN|END) (SOLUTION|HIDDEN)|{re.escape(str(checkout.root))}|\.site-"
-        )
-        assert [
-            path.name
-            for path in pages(site)
-            if unwanted.search(path.read_text("utf-8"))
-        ] == []
+        root = re.escape(str(checkout.root))
+        unwanted = re.compile(rf"(BEGIN|END) (SOLUTION|HIDDEN)|{root}|\.site-")
+        for path in pages(site):
+            assert not unwanted.search(path.read_text("utf-8")), path.name
 
     def test_every_page_reads_offline_with_its_maths_and_fits_a_phone(
         self, site, browser
     ):
-        formulas, faults = 0, []
+        formula_count = 0
+        faults = []
         with watched_page(browser, **PHONE) as page:
             for path in pages(site):
-                if "_modules" in path.parts or path.name in (
-                    "explorer.html",
-                    "report.html",
-                    "search.html",
-                ):
+                if "_modules" in path.parts or path.name in PAGES_CHECKED_APART:
                     continue
                 page.goto(path.as_uri())
                 page.evaluate("window.MathJax?.startup?.promise")
-                formulas += page.locator("mjx-container svg").count()
-                raw_tex = re.findall(r"\\[a-z(\[]+|\$[^$]*\$", page.evaluate(PROSE))
-                errors = page.locator(
-                    '[data-mjx-error], mjx-container [fill="red"]'
-                ).all_text_contents()
-                wide = ["scrolls sideways"] * scrolls_sideways(page)
-                faults += [
-                    f"{path.name}: {fault}"
-                    for fault in raw_tex + errors + wide + page.evaluate(BROKEN_IMAGES)
-                ]
+                formula_count += page.evaluate(FORMULA_COUNT)
+                faults += [f"{path.name}: {fault}" for fault in reading_faults(page)]
         assert not faults, "\n".join(faults)
-        assert formulas > 100
+        assert formula_count > 100
 
     def test_the_search_works_from_disk_and_the_sidebar_leads_to_the_explorer(
         self, site, browser
@@ -138,9 +162,8 @@ class SiteChecks:
         with watched_page(browser, **PHONE) as page:
             page.goto((site / "index.html").as_uri())
             page.locator(".primary-toggle:visible").first.tap()
-            page.get_by_role(
-                "link", name="The figures and tables", exact=True
-            ).first.tap()
+            link = page.get_by_role("link", name="The figures and tables", exact=True)
+            link.first.tap()
             page.wait_for_url("**/figures.html")
 
     def test_solutions_are_folded_until_asked_for(self, site, browser):
@@ -155,15 +178,12 @@ class SiteChecks:
     def test_the_reviewers_page_shows_every_statement_and_figure(
         self, checkout, browser, screen
     ):
-        statements = json.loads(
-            (checkout.results / "statements.json").read_text("utf-8")
-        )
         with watched_page(browser, **screen) as page:
             page.goto((checkout.results / "report.html").as_uri())
-            for one in statements:
-                assert (
-                    one["grade"] in page.inner_text(f"#statement-{one['id']}").lower()
-                )
-            for figure in Path(checkout.results, "figures").glob("*.png"):
+            for statement in checkout.statements():
+                text = page.inner_text(f"#statement-{statement['id']}")
+                assert statement["grade"] in text.lower()
+            for figure in checkout.results.glob("figures/*.png"):
                 assert page.locator(f"#figure-{figure.stem} img").is_visible()
-            assert page.evaluate(BROKEN_IMAGES) == [] and not scrolls_sideways(page)
+            assert page.evaluate(BROKEN_IMAGES) == []
+            assert not scrolls_sideways(page)

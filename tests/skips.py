@@ -1,4 +1,8 @@
-"""A pytest plugin. A test that imports an absent optional package skips with the reason; with CI=true a skip fails."""
+"""A pytest plugin that decides when tests skip.
+
+A test that imports an absent optional package skips, with the reason for the absence.
+With CI=true, any skip is a failure.
+"""
 
 import importlib.util
 import os
@@ -11,8 +15,17 @@ import pytest
 OPTIONAL = {"gwframe": "gwf", "lal": "lalsuite", "lalpulsar": "lalsuite"}
 
 
+def _reason_for_absence(module):
+    """The reason that setup_env.py noted, or else the way to install the module."""
+    lock_name = OPTIONAL[module]
+    note = Path(sys.prefix, "installed", f"{lock_name}.missing")
+    if note.exists():
+        return note.read_text()
+    return f"run `make setup WITH={lock_name}`"
+
+
 class SkipOnImport:
-    """An import hook for the modules that are absent."""
+    """An import hook that skips the test which imports an absent optional module."""
 
     def __init__(self):
         self.absent = {
@@ -22,14 +35,7 @@ class SkipOnImport:
     def find_spec(self, name, path=None, target=None):
         __tracebackhide__ = True
         if name in self.absent:
-            note = Path(
-                sys.prefix, "installed", f"{OPTIONAL[name]}.missing"
-            )  # from setup_env.py
-            reason = (
-                note.read_text()
-                if note.exists()
-                else f"run `make setup WITH={OPTIONAL[name]}`"
-            )
+            reason = _reason_for_absence(name)
             pytest.skip(f"{name} is not installed: {reason}", allow_module_level=True)
 
 
@@ -38,19 +44,20 @@ def pytest_configure(config):
 
 
 def _strict(report):
-    if report.skipped and "importlib._bootstrap" in str(
-        report.longrepr
-    ):  # name the test, and not the hook above
-        report.longrepr = (report.fspath, 1, report.longrepr[2])
-    if (
-        report.skipped
-        and not hasattr(report, "wasxfail")
-        and os.environ.get("CI") == "true"
-    ):
-        report.outcome, report.longrepr = (
-            "failed",
-            f"With CI=true a skip is a failure. {report.longrepr[2]}",
-        )
+    """Tidy the report of a skip, and with CI=true turn it into a failure."""
+    if not report.skipped:
+        return report
+
+    # Name the test's file as the place of the skip, and not the import hook above.
+    if "importlib._bootstrap" in str(report.longrepr):
+        _, _, reason = report.longrepr
+        report.longrepr = (report.fspath, 1, reason)
+
+    is_expected_failure = hasattr(report, "wasxfail")
+    if os.environ.get("CI") == "true" and not is_expected_failure:
+        _, _, reason = report.longrepr
+        report.outcome = "failed"
+        report.longrepr = f"With CI=true a skip is a failure. {reason}"
     return report
 
 

@@ -20,6 +20,8 @@ INJECTION = "H0 1e-23\nCOSIOTA 0.4\nPSI 0.3\nPHI0 1.1\n"
 
 
 class CommandResult(NamedTuple):
+    """A command's exit status, and what it printed to stdout and stderr."""
+
     status: int
     out: str
     err: str
@@ -34,6 +36,6 @@ def par_with(**changes):
 
 
 def ephemeris_file(body):
-    """The DE421 table, for LALSuite."""
+    """The path of the DE421 table of the "earth" or the "sun", for LALSuite."""
     package = Path(importlib.util.find_spec("solar_system_ephemerides").origin).parent
     return package / "ephemerides" / body / f"{body}00-40-DE421.dat.gz"

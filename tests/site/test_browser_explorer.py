@@ -27,10 +27,18 @@ CASES = {
     "loudest": "h0=100&sigma=0.1&days=100&detectors=L1",
     "loudest, face-on": "h0=100&sigma=0.1&cosiota=1&days=5",
 }
+
+# Scripts that run in the page. The first gives each detector's B_k as JSON.
 SAMPLES = """state.detectors.map((name) => {
-    const {onDay} = observe(name, state), days = Array.from({length: state.days}, (_, day) => onDay(day));
-    return JSON.stringify(["re", "im"].map((part) => days.flatMap((day) => [...day[part]])));
+    const {onDay} = observe(name, state);
+    const days = Array.from({length: state.days}, (_, day) => onDay(day));
+    const parts = ["re", "im"].map((part) => days.flatMap((day) => [...day[part]]));
+    return JSON.stringify(parts);
 })"""
+AMPLITUDE_REGIONS = "analyse(state).amplitudeRegions"
+PHASE_REGIONS = """analyse(state).phaseRegions.map(
+    (loops) => copiesWithin(loops, [[-0.8, 0.8], [0, 6.3]])
+)"""
 
 
 @pytest.fixture(scope="module")
@@ -67,41 +75,50 @@ def shown(page):
 
 def library_inputs(page, state):
     """The page's B_k, and its pulsar."""
-    times = (
-        FIRST_SAMPLE_GPS
-        + np.arange(state["days"] * SAMPLES_PER_DAY) * SIDEREAL_DAY_S / SAMPLES_PER_DAY
-    )
-    values = [np.array([1, 1j]) @ json.loads(text) for text in page.evaluate(SAMPLES)]
-    pairs = zip(values, state["detectors"], strict=True)
-    data = [
-        cwbayes.HeterodynedData(times, b, name, state["sigma"]) for b, name in pairs
-    ]
-    return data, cwbayes.Pulsar(
-        "explorer", state["ra"] * np.pi / 12, np.radians(state["dec"])
-    )
+    sample_numbers = np.arange(state["days"] * SAMPLES_PER_DAY)
+    times_gps = FIRST_SAMPLE_GPS + sample_numbers * SIDEREAL_DAY_S / SAMPLES_PER_DAY
+
+    data = []
+    for detector, text in zip(state["detectors"], page.evaluate(SAMPLES), strict=True):
+        real, imaginary = np.array(json.loads(text))
+        values = real + 1j * imaginary
+        data.append(
+            cwbayes.HeterodynedData(times_gps, values, detector, state["sigma"])
+        )
+
+    ra_rad = state["ra"] * np.pi / 12
+    return data, cwbayes.Pulsar("explorer", ra_rad, np.radians(state["dec"]))
+
+
+def as_complex(number):
+    return complex(number["re"], number["im"])
+
+
+def is_inside(loops, points):
+    """Return whether each point lies inside an odd number of a contour's loops."""
+    polygons = [Polygon([vertex["at"] for vertex in loop]) for loop in loops]
+    return sum(polygon.contains_points(points) for polygon in polygons) % 2 == 1
 
 
 @pytest.mark.parametrize("case", CASES)
 def test_the_same_sums_give_the_librarys_posterior(page, url, case):
     state = visit(page, url, CASES[case])
     data, pulsar = library_inputs(page, state)
-    weights, whole = (
-        np.full(len(data[0].values), state["sigma"] ** -2.0),
-        np.array([[0, len(data[0].values)]]),
-    )
-    parts = [chunk_sums(one, pulsar, whole, weights) for one in data]
+    sample_count = len(data[0].values)
+    weights = np.full(sample_count, state["sigma"] ** -2.0)
+    one_chunk = np.array([[0, sample_count]])
+    parts = [chunk_sums(one, pulsar, one_chunk, weights) for one in data]
+    right = sum(part.right[0] for part in parts)
+    left = sum(part.left[0] for part in parts)
+    norm = sum(part.norm[0] for part in parts)
+    cross = sum(part.cross[0] for part in parts)
+
     ours = page.evaluate("likelihoodSums(analyse(state).observations, state)")
-    right, left, norm, cross = (
-        sum(getattr(p, name)[0] for p in parts)
-        for name in ("right", "left", "norm", "cross")
-    )
-    amplitudes = [complex(ours[key]["re"], ours[key]["im"]) for key in "PQ"]
-    assert amplitudes == pytest.approx(
-        [right, left], abs=1e-5 * max(abs(right), abs(left))
-    )
-    assert [ours["W"], complex(ours["V"]["re"], ours["V"]["im"])] == pytest.approx(
-        [norm, cross], abs=1e-5 * norm
-    )
+    tolerance = 1e-5 * max(abs(right), abs(left))
+    assert as_complex(ours["P"]) == pytest.approx(right, abs=tolerance)
+    assert as_complex(ours["Q"]) == pytest.approx(left, abs=tolerance)
+    assert ours["W"] == pytest.approx(norm, abs=1e-5 * norm)
+    assert as_complex(ours["V"]) == pytest.approx(cross, abs=1e-5 * norm)
 
     posterior = cwbayes.infer(data, pulsar, likelihood="gaussian")
     expected = [
@@ -116,33 +133,17 @@ def test_the_same_sums_give_the_librarys_posterior(page, url, case):
 
 @pytest.mark.parametrize("case", [case for case in CASES if "loudest" not in case])
 def test_the_contours_hold_their_share_of_the_librarys_samples(page, url, case):
-    samples = cwbayes.infer(
-        *library_inputs(page, visit(page, url, CASES[case])), likelihood="gaussian"
-    ).samples(4000, 1)
-    regions = {
-        ("h0", "cosiota"): "analyse(state).amplitudeRegions",
-        (
-            "psi",
-            "phi0",
-        ): "analyse(state).phaseRegions.map((loops) => copiesWithin(loops, [[-0.8, 0.8], [0, 6.3]]))",
-    }
-    for names, expression in regions.items():
+    data, pulsar = library_inputs(page, visit(page, url, CASES[case]))
+    samples = cwbayes.infer(data, pulsar, likelihood="gaussian").samples(4000, 1)
+
+    scripts = {("h0", "cosiota"): AMPLITUDE_REGIONS, ("psi", "phi0"): PHASE_REGIONS}
+    for names, script in scripts.items():
         points = np.column_stack([samples[name] for name in names])
-        for share, loops in zip(
-            (0.68, 0.95),
-            json.loads(page.evaluate(f"JSON.stringify({expression})")),
-            strict=True,
-        ):
-            inside = (
-                sum(
-                    Polygon([point["at"] for point in loop]).contains_points(points)
-                    for loop in loops
-                )
-                % 2
-            )
-            assert inside.mean() == pytest.approx(share, abs=0.03), (
-                names
-            )  # 4σ of the sampling error at 68%
+        contours = json.loads(page.evaluate(f"JSON.stringify({script})"))
+        for share, loops in zip((0.68, 0.95), contours, strict=True):
+            # The tolerance is 4σ of the sampling error at 68%.
+            share_inside = is_inside(loops, points).mean()
+            assert share_inside == pytest.approx(share, abs=0.03), names
 
 
 def test_the_data_are_the_librarys_signal_in_white_gaussian_noise(page, url):
@@ -169,7 +170,7 @@ def test_the_data_are_the_librarys_signal_in_white_gaussian_noise(page, url):
 
 def test_the_bessel_function(page, url):
     visit(page, url)
-    x = np.r_[0, np.geomspace(0.01, 1e12, 200)]
+    x = np.append(0, np.geomspace(0.01, 1e12, 200))
     assert page.evaluate("(x) => x.map(scaledBesselI0)", x.tolist()) == pytest.approx(
         special.i0e(x), rel=1e-6, abs=0
     )
@@ -178,7 +179,8 @@ def test_the_bessel_function(page, url):
 def test_every_control_works_by_keyboard_and_the_address_restores_the_case(page, url):
     visit(page, url)
     for key in ["ArrowRight"] * 8 + ["Space"] * 5 + ["Enter"]:
-        before, address = shown(page), page.evaluate("location.href")
+        before = shown(page)
+        address = page.evaluate("location.href")
         page.keyboard.press("Tab")
         page.keyboard.press(key)
         assert shown(page) != before and page.evaluate("location.href") != address
@@ -190,14 +192,13 @@ def test_every_control_works_by_keyboard_and_the_address_restores_the_case(page,
 
 def test_the_plots_follow_a_slider_before_it_is_let_go(page, url):
     visit(page, url)
-    before, box = shown(page), page.locator("#h0").bounding_box()
+    before = shown(page)
+    box = page.locator("#h0").bounding_box()
     page.mouse.move(box["x"] + 0.4 * box["width"], box["y"] + box["height"] / 2)
     page.mouse.down()
     page.mouse.move(box["x"] - 5, box["y"] + box["height"] / 2, steps=3)
-    assert (
-        all(now != then for now, then in zip(shown(page), before, strict=True))
-        and page.evaluate("state.h0") == 0
-    )
+    assert all(now != then for now, then in zip(shown(page), before, strict=True))
+    assert page.evaluate("state.h0") == 0
     page.mouse.up()
 
 
@@ -205,18 +206,12 @@ def test_a_mistyped_link_says_what_was_not_used(page, url):
     state = visit(
         page, url, "h0=abc&days=1e9&sigma=0&cosiota=0.123&detectors=X9&<b>hue</b>=1"
     )
-    assert [state[key] for key in ("h0", "days", "sigma", "cosiota", "detectors")] == [
-        0.4,
-        100,
-        0.1,
-        0.123,
-        ["H1"],
-    ]
+    used = [state[key] for key in ("h0", "days", "sigma", "cosiota", "detectors")]
+    assert used == [0.4, 100, 0.1, 0.123, ["H1"]]
     assert "h0, sigma, days, detectors, <b>hue</b>" in page.inner_text("#notice")
     page.get_by_label("H1 Hanford").click()
-    assert page.get_by_label(
-        "H1 Hanford"
-    ).is_checked() and "At least one" in page.inner_text("#notice")
+    assert page.get_by_label("H1 Hanford").is_checked()
+    assert "At least one" in page.inner_text("#notice")
 
 
 def test_each_suggested_case_is_a_valid_link(page, url):
@@ -236,8 +231,7 @@ def test_on_a_phone_a_slider_and_the_posterior_are_in_sight_together(browser, ur
         visit(phone, url)
         before = shown(phone)
         phone.tap("#h0", position={"x": 120, "y": 15})
-        plot, tray = (
-            phone.locator(name).bounding_box() for name in ("#posterior", "#controls")
-        )
+        plot = phone.locator("#posterior").bounding_box()
+        tray = phone.locator("#controls").bounding_box()
         assert shown(phone) != before and not scrolls_sideways(phone)
         assert plot["y"] >= 0 and plot["y"] + plot["height"] <= tray["y"]

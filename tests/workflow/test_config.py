@@ -1,3 +1,5 @@
+"""Reading a YAML configuration, and checking it against its schema."""
+
 import contextlib
 
 import pytest
@@ -20,7 +22,8 @@ inference:
 
 
 def read(tmp_path, text, encoding="utf-8"):
-    (path := tmp_path / "search.yaml").write_bytes(text.encode(encoding))
+    path = tmp_path / "search.yaml"
+    path.write_bytes(text.encode(encoding))
     return read_config(path, "search")
 
 
@@ -28,12 +31,11 @@ def read(tmp_path, text, encoding="utf-8"):
     ("encoding", "line_end"), [("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r")]
 )
 def test_the_schema_decides_the_types(tmp_path, encoding, line_end):
-    config = read(tmp_path, ("# título\n\n" + SEARCH).replace("\n", line_end), encoding)
-    assert (config["name"], config["pulsars"], config["heterodyne"]["bin_s"]) == (
-        "2024",
-        ["a.par"],
-        60,
-    )
+    text = ("# título\n\n" + SEARCH).replace("\n", line_end)
+    config = read(tmp_path, text, encoding)
+    assert config["name"] == "2024"
+    assert config["pulsars"] == ["a.par"]
+    assert config["heterodyne"]["bin_s"] == 60
     assert config["inference"] == {"h0_max": 1e-23, "chunk": "auto"}
 
 
@@ -65,8 +67,6 @@ def test_faults_are_named_with_their_line(tmp_path, old, new, message):
 
 @given(st.integers(0, len(SEARCH)), st.text(":-[]{}&*!?|>'\"#\n ax1.", max_size=6))
 def test_any_edit_gives_a_config_or_our_exception(tmp_path, position, insert):
+    edited = SEARCH[:position] + insert + SEARCH[position:]
     with contextlib.suppress(InputError):
-        assert isinstance(
-            read(tmp_path, SEARCH[:position] + insert + SEARCH[position:])["pulsars"],
-            list,
-        )
+        assert isinstance(read(tmp_path, edited)["pulsars"], list)

@@ -1,3 +1,5 @@
+"""Fetching the O1 files from a server on loopback, or from a folder."""
+
 import functools
 import hashlib
 import http.server
@@ -9,22 +11,21 @@ import fetch_o1
 from cwbayes import InputError
 
 CONTENT = b"F0 29.66\n"
-FILES = {
-    "J0534+2200.par": fetch_o1.Remote(
-        hashlib.sha256(CONTENT).hexdigest(), ("links", "files")
-    )
-}
+CHECKSUM = hashlib.sha256(CONTENT).hexdigest()
+FILES = {"J0534+2200.par": fetch_o1.Remote(CHECKSUM, ("links", "files"))}
 
 
 @pytest.fixture
 def server(tmp_path, monkeypatch):
-    """A server on loopback, and the folder in which it has the file."""
+    """The address of a server on loopback, and the path of the file that it serves."""
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    (folder := tmp_path / "site" / "files").mkdir(parents=True)
+    folder = tmp_path / "site/files"
+    folder.mkdir(parents=True)
+
+    # GitHub serves a symbolic link as the name of its target.
     (tmp_path / "site/links").mkdir()
-    (tmp_path / "site/links/J0534+2200.par").write_text(
-        "../files/J0534+2200.par"
-    )  # as GitHub serves a symbolic link
+    (tmp_path / "site/links/J0534+2200.par").write_text("../files/J0534+2200.par")
+
     handler = functools.partial(
         http.server.SimpleHTTPRequestHandler, directory=tmp_path / "site"
     )

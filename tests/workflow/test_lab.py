@@ -25,7 +25,7 @@ def is_listening(port):
 
 @pytest.fixture
 def lab(tmp_path):
-    """The server's address. Its PATH does not hold the environment, and its home is empty."""
+    """The address of a server that starts with an empty home and a bare PATH."""
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     variables = environment(
@@ -50,20 +50,20 @@ def lab(tmp_path):
 
 def test_it_opens_on_the_course_with_cwbayes_on_the_terminals_path(lab):
     session = requests.Session()
-    session.trust_env, session.params = False, {"token": "secret"}
-    first_page = re.search(
-        r"/lab/tree/([^?]+)", session.get(f"http://{lab}/", timeout=60).url
-    )[1]
+    session.trust_env = False
+    session.params = {"token": "secret"}
+    opening_url = session.get(f"http://{lab}/", timeout=60).url
+    first_page = re.search(r"/lab/tree/([^?]+)", opening_url)[1]
     assert first_page == "notebooks/tutorials/index.ipynb"
     assert session.get(f"http://{lab}/api/contents/{first_page}", timeout=60).ok
 
     name = session.post(f"http://{lab}/api/terminals", timeout=60).json()["name"]
     address = f"ws://{lab}/terminals/websocket/{name}?token=secret"
-    terminal, screen = (
-        websocket.create_connection(address, timeout=60, http_no_proxy=["127.0.0.1"]),
-        "",
+    terminal = websocket.create_connection(
+        address, timeout=60, http_no_proxy=["127.0.0.1"]
     )
     terminal.send(json.dumps(["stdin", "type -P cwbayes; echo finished $((6 * 7))\r"]))
+    screen = ""
     while "finished 42" not in screen:
         screen += str(json.loads(terminal.recv())[1])
     terminal.close()

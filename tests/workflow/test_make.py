@@ -1,4 +1,7 @@
-"""The workflow at quick sizes, offline, in a checkout whose path has spaces and accents. The tests run in order."""
+"""The whole workflow at quick sizes, offline, in a copy of the checkout.
+
+The copy's path has spaces and accents. The tests share one build, and run in order.
+"""
 
 import json
 import os
@@ -13,7 +16,7 @@ import zipfile
 import pytest
 
 from cwbayes.compendium.statements import tally
-from processes import NO_NETWORK, copy_checkout, environment, make_command, run
+from processes import CWBAYES, NO_NETWORK, copy_checkout, environment, make_command, run
 from site_checks import SiteChecks
 
 FIGURES = [
@@ -22,8 +25,8 @@ FIGURES = [
     "fig3_noise_series",
     "fig4_noise_posteriors",
     "fig5_covariance",
+    "fig6_covariance_no_signal",
 ]
-FIGURES += ["fig6_covariance_no_signal"]
 NOTEBOOKS = {
     "sensitivity",
     "network",
@@ -31,12 +34,17 @@ NOTEBOOKS = {
     "covariance",
     "calibration",
     "end_to_end",
+    "mesh",
+    "formulas",
+    "uncertain_phase",
 }
-NOTEBOOKS |= {"mesh", "formulas", "uncertain_phase"}
 REPORTS = {"claims", "paper", "report_page", "all"}
+SNAKEMAKE = [sys.executable, "-m", "snakemake"]
 
 
 class Checkout:
+    """A copy of the project in which `make` has run once, with the result `first`."""
+
     def __init__(self, folder):
         self.root = copy_checkout(folder / "dépôt de café")
         self.results = self.root / "results/quick"
@@ -50,29 +58,36 @@ class Checkout:
         return run(make_command(*words), status, **self.options)
 
     def snakemake(self, *words):
-        return run(
-            [
-                sys.executable,
-                "-m",
-                "snakemake",
-                *words,
-                "--configfile",
-                "workflow/quick.yaml",
-            ],
-            **self.options,
-        ).stdout
+        command = [*SNAKEMAKE, *words, "--configfile", "workflow/quick.yaml"]
+        return run(command, **self.options).stdout
 
     def would_run(self, *words):
+        """Return the rules that a dry run lists."""
         table = self.snakemake("--dry-run", "--quiet", "rules", *words)
         return set(re.findall(r"^(\w+) +\d+$", table, re.MULTILINE)) - {"total"}
 
     def numbers(self, name):
         return json.loads((self.results / f"numbers/{name}.json").read_text())
 
+    def statements(self):
+        return json.loads((self.results / "statements.json").read_text("utf-8"))
+
+    def tally(self):
+        return tally(statement["grade"] for statement in self.statements())
+
+    def page(self):
+        return (self.results / "report.html").read_text()
+
 
 @pytest.fixture(scope="module")
 def checkout(tmp_path_factory):
     return Checkout(tmp_path_factory.mktemp("make"))
+
+
+@pytest.fixture(scope="module")
+def make_site(checkout):
+    """The finished `make site`, which starts with a second plain `make`."""
+    return checkout.make("site")
 
 
 def test_make_builds_everything_and_prints_the_claims(checkout):
@@ -101,86 +116,74 @@ class TestTheSiteAndTheReportInABrowser(SiteChecks):
 
 
 def test_the_page_is_self_contained_and_names_no_local_path(checkout):
-    page = (checkout.results / "report.html").read_text()
+    page = checkout.page()
     assert not re.findall(r'src="(?!data:)', page)
-    assert (
-        all(f"{name}.ipynb" in page for name in NOTEBOOKS)
-        and "<math" in page
-        and "numpy " in page
-    )
-    assert "make o1" in page and "dépôt" not in page
+    assert all(f"{name}.ipynb" in page for name in NOTEBOOKS)
+    assert "<math" in page
+    assert "numpy " in page
+    assert "make o1" in page
+    assert "dépôt" not in page
 
 
-def test_make_and_the_page_give_the_tally_of_the_statements_and_few_trials_contradict_nothing_new(
-    checkout,
-):
-    statements = json.loads((checkout.results / "statements.json").read_text())
-    count = tally(one["grade"] for one in statements)
-    assert (
-        count in checkout.first.stdout
-        and count in (checkout.results / "report.html").read_text()
-    )
-    grades = {one["id"]: one["grade"] for one in statements}
-    assert {
-        grades[name] for name in ("network_gain", "changing_noise", "covariance")
-    } == {"inconclusive"}
+def test_every_picture_on_the_page_is_described_in_words(checkout):
+    descriptions = re.findall(r'<img alt="([^"]*)"', checkout.page())
+    assert descriptions and all(descriptions)
+
+
+def test_make_and_the_page_give_the_tally_of_the_statements(checkout):
+    assert checkout.tally() in checkout.first.stdout
+    assert checkout.tally() in checkout.page()
+
+
+def test_few_trials_contradict_nothing_new(checkout):
+    grades = {entry["id"]: entry["grade"] for entry in checkout.statements()}
+    for name in ("network_gain", "changing_noise", "covariance"):
+        assert grades[name] == "inconclusive"
     assert grades["einstein_delay"] == "contradicted"
 
 
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs Poppler's pdftotext")
 def test_the_pdf_gives_the_same_tally_and_ends_with_its_references(checkout):
-    statements = json.loads((checkout.results / "statements.json").read_text())
-    text = " ".join(
-        run(["pdftotext", checkout.results / "paper.pdf", "-"]).stdout.split()
-    )
-    assert tally(one["grade"] for one in statements) in text
-    assert (
-        "CWInPy" in (ending := text.rpartition("References")[2])
-        and "Figure" not in ending
-    )
+    words = run(["pdftotext", checkout.results / "paper.pdf", "-"]).stdout.split()
+    text = " ".join(words)
+    assert checkout.tally() in text
+
+    _, _, references = text.rpartition("References")
+    assert "CWInPy" in references
+    assert "Figure" not in references
 
 
 def test_every_link_of_the_page_leads_to_an_anchor_or_a_file(checkout):
-    page = (checkout.results / "report.html").read_text()
+    page = checkout.page()
     anchors = re.findall(r' id="([^"]+)"', page)
     targets = set(re.findall(r'href="(?!data:|https://)([^"]+)"', page))
-    assert {
-        "paper.pdf",
-        "figures/fig1_sensitivity.csv",
-        "#figure-fig1_sensitivity",
-    } < targets
-    assert [
-        one
-        for one in targets
-        if one[1:] not in anchors and not (checkout.results / one).is_file()
-    ] == []
+    examples = {"paper.pdf", "figures/fig1_sensitivity.csv", "#figure-fig1_sensitivity"}
+    assert examples < targets
+    for target in targets:
+        assert target[1:] in anchors or (checkout.results / target).is_file(), target
 
 
 def test_snakemakes_own_report_shows_the_figures(checkout, tmp_path):
     checkout.snakemake("--report", tmp_path / "report.zip")
     with zipfile.ZipFile(tmp_path / "report.zip") as archive:
-        assert {f"{name}.png" for name in FIGURES} <= {
-            name.rpartition("/")[2] for name in archive.namelist()
-        }
+        file_names = {path.rpartition("/")[2] for path in archive.namelist()}
+    assert {f"{name}.png" for name in FIGURES} <= file_names
 
 
-def test_a_second_make_does_nothing(checkout):
-    assert "Nothing to be done" in checkout.make().stderr
+def test_a_second_make_does_nothing(make_site):
+    assert "Nothing to be done" in make_site.stderr
 
 
 def test_the_workflow_passes_snakemakes_lint(checkout):
-    """But for one: every rule runs in the locked .venv, so none names a conda environment."""
-    result = run(
-        [sys.executable, "-m", "snakemake", "--lint"], status=1, **checkout.options
-    )
+    """One lint is expected: rules run in the locked .venv, and not under conda."""
+    result = run([*SNAKEMAKE, "--lint"], status=1, **checkout.options)
     lints = set(re.findall(r"^ +\* (.+)$", result.stderr, re.MULTILINE))
     assert lints == {"Specify a conda environment or container for each rule.:"}
 
 
 def test_a_parameter_reruns_only_what_depends_on_it(checkout):
-    assert (
-        checkout.would_run("--config", "network={trials: 13}") == {"network"} | REPORTS
-    )
+    rules = checkout.would_run("--config", "network={trials: 13}")
+    assert rules == {"network"} | REPORTS
 
 
 @pytest.mark.parametrize(
@@ -192,7 +195,8 @@ def test_a_parameter_reruns_only_what_depends_on_it(checkout):
 )
 def test_an_edit_reruns_what_depends_on_it(checkout, name, rules):
     path = checkout.root / name
-    original, status = path.read_bytes(), path.stat()
+    original = path.read_bytes()
+    status = path.stat()
     path.write_bytes(original + b"\n")
     try:
         assert checkout.would_run() == rules | REPORTS
@@ -202,18 +206,17 @@ def test_an_edit_reruns_what_depends_on_it(checkout, name, rules):
 
 
 def test_a_misspelt_setting_is_refused_before_any_work(checkout):
-    assert (
-        "Did you mean 'trials'?"
-        in checkout.make("SET=network.trails=5", status=2).stderr
-    )
+    result = checkout.make("SET=network.trails=5", status=2)
+    assert "Did you mean 'trials'?" in result.stderr
 
 
 def test_a_killed_make_loses_nothing_and_one_core_then_gives_the_same_numbers(checkout):
-    before, figure = (
-        checkout.numbers("modulation"),
-        checkout.results / "figures/fig4_noise_posteriors.pdf",
-    )
-    picture, log = figure.read_bytes(), checkout.results / "logs/modulation.log"
+    figure = checkout.results / "figures/fig4_noise_posteriors.pdf"
+    picture = figure.read_bytes()
+    numbers = checkout.numbers("modulation")
+
+    # The notebook's job has started once its log is back.
+    log = checkout.results / "logs/modulation.log"
     log.unlink()
     command = make_command("fig4", "SET=modulation.trials=5000")
     process = subprocess.Popen(
@@ -223,33 +226,33 @@ def test_a_killed_make_loses_nothing_and_one_core_then_gives_the_same_numbers(ch
         assert process.poll() is None
         time.sleep(0.1)
     assert "another run is writing here" in checkout.make(status=2).stderr
+
     os.killpg(process.pid, signal.SIGKILL)
     process.wait()
-    assert checkout.numbers("modulation") == before and figure.read_bytes() == picture
+    assert checkout.numbers("modulation") == numbers
+    assert figure.read_bytes() == picture
 
     rerun = checkout.make("fig4", "CORES=1")
-    assert (
-        "Running the notebook modulation" in rerun.stderr
-        and "limit_66_case_1" in rerun.stdout
-    )
+    assert "Running the notebook modulation" in rerun.stderr
+    assert "limit_66_case_1" in rerun.stdout
     assert re.search("Now stale.*paper.pdf.*report.html", rerun.stdout)
-    assert checkout.numbers("modulation") == before and figure.read_bytes() == picture
+    assert checkout.numbers("modulation") == numbers
+    assert figure.read_bytes() == picture
 
 
 def test_o1_joins_the_reports_and_the_second_example_search_runs(checkout, shared):
     printed = checkout.make("o1", f"O1_DATA={shared / 'data/o1'}").stdout
-    assert (
-        "crab_h95 = 4.353e-26" in printed
-        and "LALSuite" in printed
-        and "stale" not in printed
-    )
-    assert "o1_crab" in (checkout.results / "report.html").read_text()
+    assert "crab_h95 = 4.353e-26" in printed
+    assert "LALSuite" in printed
+    assert "stale" not in printed
+    assert "o1_crab" in checkout.page()
     assert checkout.would_run() <= {"report_page", "all"}
-    search = run(
-        [sys.executable, "-m", "cwbayes", "search", "examples/search_o1.yaml"],
-        **checkout.options,
-    )
-    assert (
-        "Limits for 2 pulsars" in search.stdout
-        and "Candidate: JPULSAR08" in search.stdout
-    )
+
+    # Sky shifts take most of the example's time, and their number decides nothing here.
+    example = checkout.root / "examples/search_o1.yaml"
+    text = example.read_text("utf-8")
+    example.write_text(text.replace("sky_shifts: 1000", "sky_shifts: 20"), "utf-8")
+
+    search = run([*CWBAYES, "search", "examples/search_o1.yaml"], **checkout.options)
+    assert "Limits for 2 pulsars" in search.stdout
+    assert "Candidate: JPULSAR08" in search.stdout

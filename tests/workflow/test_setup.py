@@ -1,4 +1,7 @@
-"""The lock files, setting up from them, and tests that cannot run. The package index here is a folder."""
+"""The lock files, setting up from them, and skipping the tests that cannot run.
+
+The package index in these tests is a folder.
+"""
 
 import re
 import shutil
@@ -24,43 +27,47 @@ INTEL_MAC = {
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 
+def applies(requirement, platform):
+    return not requirement.marker or requirement.marker.evaluate(platform)
+
+
 def pins(name, platform=None):
-    lines = [
-        line
-        for lock in {"make", name}
-        for line in (ROOT / setup_env.lock_file(lock)).read_text().splitlines()
-    ]
+    """Return each package's version in a lock file and in requirements.lock."""
+    lines = []
+    for lock in {"make", name}:
+        lines += (ROOT / setup_env.lock_file(lock)).read_text().splitlines()
     pinned = [Requirement(line) for line in lines if line != "-r ../requirements.lock"]
-    assert all(
-        re.fullmatch(r"==[\w.]+", str(pin.specifier)) and not pin.url for pin in pinned
-    )
-    return {
-        pin.name: str(pin.specifier)[2:]
-        for pin in pinned
-        if not pin.marker or pin.marker.evaluate(platform)
-    }
+
+    versions = {}
+    for pin in pinned:
+        assert re.fullmatch(r"==[\w.]+", str(pin.specifier)) and not pin.url
+        if applies(pin, platform):
+            versions[pin.name] = str(pin.specifier).removeprefix("==")
+    return versions
 
 
 def requirements(extras):
+    """Yield the requirements of some extras, and of the extras that they include."""
     for extra in extras:
-        for one in map(Requirement, PROJECT["optional-dependencies"][extra]):
-            yield from requirements(one.extras) if one.name == "cwbayes" else [one]
+        for requirement in map(Requirement, PROJECT["optional-dependencies"][extra]):
+            if requirement.name == "cwbayes":
+                yield from requirements(requirement.extras)
+            else:
+                yield requirement
 
 
 @pytest.mark.parametrize("platform", [{}, INTEL_MAC], ids=["here", "Intel Mac"])
 def test_the_lock_files_satisfy_pyproject_and_agree_with_each_other(platform):
-    versions = {}
+    dependencies = [Requirement(line) for line in PROJECT["dependencies"]]
+    first_seen = {}
     for name, extras in EXTRAS.items():
         locked = pins(name, platform)
-        for one in [*map(Requirement, PROJECT["dependencies"]), *requirements(extras)]:
-            if not one.marker or one.marker.evaluate(platform):
-                assert one.specifier.contains(locked[canonicalize_name(one.name)]), (
-                    f"{one}: run `make lock`"
-                )
-        assert all(
-            versions.setdefault(package, version) == version
-            for package, version in locked.items()
-        )
+        for needed in [*dependencies, *requirements(extras)]:
+            if applies(needed, platform):
+                version = locked[canonicalize_name(needed.name)]
+                assert needed.specifier.contains(version), f"{needed}: run `make lock`"
+        for package, version in locked.items():
+            assert first_seen.setdefault(package, version) == version
 
 
 def test_the_figures_need_no_tools_for_anything_else():
@@ -81,14 +88,11 @@ def test_the_released_extras_still_bring_what_they_did():
         "search": "snakemake",
         "workflow": "jupyterlab",
         "test": "lalsuite",
+        "slurm": "snakemake-executor-plugin-slurm",
+        "htcondor": "snakemake-executor-plugin-htcondor",
     }
-    released |= {
-        name: f"snakemake-executor-plugin-{name}" for name in ("slurm", "htcondor")
-    }
-    assert all(
-        package in {one.name for one in requirements([extra])}
-        for extra, package in released.items()
-    )
+    for extra, package in released.items():
+        assert package in {requirement.name for requirement in requirements([extra])}
 
 
 @pytest.mark.parametrize("version", [(3, 10, 9), (3, 14, 0)])
@@ -96,21 +100,25 @@ def test_a_python_that_the_locks_do_not_cover_is_refused_before_anything_is_made
     tmp_path, version
 ):
     script = ROOT / "workflow/scripts/setup_env.py"
-    program = f"import runpy, sys, venv; sys.version_info = {version}; runpy.run_path({str(script)!r}, None, '__main__')"
-    message = run([sys.executable, "-c", program], status=1, cwd=tmp_path).stderr
-    assert (
-        f"Python 3.{version[1]}" in message
-        and "make PYTHON=python3.13" in message
-        and not any(tmp_path.iterdir())
+    program = (
+        "import runpy, sys, venv\n"
+        f"sys.version_info = {version}\n"
+        f"runpy.run_path({str(script)!r}, run_name='__main__')"
     )
+    message = run([sys.executable, "-c", program], status=1, cwd=tmp_path).stderr
+    assert f"Python 3.{version[1]}" in message
+    assert "make PYTHON=python3.13" in message
+    assert not any(tmp_path.iterdir())
 
 
 @pytest.fixture
 def lock_for(tmp_path, monkeypatch):
-    """A checkout with an index whose only wheel is for Windows, so that nothing is ever installed."""
-    with zipfile.ZipFile(
-        tmp_path / "windows_only-1.0-py3-none-win_amd64.whl", "w"
-    ) as wheel:
+    """A function that writes a lock file of one pin, in an empty checkout.
+
+    The only wheel in the index is for Windows, so nothing is ever installed.
+    """
+    wheel_path = tmp_path / "windows_only-1.0-py3-none-win_amd64.whl"
+    with zipfile.ZipFile(wheel_path, "w") as wheel:
         wheel.writestr(
             "windows_only-1.0.dist-info/METADATA",
             "Metadata-Version: 2.1\nName: windows-only\nVersion: 1.0\n",
@@ -163,18 +171,9 @@ def test_an_absent_package_skips_its_tests_and_in_ci_fails_them(
     (tmp_path / "test_one.py").write_text(
         "def test_needs_it():\n    import absent\ndef test_does_not():\n    pass\n"
     )
-    command = [
-        sys.executable,
-        "-m",
-        "pytest",
-        "-ra",
-        "-Wignore",
-        "--continue-on-collection-errors",
-    ]
-    output = run(
-        command,
-        status,
-        cwd=tmp_path,
-        env=environment(CI=ci, PYTEST_DISABLE_PLUGIN_AUTOLOAD=1),
-    ).stdout
-    assert outcome in output and "absent is not installed: " in output
+    options = ["-ra", "-Wignore", "--continue-on-collection-errors"]
+    command = [sys.executable, "-m", "pytest", *options]
+    variables = environment(CI=ci, PYTEST_DISABLE_PLUGIN_AUTOLOAD=1)
+    output = run(command, status, cwd=tmp_path, env=variables).stdout
+    assert outcome in output
+    assert "absent is not installed: " in output

@@ -1,3 +1,5 @@
+"""Comparing a run with the reference, and the criteria behind the verdicts."""
+
 import copy
 import json
 import sys
@@ -26,17 +28,17 @@ antenna.response_harmonics = lambda *arguments: 1.02 * harmonics(*arguments)
 def test_a_rerun_at_full_size_passes_until_the_physics_is_changed(
     tmp_path, capsys, startup, status
 ):
-    script = [
-        sys.executable,
-        "workflow/scripts/build_figures.py",
-        "notebooks/figures/modulation.ipynb",
-    ]
+    script = "workflow/scripts/build_figures.py"
+    notebook = "notebooks/figures/modulation.ipynb"
+    parameters = json.dumps(REFERENCE["parameters"])
     run(
-        [*script, tmp_path, json.dumps(REFERENCE["parameters"])],
+        [sys.executable, script, notebook, tmp_path, parameters],
         cwd=ROOT,
         env=environment(tmp_path / "startup", startup),
     )
-    (reference := tmp_path / "reference").mkdir()
+
+    reference = tmp_path / "reference"
+    reference.mkdir()
     (reference / "modulation.json").write_text(json.dumps(REFERENCE))
     assert verify(tmp_path, reference) == status
     assert ("claim limit_66_case_1 is" in capsys.readouterr().out) == bool(status)
@@ -57,7 +59,8 @@ def test_results_that_are_missing_fail(tmp_path):
 
 
 def test_each_criterion_can_pass_and_fail():
-    draws, ranks = np.linspace(1, 2, 1000), np.linspace(0, 1, 1000)[:, None]
+    draws = np.linspace(1, 2, 1000)
+    ranks = np.linspace(0, 1, 1000)[:, None]
     pairs = [
         [
             claims.same_mean("", "", paper, (1.0, 0.01), 0.1, "")
@@ -68,6 +71,6 @@ def test_each_criterion_can_pass_and_fail():
         [claims.coverage("", "", np.arange(1000) < hits) for hits in (965, 980)],
         [claims.uniform_levels("", "", ranks**power) for power in (1.1, 1.3)],
     ]
-    assert [[claim.verdict for claim in pair] for pair in pairs] == [
-        ["agrees", "disagrees"]
-    ] * 5
+    for passing, failing in pairs:
+        assert passing.verdict == "agrees"
+        assert failing.verdict == "disagrees"
