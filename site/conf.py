@@ -202,7 +202,8 @@ def _set_dashes_in_fields(app: Any, tree: Any) -> None:
     """
     for field in tree.findall(nodes.field_body):
         for text in list(field.findall(nodes.Text)):
-            if " -- " in text and isinstance(text.parent, nodes.paragraph):
+            is_code = isinstance(text.parent, nodes.literal | nodes.FixedTextElement)
+            if " -- " in text and not is_code:
                 with_dash = nodes.Text(text.replace(" -- ", " – "))
                 text.parent[text.parent.index(text)] = with_dash
 

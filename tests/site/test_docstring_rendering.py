@@ -67,6 +67,15 @@ class Band:
     @property
     def width_hz(self):
         """The width in Hz: twice |low_hz|."""
+
+    def middle_hz(self):
+        """Return the middle.
+
+        Returns
+        -------
+        float
+            The middle in Hz.
+        """
 '''
 INDEX = """\
 Reference
@@ -102,6 +111,7 @@ def visible_text(markup):
         "*others (float) – Further values.",
         "scale (float, default 0.95) – A factor.",
         "Returns: total (float) – The sum of |B|².",
+        "Returns: float – The middle in Hz.",
         "low_hz (float) – The lower edge.",
         "The width in Hz: twice |low_hz|.",
     ],
