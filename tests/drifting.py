@@ -1,11 +1,14 @@
-"""Signals whose timing is not the par file's. Their phase comes from `PhaseModel`, not from the offsets' own code."""
+"""Signals whose timing is not the par file's.
+
+Their phase comes from `PhaseModel`, and not from the offsets' own code.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
 import cwbayes
-from cwbayes.inference.offsets import plain
+from cwbayes.inference.reference import timing as reference
 from cwbayes.model.clock import mjd_to_gps
 from support import START_GPS, par_with
 
@@ -66,11 +69,11 @@ def middles(low, high, count):
 
 
 def plain_sum(posterior, sets, offsets, priors):
-    """ln B, the templates' probabilities and h95, from an ordinary posterior at each (ΔF0, ΔF1)."""
+    """The mixture of an ordinary posterior at each (ΔF0, ΔF1)."""
     elapsed = [elapsed_s(posterior.pulsar, data) for data in sets]
     templates = [
-        plain.template(
-            posterior._problem,
+        reference.template(
+            posterior,
             sets,
             [
                 spin_phase(t, data.step_s, *at)
@@ -79,4 +82,4 @@ def plain_sum(posterior, sets, offsets, priors):
         )
         for at in offsets
     ]
-    return plain.mixture(templates, np.broadcast_to(priors, len(offsets)))
+    return reference.mixture(templates, np.broadcast_to(priors, len(offsets)))

@@ -1,4 +1,4 @@
-"""The docs stay true: their examples run, their links lead somewhere, and their tables are complete."""
+"""The docs stay true: examples run, links lead somewhere, and tables are complete."""
 
 import importlib
 import json
@@ -114,6 +114,7 @@ def test_the_readmes_headline_numbers_are_the_references():
     ]
     claims = {claim["id"]: claim for record in records for claim in record["claims"]}
     readme = (ROOT / "README.md").read_text()
-    names = "sensitivity_student sensitivity_exact correlation_h0_cosiota correlation_psi_phi0 network_gain"
+    names = "sensitivity_student sensitivity_exact network_gain"
+    names += " correlation_h0_cosiota correlation_psi_phi0"
     for name in names.split():
         assert f"{abs(claims[name]['ours']):.2f}" in readme

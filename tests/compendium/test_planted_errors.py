@@ -12,7 +12,7 @@ import matplotlib.pyplot as plt
 import pytest
 
 import cwbayes
-from cwbayes.inference import posterior
+from cwbayes.inference import solve
 from cwbayes.model import detectors
 from gather import graded, read_numbers
 from support import ROOT
@@ -69,9 +69,9 @@ def test_sigma_wrong_by_root_two_contradicts_the_limits_in_changing_noise(
 
 
 def test_a_detector_left_out_of_the_network_contradicts_its_gain(monkeypatch):
-    build = posterior.build_integrand
+    build = solve.build_integrand
     monkeypatch.setattr(
-        posterior, "build_integrand", lambda parts, *rest: build(parts[:3], *rest)
+        solve, "build_integrand", lambda parts, *rest: build(parts[:3], *rest)
     )
     assert grade("network_gain") == "reproduced"
     assert grade("network_gain", rerun("network", trials=200)) == "contradicted"

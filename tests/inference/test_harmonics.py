@@ -1,4 +1,4 @@
-"""Two harmonics against LALSuite's model, brute force, plain sums, and their own coverage."""
+"""Two harmonics against LALSuite's model, brute force and their own coverage."""
 
 import json
 import math
@@ -19,7 +19,7 @@ from cwbayes import (
     Signal,
     infer,
 )
-from cwbayes.inference.harmonics import plain
+from cwbayes.inference.reference import harmonics as reference
 
 STAR = Pulsar("star", 1.0, 0.4, 30.0)
 
@@ -140,7 +140,7 @@ def test_plain_sums_agree(likelihood, prior, detectors):
         orientation / orientation.sum(),
     )
     axes = c21, h0, iotas, psis, np.arange(20) * 2 * math.pi / 20
-    expected = plain.marginals(data, data_1f, STAR, axes, priors, likelihood)
+    expected = reference.marginals(data, data_1f, STAR, axes, priors, likelihood)
     assert posterior.ln_bayes_factor == pytest.approx(
         expected.ln_bayes_factor, abs=2e-3
     )
@@ -162,7 +162,7 @@ def test_plain_sums_agree(likelihood, prior, detectors):
     ],
 )
 def test_the_poles_against_the_closed_form_in_phase(signal, c21, c21_max):
-    """With the Gaussian likelihood the mean over a phase is a Bessel function, which leaves room for dense grids."""
+    """The Gaussian likelihood's mean over a phase is a Bessel function."""
     (data,), (data_1f,) = both(signal, FirstHarmonic(c21, 1.0))
     posterior = infer(
         data, STAR, data_1f=data_1f, c21_max=c21_max, h0_max=1e3, likelihood="gaussian"
@@ -315,7 +315,6 @@ def test_refusals():
         (data, {"c21_max": 1.0}, "has no data"),
         (data, {"data_1f": data_1f, "c21_max": math.nan}, "c21_max is nan"),
         (data, {"data_1f": data_1f, "prior": Prior(iota=(0.1, 0.1))}, "reaches a pole"),
-        (data, {"data_1f": data_1f, "sky_shifts": 9}, "cannot be combined"),
     ]:
         with pytest.raises(InputError, match=message):
             infer(first_argument, STAR, **options)

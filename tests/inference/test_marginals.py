@@ -12,13 +12,16 @@ from scipy import stats
 
 import brute_force as brute
 import cwbayes
-from cwbayes.inference.angles import RANGES
-from cwbayes.inference.quadrature import OrientationGrid, ridges
+from cwbayes.inference.parameters import COSIOTA, PHI0, PSI
+from cwbayes.inference.posterior import problem_of
+from cwbayes.inference.quadrature import ridges
+from cwbayes.inference.solve import FULL, solve
 from observations import observe
 
 NAMES = ("h0", "cosiota", "psi", "phi0")
 SUBSETS = [*itertools.combinations(range(4), 1), *itertools.combinations(range(4), 2)]
 CHUNK = 720  # few chunks keep the brute force quick
+RANGES = {row.name: (row.low, row.high) for row in (COSIOTA, PSI, PHI0)}
 LEVELS = (0.001, 0.05, 0.5, 0.95, 0.999)
 
 
@@ -173,10 +176,10 @@ def test_thin_ridges_match_importance_sampling(case, likelihood):
 def test_thin_ridges_are_converged_in_the_default_bins(case, monkeypatch):
     data, pulsar, _ = observe(**case)
     posterior = cwbayes.infer(data, pulsar, likelihood="gaussian")
-    finer = cwbayes.infer(data, pulsar, likelihood="gaussian")
     pairs = [("h0", "cosiota"), ("h0", "phi0"), ("psi", "phi0")]
     usual = [posterior.marginal(*pair)[2] for pair in pairs]
-    finer._grid = OrientationGrid(finer._integrand, tolerance=1e-4)
+    problem = problem_of(posterior)
+    finer = cwbayes.Posterior(problem, solve(problem, FULL._replace(orientation=1e-4)))
     monkeypatch.setattr(ridges, "_MAX_DISPLACEMENT_KEPT", 0.4)
     monkeypatch.setattr(ridges, "_MAX_DISPLACEMENT_SUMMED", 1.1)
     for pair, density in zip(pairs, usual, strict=True):

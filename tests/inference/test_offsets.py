@@ -8,7 +8,10 @@ from scipy import stats
 
 import cwbayes
 from cwbayes import Prior
-from cwbayes.inference.offsets import draws, plain, sampler, scan
+from cwbayes.inference import mixture_draws
+from cwbayes.inference.posterior import solution_of
+from cwbayes.inference.reference import timing as reference
+from cwbayes.inference.scan import sampler, totals
 from drifting import (
     at_snr,
     elapsed_s,
@@ -37,7 +40,7 @@ def observe(snr, f0=0.0, f1=0.0, pulsar=PULSAR, detectors=("H1",), hours=24):
 
 
 def assert_agrees(posterior, ln_evidence, h95):
-    assert posterior._h0.ln_evidence == pytest.approx(ln_evidence, abs=0.02)
+    assert solution_of(posterior).ln_evidence == pytest.approx(ln_evidence, abs=0.02)
     assert posterior.upper_limit() == pytest.approx(h95, rel=0.007, abs=0)
 
 
@@ -68,7 +71,8 @@ def test_reference_cases(shared, cli, case, tmp_path):
     assert summary["ln_bayes_factor"] == pytest.approx(
         answer["ln_bayes_factor"], abs=0.01
     )
-    # On noise the median lies in a valley between peaks, so it is compared in probability.
+    # On noise the median lies in a valley between peaks, so it is compared in
+    # probability.
     posterior = cwbayes.read_posterior(tmp_path / "posterior.h5")
     assert (
         posterior.quantile("delta_F0", 0.495)
@@ -116,7 +120,7 @@ def test_noise_in_a_wide_window_agrees_with_the_plain_sum_also_when_thinned(
         posterior, sets, middles(-1.5e-3, 1.5e-3, 1500)[:, None], 1 / 1500
     )
     assert_agrees(posterior, ln_evidence, h95)
-    monkeypatch.setattr(scan, "_KEPT", 500)
+    monkeypatch.setattr(totals, "_FAINT_CELLS_KEPT", 500)
     assert_agrees(cwbayes.infer(sets, PULSAR, **options), ln_evidence, h95)
 
 
@@ -180,10 +184,8 @@ def test_the_angles_are_those_of_the_plain_mixture():
         elapsed_s(pulsar, data),
     )
     phases = [spin_phase(elapsed, 60, f0) for f0 in middles(-6e-6, 6e-6, 30)]
-    templates = [
-        plain.template(posterior._problem, [data], [phase]) for phase in phases
-    ]
-    weights = plain.mixture(templates, np.ones(30))[1]
+    templates = [reference.template(posterior, [data], [phase]) for phase in phases]
+    weights = reference.mixture(templates, np.ones(30))[1]
     levels = [
         (weight, one.credible_levels(signal))
         for weight, one in zip(weights, templates, strict=True)
@@ -206,10 +208,10 @@ def test_a_free_phase_recovers_a_signal_that_a_glitch_cancels():
     assert 0.1 < low < 0.18 < high
     after = np.abs(cycles - np.rint(cycles)) > 0.1
     templates = [
-        plain.template(posterior._problem, [data], [(x * after, 0.0)])
+        reference.template(posterior, [data], [(x * after, 0.0)])
         for x in middles(0, 1, 50)
     ]
-    assert_agrees(posterior, *plain.mixture(templates, np.full(50, 1 / 50))[::2])
+    assert_agrees(posterior, *reference.mixture(templates, np.full(50, 1 / 50))[::2])
     assert (
         posterior.ln_bayes_factor
         > cwbayes.infer(data, pulsar, h0_max=10).ln_bayes_factor + 5
@@ -224,7 +226,9 @@ def test_the_sampler_agrees_with_the_grid_and_repeats_with_its_seed(monkeypatch)
     on_grid = cwbayes.infer(sets, pulsar, vary=vary, **options)
     vary["F2"] = 1e-20  # too narrow to matter, but a third key needs the sampler
     sampled = cwbayes.infer(sets, pulsar, vary=vary, seed=1, **options)
-    assert sampled._h0.ln_evidence == pytest.approx(on_grid._h0.ln_evidence, abs=0.05)
+    assert solution_of(sampled).ln_evidence == pytest.approx(
+        solution_of(on_grid).ln_evidence, abs=0.05
+    )
     assert sampled.upper_limit() == pytest.approx(on_grid.upper_limit(), rel=0.01)
     monkeypatch.setattr(sampler, "_LIVE_POINTS", 100)
     monkeypatch.setattr(sampler, "_EFFECTIVE_POINTS", 100)
@@ -235,9 +239,9 @@ def test_the_sampler_agrees_with_the_grid_and_repeats_with_its_seed(monkeypatch)
 
 
 def test_credible_levels_are_uniform(monkeypatch):
-    monkeypatch.setattr(draws, "COUNT", 2000)
+    monkeypatch.setattr(mixture_draws, "DRAW_COUNT", 2000)
     monkeypatch.setattr(
-        draws, "_MOST_TEMPLATES", 1
+        mixture_draws, "_MOST_DONORS", 1
     )  # only the offsets' levels are read, and they need no angles
     pulsar = star(PEPOCH=57277)
     elapsed = elapsed_s(pulsar, noise(pulsar, bin_s=300))

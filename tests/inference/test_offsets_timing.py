@@ -1,4 +1,4 @@
-"""Each offset has the par file's sign and units, and a par file that is too uncertain is warned of."""
+"""Each offset has the par file's sign and units, and too large an error warns."""
 
 import subprocess
 import sys
@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import cwbayes
-from cwbayes.inference.offsets.basis import phase_basis
-from cwbayes.inference.offsets.drift import phase_variances
-from cwbayes.inference.offsets.windows import Window
+from cwbayes.inference.modulations.timing_drift import phase_variances
+from cwbayes.inference.modulations.timing_phase import phase_basis
+from cwbayes.inference.modulations.timing_windows import Window
 from cwbayes.model.clock import mjd_to_gps
 from drifting import noise, par_phase, star
 from support import START_GPS, ephemeris_file
@@ -53,12 +53,13 @@ OFFSETS = [
 )
 def test_an_offset_adds_the_phase_that_editing_the_par_file_does(terms, key, offset):
     head, colon, last = terms[key].rpartition(":")
-    edited = f"{head}{colon}{Decimal(last) + Decimal(offset) * (-1 if head.startswith('-') else 1)}"
+    sign = -1 if head.startswith("-") else 1
+    edited = f"{head}{colon}{Decimal(last) + sign * Decimal(offset)}"
     pulsar = star(**terms | {key: f"{terms[key]} 1 {offset}"})
     data = noise(pulsar, hours=24 * 300, bin_s=86400 * 1.37)
     exact = par_phase(pulsar, star(**terms | {key: edited}), data)[0]
     exact -= np.rint(exact)
-    cycles, _ = phase_basis(
+    rotations, _ = phase_basis(
         [Window(key, float(offset))],
         pulsar,
         data.detector,
@@ -66,7 +67,9 @@ def test_an_offset_adds_the_phase_that_editing_the_par_file_does(terms, key, off
         mjd_to_gps(57200),
     )
     assert exact.std() > 0.005
-    assert cycles[0] * float(offset) == pytest.approx(exact, abs=0.01 * exact.std())
+    assert 2 * rotations[0] * float(offset) == pytest.approx(
+        exact, abs=0.01 * exact.std()
+    )
     if key != "OM":  # the warning leaves it out
         assert phase_variances(pulsar, data.times_gps)[key] == pytest.approx(
             np.var(2 * np.pi * exact), rel=0.15
@@ -81,7 +84,8 @@ def frames(tmp_path_factory):
         star(F0=10.1, F1=-1e-9, PEPOCH=57277),
     )
     source = (
-        f"{{Alpha={true.ra_rad!r};Delta={true.dec_rad!r};Freq=20.2;f1dot=-2e-9;refTime={mjd_to_gps(57277):.3f};"
+        f"{{Alpha={true.ra_rad!r};Delta={true.dec_rad!r};"
+        f"Freq=20.2;f1dot=-2e-9;refTime={mjd_to_gps(57277):.3f};"
         "h0=1e-23;cosi=0.4;psi=0.3;phi0=2.2;}"
     )
     command = [

@@ -1,4 +1,4 @@
-"""A posterior over offsets as a user meets it: stored, plotted, and refusing what it cannot do."""
+"""A posterior over offsets as a user meets it: stored, plotted or refused."""
 
 import sys
 
@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import cwbayes
-from cwbayes.inference.offsets.series import series_by_detector
-from cwbayes.inference.offsets.windows import Window
+from cwbayes.inference.posterior import problem_of
 from cwbayes.model.data import Provenance
 from drifting import noise, star
 
@@ -93,11 +92,9 @@ def test_a_par_file_without_units_has_those_of_the_heterodyne():
         data = cwbayes.HeterodynedData(
             DATA.times_gps, DATA.values, "H1", None, Provenance(settings=recorded)
         )
-        known = cwbayes.infer(data, star(UNITS=par_units))
-        used = {"H1": [(data, known.detectors["H1"])]}
-        return series_by_detector(known._problem, used, [Window("F0", 1e-6)])[
-            "H1"
-        ].cycles
+        varied = cwbayes.infer(data, star(UNITS=par_units), vary={"F0": 1e-9})
+        cycles, _ = problem_of(varied).samples_at(harmonic=2).basis
+        return cycles
 
     assert np.array_equal(cycles(None, {"units": "TCB"}), cycles("TCB", {}))
     assert cycles("TCB", {}) - cycles("TDB", {}) == pytest.approx(

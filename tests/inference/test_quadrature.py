@@ -9,6 +9,7 @@ from scipy import integrate, special
 import brute_force as brute
 import cwbayes
 from cwbayes.inference import plain
+from cwbayes.inference.posterior import problem_of, solution_of
 from cwbayes.inference.quadrature import is_thin
 from cwbayes.inference.quadrature.amplitude import integrate as integrate_h0
 from cwbayes.inference.quadrature.integrand import build_integrand
@@ -145,9 +146,9 @@ def test_the_series_agrees_with_the_full_sum_and_the_error_estimate_holds(snr):
     data, pulsar, _ = observe(snr, hours=48)
     posterior = cwbayes.infer(data, pulsar)
     strict = build_integrand(
-        list(posterior._problem.sums.values()), True, posterior.prior, 0.0
+        problem_of(posterior).sums_at(2), True, posterior.prior, 0.0
     )
-    assert posterior._integrand.surface.form == SERIES
+    assert solution_of(posterior).integrands[2].surface.form == SERIES
     assert strict.surface.form == FULL_SUM
     error = abs(posterior.upper_limit() / integrate_h0(strict, 1e-7).quantile(0.95) - 1)
     assert error < 3 * posterior.upper_limit_error() + 1e-6 < 1e-3
@@ -159,8 +160,8 @@ def test_slices_and_the_orientation_grid_agree_where_one_takes_over_from_the_oth
 ):
     data, pulsar, _ = observe(20, hours=0.5)
     posterior = cwbayes.infer(data, pulsar, likelihood=likelihood, h0_max=1e4)
-    assert is_thin(posterior._integrand)
-    slices = integrate_h0(posterior._integrand, 1e-5)
+    assert is_thin(solution_of(posterior).integrands[2])
+    slices = integrate_h0(solution_of(posterior).integrands[2], 1e-5)
     assert posterior.upper_limit() == pytest.approx(
         slices.quantile(0.95), rel=3 * posterior.upper_limit_error()
     )
@@ -200,5 +201,5 @@ def test_an_hour_or_two_of_data_converges_though_it_barely_separates_the_polaris
 ):
     data, pulsar, _ = observe(snr, hours=hours, dec=np.sin(seed), seed=seed)
     posterior = cwbayes.infer(data, pulsar, likelihood=likelihood)
-    strict = integrate_h0(posterior._integrand, 1e-6).quantile(0.95)
+    strict = integrate_h0(solution_of(posterior).integrands[2], 1e-6).quantile(0.95)
     assert posterior.upper_limit() == pytest.approx(strict, rel=3e-4)

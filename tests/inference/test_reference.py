@@ -38,7 +38,7 @@ def test_o1_posteriors_match_the_reference(shared, cli, index):
 
 
 def test_sensitivity_and_network_gain_match_an_independent_simulation():
-    """Its 12 000 Gaussian trials gave a mean of 11.00 ± 0.03, a spread of 3.1 and a gain of 2.03."""
+    """Its 12 000 Gaussian trials gave: mean 11.00 ± 0.03, spread 3.1, gain 2.03."""
 
     def trial(rng):
         pulsar = cwbayes.random_pulsar(rng)

@@ -11,7 +11,7 @@ from scipy import stats
 
 import cwbayes
 from cwbayes import CWBayesWarning, InputError, Signal, infer
-from cwbayes.inference.sky_shifts import plain
+from cwbayes.inference.reference.sky_shifts import shifted_data
 from support import PAR, START_GPS
 
 STAR = cwbayes.parse_par(PAR)
@@ -36,7 +36,7 @@ def test_the_whole_timing_model_gives_the_same_odds(options):
     for value, position in zip(
         background.values, background.positions_rad, strict=True
     ):
-        shifted = [plain.shifted_data(one, STAR, *position) for one in data]
+        shifted = [shifted_data(one, STAR, *position) for one in data]
         assert infer(
             shifted, STAR, h0_max=10, **options
         ).ln_coherence_odds == pytest.approx(value, abs=0.05)
@@ -57,8 +57,7 @@ def test_a_source_at_a_shifted_position_is_found_there_alone():
     signal = simulated("H1", 0, sigma=0, signal=Signal(1.5, 0.3))
     elsewhere = replace(STAR, ra_rad=position[0], dec_rad=position[1])
     values = (
-        data.values
-        + plain.shifted_data(signal, elsewhere, STAR.ra_rad, STAR.dec_rad).values
+        data.values + shifted_data(signal, elsewhere, STAR.ra_rad, STAR.dec_rad).values
     )
     both = cwbayes.HeterodynedData(data.times_gps, values, "H1")
     background = infer(both, STAR, sky_shifts=30).background
@@ -67,7 +66,7 @@ def test_a_source_at_a_shifted_position_is_found_there_alone():
         position
     )
     direct = infer(
-        plain.shifted_data(both, STAR, *position), STAR, h0_max=background.h0_max
+        shifted_data(both, STAR, *position), STAR, h0_max=background.h0_max
     ).ln_bayes_factor
     assert best == pytest.approx(direct, rel=0.01) and second < best / 4
 
@@ -196,7 +195,7 @@ def test_the_command_stores_and_plots_a_seeded_background(cli, tmp_path):
     assert (tmp_path / "background.png").stat().st_size > 10_000
 
 
-def test_an_ordinary_run_loads_no_other_room(tmp_path):
+def test_an_ordinary_run_loads_no_slow_library(tmp_path):
     (tmp_path / "star.par").write_text(PAR)
     cwbayes.write_heterodyned(simulated("H1", 0), tmp_path / "b.txt")
     words = [
@@ -206,13 +205,13 @@ def test_an_ordinary_run_loads_no_other_room(tmp_path):
         "--data",
         f"H1={tmp_path / 'b.txt'}",
     ]
-    program = f"import sys; from cwbayes.cli import main; assert not main({words!r}); print(*sys.modules)"
+    program = "import sys; from cwbayes.cli import main; "
+    program += f"assert not main({words!r}); print(*sys.modules)"
     loaded = subprocess.run(
         [sys.executable, "-c", program], capture_output=True, text=True, check=True
     ).stdout.split()
     heavy = {
-        "cwbayes.inference.harmonics",
-        "cwbayes.inference.sky_shifts",
+        "pint",
         "tqdm",
         "h5py",
         "matplotlib",

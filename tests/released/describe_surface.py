@@ -1,6 +1,7 @@
 """What a user's program can depend on, as plain data.
 
-Each `surface_VERSION.json` is this script's output in a checkout of that release. A later release adds a file of its own.
+Each `surface_VERSION.json` is this script's output in a checkout of that release.
+A later release adds a file of its own.
 """
 
 import argparse
@@ -33,7 +34,7 @@ def _signature(function):
 
 
 def describe(name, thing):
-    """A name's signature, or None if it has none, and likewise for a class's public members."""
+    """A name's signature or None, and likewise for a class's public members."""
     if inspect.ismodule(thing):
         own = {
             key: value
@@ -107,7 +108,7 @@ def python_names():
 
 
 def _commands(parser, prefix=""):
-    """Each command's name and parser, with those of its own commands, as in "challenge new"."""
+    """Each command's name and parser, and those below it, such as "challenge new"."""
     for action in parser._actions:
         if isinstance(action, argparse._SubParsersAction):
             for name, command in action.choices.items():
@@ -161,7 +162,7 @@ def json_keys():
 
 
 def members():
-    """The public members of each of `posteriors`, and of what those hold, with the signatures of the methods."""
+    """The public members of `posteriors` and of their parts, with any signatures."""
     objects = dict(posteriors())
     objects["ordinary.detectors"] = objects["ordinary"].detectors["H1"]
     objects["vary.windows"] = objects["vary"].windows[0]

@@ -87,7 +87,7 @@ def store_posteriors(folder, pulsar):
 
 
 def main(folder):
-    from cwbayes.inference.offsets import draws
+    from cwbayes.inference.offsets import draws  # as that release had it
 
     draws.COUNT = 512  # in place of 32 768, to keep the file small
     folder.mkdir()

@@ -1,14 +1,19 @@
-"""What a search's config can ask for beyond a plain limit, and what its table and pages then say."""
+"""What a search can ask for beyond a plain limit, and what its outputs then say."""
 
 import json
 import math
 
 import numpy as np
 import pytest
+import yaml
+from astropy.units import Unit
 
 import cwbayes
+from cwbayes.inference import cost, mixture
+from cwbayes.inference.modulations.timing_windows import KEYS, Window
 from cwbayes.io.strain.gwosc import encode_gwosc
-from cwbayes.plot.data import series_of, spectrum_of
+from cwbayes.plot.data import chunk_levels, spectrum_of
+from cwbayes.search import table as search_table
 from searching import read_table, run_here
 from support import START_GPS, par_with
 
@@ -142,9 +147,59 @@ def test_two_harmonics_and_an_uncertain_phase_reach_the_inference(folder):
     assert result["summary"]["parameters"]["delta_F0"]["q50"] == pytest.approx(
         1e-5, rel=0.05
     )
-    assert "offsets.png" in page(folder, "OFF") and any(
-        "no p-value" in note for note in result["warnings"]
-    )
+    assert "offsets.png" in page(folder, "OFF")
+
+
+def test_a_candidate_with_an_uncertain_phase_gets_a_p_value_and_columns(folder):
+    off = row(folder, "OFF")
+    assert off["candidate"] and off["p_value"] == 1 / 20
+    assert off["delta_F0_q05"] < 1e-5 < off["delta_F0_q95"] < 1.1e-5
+    assert read_table(folder / "out")["delta_F0_q50"].unit == "Hz"
+    assert row(folder, "QUIET")["delta_F0_q50"] is np.ma.masked
+    assert row(folder, "TWO")["c21_q95"] == row(folder, "TWO")["c21_95"]
+
+
+def test_every_offsets_unit_can_go_into_the_table():
+    for key in KEYS:
+        unit = Window(key, 1.0).unit
+        Unit(
+            search_table._ASTROPY_UNITS.get(unit, unit) or ""
+        )  # raises if it is unknown
+
+
+def test_all_three_extensions_combine_and_too_many_shifts_leave_the_limit(
+    folder, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(mixture, "_FEW_STRATA", 3)  # the window is too narrow to matter
+    monkeypatch.setattr(cost, "MOST_HOURS", 0.1)
+    options = {"vary": {"F0": 1e-12}, "c21_max": 1e-22, "sky_shifts": 2}
+    config = {
+        "pulsars": str(folder / "TWO.par"),
+        "detectors": {
+            "H1": {
+                "heterodyned": str(folder / "TWO.h5"),
+                "data_1f": str(folder / "TWO_1f.h5"),
+            }
+        },
+        "inference": {"h0_max": 1e-22},
+        "per_pulsar": {"TWO": {"harmonic": [1, 2], **options}},
+    }
+    (tmp_path / "search.yaml").write_text(yaml.safe_dump(config))
+    run_here(tmp_path / "search.yaml", tmp_path / "out")
+    stored = cwbayes.read_posterior(tmp_path / "out/pulsars/TWO/posterior.h5")
+    assert stored.parameters[4:] == ("c21", "phi21", "delta_F0")
+    assert stored.background.observed == pytest.approx(stored.ln_bayes_factor, abs=0.02)
+    two = row(tmp_path, "TWO")
+    assert two["p_value"] == stored.background.p_value
+    assert two["c21_95"] == pytest.approx(row(folder, "TWO")["c21_95"], rel=0.01, abs=0)
+    for name in ("corner", "harmonics", "offsets", "background"):
+        assert f"{name}.png" in page(tmp_path, "TWO")
+
+    config["per_pulsar"]["TWO"]["sky_shifts"] = 20_000
+    (tmp_path / "search.yaml").write_text(yaml.safe_dump(config))
+    run_here(tmp_path / "search.yaml", tmp_path / "out")
+    assert row(tmp_path, "TWO")["h0_95"] == two["h0_95"]
+    assert "there is no p-value" in page(tmp_path, "TWO")
 
 
 def test_strain_gives_both_harmonics_with_one_pulsars_own_timing_and_each_warning_once(
@@ -158,8 +213,10 @@ def test_strain_gives_both_harmonics_with_one_pulsars_own_timing_and_each_warnin
         (tmp_path / f"{index}.hdf5").write_bytes(encode_gwosc(strain))
     (tmp_path / "a.par").write_text(par_with(PSRJ="A", UNITS=None, WHATEVER=1))
     (config := tmp_path / "s.yaml").write_text(
-        "pulsars: a.par\ndetectors: {H1: {strain: '*.hdf5'}}\nheterodyne: {shard_s: 1500, knee_hz: 0.03}\n"
-        "per_pulsar: {A: {harmonic: [1, 2], units: TCB, ephemeris: DE405, iota_prior: [1, 0.05], psi_prior: [0, 0.05]}}"
+        "pulsars: a.par\ndetectors: {H1: {strain: '*.hdf5'}}\n"
+        "heterodyne: {shard_s: 1500, knee_hz: 0.03}\n"
+        "per_pulsar: {A: {harmonic: [1, 2], units: TCB, ephemeris: DE405, "
+        "iota_prior: [1, 0.05], psi_prior: [0, 0.05]}}"
     )
     run_here(config, tmp_path / "s")
     for words in ([], ["--check"]):
@@ -191,7 +248,7 @@ def test_the_data_plots_numbers_are_right_across_gaps():
     assert np.sqrt(np.mean(spectrum_of(data)[1] ** 2)) == pytest.approx(
         2 * sigma * math.sqrt(60), rel=0.02, abs=0
     )
-    rms = series_of(data, cwbayes.infer(data, pulsar).detectors["H1"]).chunk_rms[::3]
+    _, rms = chunk_levels(data, cwbayes.infer(data, pulsar).detectors["H1"])
     assert rms == pytest.approx(
         np.sqrt(np.mean(np.abs(data.values.reshape(-1, 30)) ** 2, axis=1)),
         rel=1e-9,

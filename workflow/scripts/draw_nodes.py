@@ -15,9 +15,11 @@ import cwbayes
 from cwbayes._arrays import Array
 from cwbayes._atomic import write_files
 from cwbayes.inference import quadrature
+from cwbayes.inference.posterior import problem_of
 from cwbayes.inference.quadrature import Integrand, Marginal, OrientationGrid, rules
 from cwbayes.inference.quadrature.layout import GammaRule, TiltRule, lay_out
 from cwbayes.inference.quadrature.panels import Panels
+from cwbayes.inference.solve import solve
 from cwbayes.inference.sums import circular_amplitudes
 from cwbayes.plot.style import COLOURS, LABELS, render, styled
 
@@ -170,9 +172,10 @@ def _draw_best_orientation(
 def draw() -> Figure:
     """The four pictures: amplitude first above, and orientation first below."""
     posterior = _example_posterior()
-    integrand = posterior._integrand
-    marginal = posterior._h0
-    grid = OrientationGrid(integrand)
+    solution = solve(problem_of(posterior))
+    integrand = solution.integrands[2]
+    marginal = solution.amplitude(2)
+    grid = solution.grid(2)
 
     figure = Figure(figsize=(7.4, 5.8))
     axes = figure.subplots(2, 2)

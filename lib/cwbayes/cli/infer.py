@@ -6,18 +6,22 @@ from pathlib import Path
 from typing import Any
 
 import cwbayes
-from cwbayes.cli.head_start import head_start
+from cwbayes._atomic import ensure_folder, write_files
 from cwbayes.cli.options import positive_int
+from cwbayes.display import as_text
 from cwbayes.errors import InputError, quoted
 
-EXAMPLE = "cwbayes infer --par pulsar.par --data H1=H1.h5 --data L1=L1.h5 --h0-max 1e-22 --out posterior"
+EXAMPLE = (
+    "cwbayes infer --par pulsar.par --data H1=H1.h5 --data L1=L1.h5 --h0-max 1e-22 "
+    "--out posterior"
+)
 
 
 def _chunk(text: str) -> int | str:
     return int(text) if text.isdecimal() else text.lower()
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def _add_main_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--par", required=True, metavar="FILE", help="the pulsar's timing solution")
     add(
@@ -57,9 +61,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--out",
         type=Path,
         metavar="DIR",
-        help="write the plots, posterior.h5 and summary.json here",
+        help="write the plots, posterior.h5, samples.csv and summary.json here",
     )
     add("--json", action="store_true", help="print the summary as JSON")
+
+
+def _add_prior_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("priors").add_argument
     add(
         "--h0-max",
@@ -94,7 +101,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="give half of the prior on ι to π - ι",
     )
-    add = parser.add_argument_group("beyond the paper, one at a time").add_argument
+
+
+def _add_extension_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("beyond the paper, alone or together").add_argument
     add(
         "--data-1f",
         action="extend",
@@ -115,7 +125,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         default=[],
         metavar="KEY[=WIDTH]",
-        help="marginalise over F0, F1, F2, the position, the orbit or GLPH: within ±WIDTH, or the par file's Gaussian",
+        help="marginalise over F0, F1, F2, the position, the orbit or GLPH: within "
+        "±WIDTH, or the par file's Gaussian",
     )
     add(
         "--sky-shifts",
@@ -126,19 +137,36 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, metavar="S", help="for any random choices (default: 0)")
 
 
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's options."""
+    _add_main_options(parser)
+    _add_prior_options(parser)
+    _add_extension_options(parser)
+
+
 def _detectors_and_paths(option: str, entries: list[str]) -> list[tuple[str, Path]]:
+    """Split entries such as ``H1=FILE``."""
     pairs = []
     for entry in entries:
         detector, _, path = entry.partition("=")
         if not path:
             raise InputError(
-                f"{option} {quoted(entry)} lacks a detector or a file. Write it as H1=FILE."
+                f"{option} {quoted(entry)} lacks a detector or a file. Write it as "
+                "H1=FILE."
             )
         pairs.append((detector, Path(path).expanduser()))
     return pairs
 
 
+def _read(files: list[tuple[str, Path]]) -> list["cwbayes.HeterodynedData"]:
+    return [
+        cwbayes.read_heterodyned(path, cwbayes.get_detector(detector))
+        for detector, path in files
+    ]
+
+
 def _vary(entries: list[str]) -> dict[str, float | None]:
+    """Split entries such as ``F0=1e-5`` and ``GLPH``."""
     vary: dict[str, float | None] = {}
     for entry in entries:
         key, has_width, width = entry.partition("=")
@@ -148,7 +176,8 @@ def _vary(entries: list[str]) -> dict[str, float | None]:
             vary[key] = float(width) if has_width else None
         except ValueError:
             raise InputError(
-                f"--vary {quoted(entry)} has no number for its half-width. Write it as F0=1e-5."
+                f"--vary {quoted(entry)} has no number for its half-width. Write it as "
+                "F0=1e-5."
             ) from None
     return vary
 
@@ -156,47 +185,27 @@ def _vary(entries: list[str]) -> dict[str, float | None]:
 def _write_outputs(
     posterior: "cwbayes.Posterior", summary: dict[str, Any], folder: Path
 ) -> None:
-    from cwbayes import plot
-    from cwbayes._atomic import write_files
-    from cwbayes.io.posterior import encode_posterior
+    # These are slow to import, and a run without --out needs none of them.
+    from cwbayes.io.posterior import encode_posterior, encode_samples_csv
+    from cwbayes.plot.gallery import figures_of
     from cwbayes.plot.style import render
 
-    figures = {"corner": plot.plot_corner(posterior)}
-    if "c21_95" in summary:
-        figures["harmonics"] = plot.plot_harmonics(posterior)
-    if "vary" in summary:
-        figures["offsets"] = plot.plot_offsets(posterior)
-    if "background" in summary:
-        figures["background"] = plot.plot_background(posterior)
-    pdfs = head_start(
-        lambda: {
-            f"{name}.pdf": render(figure, "pdf") for name, figure in figures.items()
-        }
-    )
-    files: dict[str, bytes | str] = {
-        f"{name}.png": render(figure, "png") for name, figure in figures.items()
+    files: dict[Path, bytes | str] = {
+        folder / "posterior.h5": encode_posterior(posterior),
+        folder / "samples.csv": encode_samples_csv(posterior),
+        folder / "summary.json": json.dumps(summary, indent=2) + "\n",
     }
-    files |= {
-        "posterior.h5": encode_posterior(posterior),
-        "summary.json": json.dumps(summary, indent=2) + "\n",
-    }
-    write_files({folder / name: content for name, content in (files | pdfs()).items()})
+    for name, figure in figures_of(posterior).items():
+        for kind in ("png", "pdf"):
+            files[folder / f"{name}.{kind}"] = render(figure, kind)
+    write_files(files)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    files = _detectors_and_paths("--data", arguments.data) + _detectors_and_paths(
-        "--data-1f", arguments.data_1f
-    )
-    data_when_read = head_start(
-        lambda: [
-            cwbayes.read_heterodyned(path, cwbayes.get_detector(detector))
-            for detector, path in files
-        ],
-        [path for _, path in files],
-    )
-    from cwbayes._atomic import ensure_folder
-    from cwbayes.display import as_text
-
+    """Read the files, infer, and print the summary."""
+    files_2f = _detectors_and_paths("--data", arguments.data)
+    files_1f = _detectors_and_paths("--data-1f", arguments.data_1f)
+    vary = _vary(arguments.vary)
     prior = cwbayes.Prior(
         h0=arguments.h0_prior,
         h0_min=arguments.h0_min,
@@ -209,23 +218,23 @@ def run(arguments: argparse.Namespace) -> None:
     pulsar = cwbayes.read_par(arguments.par)
     if arguments.distance is not None:
         pulsar = pulsar.at_distance(arguments.distance)
-    infer = cwbayes.infer  # loads numba while the files are being read
-    data = data_when_read()
+    data = _read(files_2f)
+    data_1f = _read(files_1f)
     if arguments.out:
-        ensure_folder(arguments.out)
+        ensure_folder(arguments.out)  # a bad path should not cost a long run
 
-    options = {
-        name: getattr(arguments, name)
-        for name in ("likelihood", "chunk", "veto", "c21_max", "sky_shifts", "seed")
-    }
-    data_2f, data_1f = data[: len(arguments.data)], data[len(arguments.data) :]
-    posterior = infer(
-        data_2f,
+    posterior = cwbayes.infer(
+        data,
         pulsar,
+        likelihood=arguments.likelihood,
+        chunk=arguments.chunk,
         prior=prior,
+        veto=arguments.veto,
         data_1f=data_1f or None,
-        vary=_vary(arguments.vary),
-        **options,
+        c21_max=arguments.c21_max,
+        vary=vary,
+        sky_shifts=arguments.sky_shifts,
+        seed=arguments.seed,
     )
     summary = posterior.summary()
     if arguments.out:

@@ -21,9 +21,9 @@ from scipy.stats import qmc
 
 from cwbayes._arrays import Array
 from cwbayes.inference import plain
-from cwbayes.inference.posterior import TOLERANCE
 from cwbayes.inference.prior import Prior
-from cwbayes.inference.quadrature import Marginal, build_integrand, integrate
+from cwbayes.inference.quadrature import Marginal
+from cwbayes.inference.solve import h0_marginal
 from cwbayes.inference.sums import Sums, circular_amplitudes
 from cwbayes.model.antenna import complex_response
 from cwbayes.model.constants import DAY_S
@@ -170,7 +170,7 @@ def gaussian_posterior(sums: Sums) -> Marginal:
     >>> round(float(noise_draws.gaussian_posterior(sums).quantile(0.95)), 2)
     0.22
     """
-    return integrate(build_integrand([sums], False, Prior(), TOLERANCE), TOLERANCE)
+    return h0_marginal([sums], student_t=False, prior=Prior())
 
 
 def gaussian_twin(chunks: Sums) -> Sums:

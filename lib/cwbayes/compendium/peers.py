@@ -16,9 +16,9 @@ from scipy.ndimage import median_filter
 from scipy.special import gammaln, logsumexp
 
 from cwbayes._arrays import Array
-from cwbayes.inference.posterior import TOLERANCE
 from cwbayes.inference.prior import Prior
-from cwbayes.inference.quadrature import Marginal, build_integrand, integrate
+from cwbayes.inference.quadrature import Marginal
+from cwbayes.inference.solve import h0_marginal
 from cwbayes.inference.sums import chunk_sums
 from cwbayes.model.data import HeterodynedData
 from cwbayes.model.pulsar import Pulsar
@@ -126,9 +126,7 @@ def posterior_with_peer_chunks(
     0.74
     """
     sums = [chunk_sums(one, pulsar, peer_chunks(one.values)) for one in data]
-    return integrate(
-        build_integrand(sums, True, Prior(h0_max=h0_max), TOLERANCE), TOLERANCE
-    )
+    return h0_marginal(sums, student_t=True, prior=Prior(h0_max=h0_max))
 
 
 def without_peer_outliers(data: HeterodynedData) -> HeterodynedData:

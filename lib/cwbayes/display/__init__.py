@@ -1,4 +1,4 @@
-"""A posterior's summary as text or HTML. It takes only the plain numbers of `Posterior.summary`."""
+"""A posterior as text or HTML, from the plain numbers of `Posterior.summary`."""
 
 from cwbayes.display.formats import as_html, as_text
 

@@ -1,7 +1,8 @@
-"""Which of a summary's numbers a reader sees, under which labels."""
+"""Which of a summary's numbers a reader sees, and under which labels."""
 
 from typing import Any
 
+# Rows of cells. The first row is the header.
 Table = list[list[str]]
 
 # The key, its label and its format. A key that is absent or null gets no row.
@@ -24,89 +25,83 @@ _RESULTS = (
 )
 
 
-def _results(summary: dict[str, Any]) -> Table:
+def _remarks(summary: dict[str, Any]) -> dict[str, str | None]:
+    """What to say in brackets after some of the results, by key."""
     remarks = {
-        "h0_95": summary["limited_by_prior"]
-        and "set by the prior's h0_max, not by the data",
-        "c21_95": summary.get("c21_limited_by_prior")
-        and "set by the prior's c21_max, not by the data",
         "distance_kpc": summary["distance_source"],
         "intrinsic_f1": summary["spin_down_source"],
     }
-    unused = "intrinsic_f1" if summary["distance_kpc"] is None else ""
-    return [["result", "value"]] + [
-        [
-            label,
-            format(summary[key], spec)
-            + (f" ({remarks[key]})" if remarks.get(key) else ""),
-        ]
-        for key, label, spec in _RESULTS
-        if summary.get(key) is not None and key != unused
-    ]
+    if summary["limited_by_prior"]:
+        remarks["h0_95"] = "set by the prior's h0_max, not by the data"
+    if summary.get("c21_limited_by_prior"):
+        remarks["c21_95"] = "set by the prior's c21_max, not by the data"
+    return remarks
+
+
+def _results(summary: dict[str, Any]) -> Table:
+    remarks = _remarks(summary)
+    rows = [["result", "value"]]
+    for key, label, number_format in _RESULTS:
+        if summary.get(key) is None:
+            continue
+        if key == "intrinsic_f1" and summary["distance_kpc"] is None:
+            continue  # without a distance, no result rests on it
+        text = format(summary[key], number_format)
+        if remarks.get(key):
+            text += f" ({remarks[key]})"
+        rows.append([label, text])
+    return rows
 
 
 def _parameters(summary: dict[str, Any]) -> Table:
     injection = summary["injection"]
-    rows = [
-        ["parameter", "mean", "5%", "50%", "95%"] + (["injected"] if injection else [])
-    ]
+    header = ["parameter", "mean", "5%", "50%", "95%"]
+    rows = [[*header, "injected"] if injection else header]
     for name, described in summary["parameters"].items():
-        values = [described[key] for key in ("mean", "q05", "q50", "q95")] + (
-            [injection.get(name)] if injection else []
-        )
-        spec = (
-            ".8g" if name.startswith("delta_") else ".4g"
-        )  # a narrow peak may lie far from zero
-        rows.append(
-            [name, *("-" if value is None else format(value, spec) for value in values)]
-        )
+        values = [described[key] for key in ("mean", "q05", "q50", "q95")]
+        if injection:
+            values.append(injection.get(name))
+        # A modulation's parameter may have a narrow peak far from zero.
+        needs_digits = summary["parameter_table"][name]["kind"] == "modulation"
+        digits = 8 if needs_digits else 4
+        cells = ["-" if value is None else f"{value:.{digits}g}" for value in values]
+        rows.append([name, *cells])
     return rows
 
 
-def _use_of_data(one: dict[str, Any]) -> list[str]:
-    dropped = (
-        ", ".join(f"{count} {cause}" for cause, count in one["dropped"].items()) or "0"
-    )
-    return [str(one["samples_used"]), str(one["chunks"]), dropped]
+def _use_of_data(use: dict[str, Any]) -> list[str]:
+    dropped = [f"{count} {cause}" for cause, count in use["dropped"].items()]
+    return [str(use["samples_used"]), str(use["chunks"]), ", ".join(dropped) or "0"]
 
 
 def _detectors(summary: dict[str, Any]) -> list[Table]:
-    detectors = summary["detectors"].items()
-    second = [
-        [name, f"{one['h0_95']:.4g}", *_use_of_data(one)] for name, one in detectors
-    ]
-    first = [
-        [name, f"{one['c21_95']:.4g}", *_use_of_data(one["data_1f"])]
-        for name, one in detectors
-        if "data_1f" in one
-    ]
-    return [
-        [[*header, "samples", "chunks", "dropped"], *rows]
-        for header, rows in (
-            (["detector", "h95"], second),
-            (["harmonic 1", "C21 limit"], first),
-        )
-        if rows
-    ]
+    """A table for harmonic 2, and one for harmonic 1 if any detector has it."""
+    use_header = ["samples", "chunks", "dropped"]
+    second = [["detector", "h95", *use_header]]
+    first = [["harmonic 1", "C21 limit", *use_header]]
+    for name, own in summary["detectors"].items():
+        second.append([name, f"{own['h0_95']:.4g}", *_use_of_data(own)])
+        if "data_1f" in own:
+            first.append([name, f"{own['c21_95']:.4g}", *_use_of_data(own["data_1f"])])
+    return [second, first] if len(first) > 1 else [second]
 
 
 def _background(background: dict[str, Any]) -> Table:
+    smallest = background["smallest_p_value"]
     return [
         ["sky shifts", str(background["shifts"])],
         [f"{background['statistic']} at the source", f"{background['observed']:.2f}"],
         ["highest among the shifts", f"{max(background['values']):.2f}"],
         ["p-value", f"{background['p_value']:.3g}"],
-        [
-            "smallest that these data support",
-            f"about {background['smallest_p_value']:.1g}",
-        ],
+        ["smallest that these data support", f"about {smallest:.1g}"],
     ]
 
 
 def summary_tables(summary: dict[str, Any]) -> tuple[str, list[Table]]:
-    """A title, and tables whose first rows are headers."""
-    title = f"{summary['pulsar']}: {' + '.join(summary['detectors'])}, {summary['likelihood']} likelihood"
+    """A title, and the tables below it."""
+    detectors = " + ".join(summary["detectors"])
+    title = f"{summary['pulsar']}: {detectors}, {summary['likelihood']} likelihood"
     tables = [_results(summary), _parameters(summary), *_detectors(summary)]
-    return title, tables + (
-        [_background(summary["background"])] if "background" in summary else []
-    )
+    if "background" in summary:
+        tables.append(_background(summary["background"]))
+    return title, tables

@@ -1,136 +1,24 @@
-"""`infer`: checks that data and pulsar belong together, then builds the posterior."""
+"""`infer`: every step from B_k to a posterior, in order."""
 
-import itertools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
-import numpy as np
-
 from cwbayes.errors import InputError
+from cwbayes.inference.background import rank_among_shifts
+from cwbayes.inference.checks import DataSets, check_harmonics_match, checked_sets
+from cwbayes.inference.cost import check_cost
+from cwbayes.inference.modulations.base import Modulation
+from cwbayes.inference.modulations.timing import timing_offsets
+from cwbayes.inference.modulations.timing_drift import warn_if_drifting
 from cwbayes.inference.noise.chunks import DEFAULT_LENGTH
-from cwbayes.inference.noise.reduction import DataUse, join_reductions, reduce_data
-from cwbayes.inference.offsets.drift import warn_if_drifting
-from cwbayes.inference.options import check_extensions, check_options
-from cwbayes.inference.posterior import Posterior, Problem
+from cwbayes.inference.noise.reduction import reduce_data
+from cwbayes.inference.options import check_options
+from cwbayes.inference.posterior import Posterior
 from cwbayes.inference.prior import Prior
-from cwbayes.model.data import HeterodynedData
-from cwbayes.model.identity import (
-    check_harmonic_of,
-    check_same_pulsar,
-    check_whole_phase,
-    warn_outside_solution,
-)
+from cwbayes.inference.problem import Problem
+from cwbayes.inference.reduced import ReducedSet, join_by_detector, samples_of
+from cwbayes.inference.sky_shifts import choose_sky_shifts
 from cwbayes.model.pulsar import Pulsar, as_pulsar
-
-DataSets = HeterodynedData | Sequence[HeterodynedData]
-Used = dict[str, list[tuple[HeterodynedData, DataUse]]]
-
-
-def _same_samples(first: HeterodynedData, second: HeterodynedData) -> bool:
-    probes = first.values[:: max(1, len(first) // 3)][:3]
-    if not all(
-        np.isclose(second.values.real, probe.real, rtol=1e-6, atol=0).any()
-        for probe in probes
-    ):
-        return False
-    start = np.argmin(np.abs(second.values - probes[0]))
-    count = min(len(first), len(second) - int(start), 50)
-    return np.allclose(
-        first.values[:count], second.values[start : start + count], rtol=1e-5, atol=0
-    )
-
-
-def _check_independent(first: HeterodynedData, second: HeterodynedData) -> None:
-    """Eq. 27 holds only for independent noise."""
-    problem = ""
-    if first.detector.name == second.detector.name:
-        reach_s = 0.999 * (first.step_s + second.step_s) / 2
-        above = np.searchsorted(
-            first.times_gps, second.times_gps - reach_s, side="left"
-        )
-        if (
-            np.searchsorted(first.times_gps, second.times_gps + reach_s, side="right")
-            > above
-        ).any():
-            problem = f"both hold {first.detector.name} data for the same times"
-    if _same_samples(first, second):
-        problem = "hold the same samples"
-    if problem:
-        raise InputError(
-            f"{first.label} and {second.label} {problem}, which would count twice. Give each once."
-        )
-
-
-def _checked_sets(
-    data: DataSets, pulsar: Pulsar, harmonic: int
-) -> list[HeterodynedData]:
-    """One harmonic's data sets, by detector and time."""
-    sets = list(data) if isinstance(data, Iterable) else [data]
-    if not sets:
-        raise InputError(
-            "There are no data. Give one HeterodynedData, or a list of them."
-        )
-    if not all(isinstance(one, HeterodynedData) for one in sets):
-        raise InputError(
-            f"Give one HeterodynedData or a list of them, not a {type(data).__name__} of anything else."
-        )
-    for one in sets:
-        check_harmonic_of(one, harmonic)
-    for first, second in itertools.combinations(sets, 2):
-        _check_independent(first, second)
-    for one in sets:
-        check_same_pulsar(one, pulsar)
-        check_whole_phase(
-            one.label,
-            one.provenance.settings.get("left_out", ()),
-            pulsar,
-            one.times_gps,
-        )
-        if not one.provenance.simulated:
-            warn_outside_solution(
-                pulsar, one.times_gps[0], one.times_gps[-1], one.label
-            )
-    return sorted(sets, key=lambda one: (one.detector.name, one.times_gps[0]))
-
-
-def _reduced(problem: Problem, sets: Sequence[HeterodynedData]) -> tuple[Problem, Used]:
-    """The problem with these data's sums in it, and what each detector's data sets gave to them."""
-    student_t, sums, uses, used = problem.likelihood == "student-t", {}, {}, {}
-    for name, group in itertools.groupby(sets, lambda one: one.detector.name):
-        own = list(group)
-        parts = [
-            reduce_data(one, problem.pulsar, student_t, problem.chunk, problem.veto)
-            for one in own
-        ]
-        sums[name], uses[name] = join_reductions(parts)
-        used[name] = [(one, use) for one, (_, use) in zip(own, parts, strict=True)]
-    return replace(problem, sums=sums, data_use=uses), used
-
-
-def _two_harmonics(
-    empty: Problem,
-    sets: Sequence[HeterodynedData],
-    data_1f: DataSets,
-    c21_max: float | None,
-) -> Posterior:
-    from cwbayes.inference.harmonics import TwoHarmonicPosterior, first_harmonic_prior
-
-    sets_1f = _checked_sets(data_1f, empty.pulsar, 1)
-    for first in sets_1f:
-        if first.detector.name not in [one.detector.name for one in sets]:
-            raise InputError(
-                f"{first.label}: {first.detector.name} has data at harmonic 1 only. Give its harmonic 2 too."
-            )
-        for second in sets:
-            if _same_samples(first, second):
-                raise InputError(
-                    f"{first.label} and {second.label} hold the same samples, so they cannot be two harmonics. "
-                    "Heterodyne with --harmonic 1 2, or simulate each with its own seed."
-                )
-    empty_1f = replace(empty, prior=first_harmonic_prior(empty.prior, c21_max))
-    return TwoHarmonicPosterior(
-        _reduced(empty, sets)[0], _reduced(empty_1f, sets_1f)[0]
-    )
 
 
 def infer(
@@ -149,52 +37,127 @@ def infer(
     seed: int | None = None,
     progress: bool = True,
 ) -> Posterior:
-    """The posterior (Eq. 14) from one data set, or from several combined coherently (Eq. 27).
+    """The posterior of a pulsar's signal (Eq. 14), from heterodyned data.
 
-    ``likelihood`` is "student-t" (Eq. 25), with chunks of ``chunk`` samples or "auto", or "gaussian" (Eq. 19), which
-    needs the data's σ. ``h0_max`` bounds the prior, which a Bayes factor needs. ``veto`` removes samples that lie
-    more than that many σ from the best-fitting signal.
+    Several detectors are combined coherently (Eq. 27). The options ``data_1f``,
+    ``vary`` and ``sky_shifts`` go beyond the paper, and any of them may be given
+    together.
 
-    One of these may be added:
+    Parameters
+    ----------
+    data : HeterodynedData or list of HeterodynedData
+        The B_k at twice the rotation frequency. A detector may have several data sets.
+    pulsar : Pulsar
+        The source for which the data were heterodyned.
+    likelihood : {"student-t", "gaussian"}, default "student-t"
+        Student-t (Eq. 25) learns the noise level from the data. Gaussian (Eq. 19) needs
+        each sample's σ.
+    chunk : int or "auto", default 30
+        The number of samples over which Student-t takes the noise to be steady. With
+        "auto", the data are cut where their noise level changes.
+    h0_max : float, optional
+        The highest h0 in the prior, as strain. It replaces the one in ``prior``. A
+        Bayes factor needs a bound, and a limit does not.
+    prior : Prior, optional
+        By default the paper's, which is uniform in h0, cos ι, ψ and φ0.
+    veto : float, optional
+        Remove samples that lie more than this many σ from the best-fitting signal. By
+        default none is removed.
+    data_1f : HeterodynedData or list of HeterodynedData, optional
+        The B_k at the rotation frequency itself. They add the parameters "c21" and
+        "phi21", the amplitude and phase of a signal there.
+    c21_max : float, optional
+        The highest C21 in its uniform prior, as strain. By default there is none.
+    vary : mapping of str to float or None, optional
+        Marginalise over errors in the timing. Each key is a par file's, such as "F0",
+        and each value is a half-width in the par file's unit: ``{"F0": 1e-5}``. None
+        takes the par file's own uncertainty, and for "GLPH" frees the phase after each
+        glitch. Varying "F0" adds the parameter "delta_F0", and so on.
+    sky_shifts : int, optional
+        Repeat the analysis at this many nearby positions, and rank the pulsar's odds
+        among theirs. The p-value is then in the posterior's ``background``.
+    seed : int, optional
+        Fixes the sky shifts, and the sampler that many keys in ``vary`` need. By
+        default it is 0.
+    progress : bool, default True
+        Show a bar on standard error during a long run.
 
-    - ``data_1f``, heterodyned at the rotation frequency, adds the parameters "c21", up to ``c21_max``, and "phi21".
-    - ``vary`` marginalises over offsets from the par file, such as "delta_F0". It maps each key to a half-width, or
-      to None for the par file's Gaussian and for "GLPH".
-    - ``sky_shifts`` ranks the odds among those of that many nearby positions, in the posterior's ``background``.
+    Returns
+    -------
+    Posterior
+        The limits, marginals and odds.
 
-    ``seed`` (by default 0) fixes any random choices. With ``progress``, a long run shows a bar on standard error.
+    Raises
+    ------
+    InputError
+        If the data do not belong to the pulsar, an option is out of range, or the
+        options together would take too long. The cost is checked before any integral.
+
+    Examples
+    --------
+    >>> import cwbayes
+    >>> pulsar = cwbayes.read_par("examples/example.par")
+    >>> data = cwbayes.simulate(pulsar, "H1", duration_s=86400, sigma=1e-24, seed=0)
+    >>> posterior = cwbayes.infer(data, pulsar)
+    >>> print(f"{posterior.upper_limit(0.95):.1e}")
+    6.4e-25
+    >>> cwbayes.infer(data, pulsar, vary={"F0": 1e-6}).parameters
+    ('h0', 'cosiota', 'psi', 'phi0', 'delta_F0')
     """
+    # 1. Check the options, and that the data belong together.
     pulsar = as_pulsar(pulsar)
-    check_options(likelihood, chunk, veto)
-    check_extensions(data_1f is not None, c21_max, bool(vary), sky_shifts, seed)
+    check_options(likelihood, chunk, veto, sky_shifts, seed)
     prior = prior or Prior()
     if h0_max is not None:
         prior = replace(prior, h0_max=h0_max)
-    sets = _checked_sets(data, pulsar, 2)
-    if not vary:
-        warn_if_drifting(pulsar, sets)
-    empty = Problem(
-        pulsar,
-        prior,
-        likelihood,
-        chunk if chunk == "auto" else int(chunk),
-        veto,
-        {},
-        {},
+    if c21_max is not None and data_1f is None:
+        raise InputError(
+            "c21_max (--c21-max) bounds the first harmonic, which has no data. Give "
+            "data_1f (--data-1f)."
+        )
+    sets_by_harmonic = {2: checked_sets(data, pulsar, harmonic=2)}
+    if data_1f is not None:
+        sets_by_harmonic[1] = checked_sets(data_1f, pulsar, harmonic=1)
+        check_harmonics_match(sets_by_harmonic[1], sets_by_harmonic[2])
+
+    # 2. Cut each data set into chunks, and replace each chunk by its sums.
+    student_t = likelihood == "student-t"
+    reduced = []
+    for harmonic, sets in sets_by_harmonic.items():
+        for one in sets:
+            sums, use = reduce_data(one, pulsar, student_t, chunk, veto)
+            reduced.append(ReducedSet(one, harmonic, sums, use))
+
+    # 3. Choose the modulation g(t; θ). The paper's own signal has none.
+    modulation: Modulation | None = None
+    if vary:
+        modulation = timing_offsets(vary, pulsar, reduced)
+    else:
+        warn_if_drifting(pulsar, sets_by_harmonic[2])
+
+    # 4. State the problem. Whatever changes the signal needs the samples too.
+    samples = None
+    if modulation or sky_shifts:
+        samples = [samples_of(one, pulsar, student_t, modulation) for one in reduced]
+    problem = Problem(
+        pulsar=pulsar,
+        prior=prior,
+        likelihood=likelihood,
+        chunk=chunk if chunk == "auto" else int(chunk),
+        veto=veto,
+        data=join_by_detector(reduced, samples),
+        c21_max=c21_max,
+        modulation=modulation,
+        seed=int(seed or 0),
+        progress=progress,
     )
 
-    # Each room is imported only where it is used, so that an ordinary run starts quickly.
-    if data_1f is not None:
-        return _two_harmonics(empty, sets, data_1f, c21_max)
-    problem, used = _reduced(empty, sets)
-    if vary:
-        from cwbayes.inference.offsets.posterior import with_offsets
+    # 5. Refuse what would take too long, or cannot be shifted, before any integral.
+    check_cost(problem, int(sky_shifts or 0))
+    shifts = (
+        choose_sky_shifts(problem, reduced, int(sky_shifts)) if sky_shifts else None
+    )
 
-        return with_offsets(problem, used, vary, int(seed or 0), progress)
-    if sky_shifts is not None:
-        from cwbayes.inference.sky_shifts import with_background
-
-        return with_background(
-            Posterior(problem), used, int(sky_shifts), int(seed or 0), progress
-        )
-    return Posterior(problem)
+    # 6. Do the integrals: at each shifted position, and then at the pulsar's own.
+    background = rank_among_shifts(problem, shifts) if shifts else None
+    return Posterior(problem, background=background)

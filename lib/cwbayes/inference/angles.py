@@ -1,221 +1,187 @@
-"""Quantiles, means and intervals of cos ι, ψ and φ0, with the last two treated as the angles that they are."""
+"""Quantiles, means and intervals of cos ι, ψ and the phases.
+
+ψ and the phases are periodic. If such an angle is concentrated, its summaries are taken
+round the circle, so that a peak at the edge of its range is not split in two.
+"""
 
 import functools
-import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from cwbayes._arrays import Array
+from cwbayes.inference.parameters import Kind, Parameter
 from cwbayes.inference.quadrature import Joint
 
-RANGES = {
-    "cosiota": (-1.0, 1.0),
-    "psi": (-math.pi / 4, math.pi / 4),
-    "phi0": (0.0, 2 * math.pi),
-}
-CIRCULAR = ("psi", "phi0")
-PRIOR_CENTRES = {"psi": 0.0, "phi0": math.pi}
-_TABLE_ERROR = (
-    1e-5  # in probability; at a kink the true error can be ten times the estimate
-)
-_FIRST_POINTS = {
-    "cosiota": 193,
-    "psi": 193,
-    "phi0": 65,
-}  # a point in φ0 costs far more than one in the others
-_FILL = 16  # points to a step, between which a straight line is as good as the cubic
-_MOST_ROUNDS, _MOST_POINTS = 12, 1000  # these only end a runaway
-_CONCENTRATED = (
-    0.5  # a mean resultant length above this has an angle summarised round the circle
-)
-_NARROW = 0.95  # and one above this has its plots centred on the peak
+# The aim for a table's error in probability. At a kink the true error can be ten times
+# it.
+_TABLE_ERROR = 1e-5
+# The tails set a plot's range, so in them the error is relative to a step's
+# probability.
+_TAIL_RELATIVE_ERROR = 0.002
+_TAIL_ERROR_FLOOR = 1e-7
+# The points to begin with. One in a phase costs far more than one in the orientation.
+_FIRST_POINTS = {Kind.ORIENTATION: 193, Kind.PHASE: 65}
+# With this many points to a step, a straight line is as good as the cubic.
+_POINTS_PER_STEP = 16
+# These only end a runaway.
+_MOST_PIECES = 16
+_MOST_ROUNDS = 12
+_MOST_POINTS = 1000
+# An angle is summarised round the circle if its mean resultant is longer than this.
+_CONCENTRATED_ABOVE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
 class AngleTable:
-    """One parameter's cumulative probability over its range, at points close enough to interpolate linearly."""
+    """One angle's cumulative probability, at points close enough to join with lines."""
 
-    name: str
+    parameter: Parameter
     points: Array
     cumulative: Array
 
-    @property
-    def _period(self) -> float:
-        return float(self.points[-1] - self.points[0])
+    @classmethod
+    def of_draws(cls, parameter: Parameter, draws: Array) -> "AngleTable":
+        """The table of some draws, which are too grainy for `tabulate`'s cubics."""
+        levels = (np.arange(len(draws)) + 0.5) / len(draws)
+        points = np.concatenate([[parameter.low], np.sort(draws), [parameter.high]])
+        return cls(parameter, points, np.concatenate([[0.0], levels, [1.0]]))
 
     def _wrapped(self, value: Any) -> float:
-        return float(
-            (value - self.points[0]) % self._period + self.points[0]
-            if self.name in CIRCULAR
-            else value
-        )
+        parameter = self.parameter
+        if not parameter.periodic:
+            return float(value)
+        return float((value - parameter.low) % parameter.width + parameter.low)
 
     @functools.cached_property
-    def _resultant(self) -> complex:
+    def _mean_resultant(self) -> complex:
         """The mean of the unit vector, with the range as one turn."""
-        middles, widths = (self.points[1:] + self.points[:-1]) / 2, np.diff(self.points)
-        vectors = np.exp(2j * np.pi * middles / self._period) * np.sinc(
-            widths / self._period
-        )
-        return complex(np.diff(self.cumulative) @ vectors)
+        period = self.parameter.width
+        middles = (self.points[1:] + self.points[:-1]) / 2
+        widths = np.diff(self.points)
+        mean_in_step = np.exp(2j * np.pi * middles / period) * np.sinc(widths / period)
+        return complex(np.diff(self.cumulative) @ mean_in_step)
 
-    def centre_if_above(self, length: float) -> float:
-        """The mean direction if the mean resultant is longer than this, and else the middle of the range."""
-        if self.name in CIRCULAR and abs(self._resultant) > length:
-            return self._wrapped(np.angle(self._resultant) / (2 * np.pi) * self._period)
-        return float(self.points[0] + self.points[-1]) / 2
+    def centre(self, concentrated_above: float = _CONCENTRATED_ABOVE) -> float:
+        """The mean direction of a concentrated angle, or else its range's middle."""
+        if self.parameter.periodic and abs(self._mean_resultant) > concentrated_above:
+            turns = np.angle(self._mean_resultant) / (2 * np.pi)
+            return self._wrapped(turns * self.parameter.width)
+        return self.parameter.middle
 
-    def _centred_on(self, centre: float) -> tuple[Array, Array]:
-        """The table with the circle cut opposite ``centre``."""
-        points = np.concatenate(
-            [self.points + turn * self._period for turn in (-1, 0, 1)]
-        )
+    def centred_on(self, centre: float) -> tuple[Array, Array]:
+        """Points and probabilities, with the circle cut opposite ``centre``."""
+        period = self.parameter.width
+        points = np.concatenate([self.points + turn * period for turn in (-1, 0, 1)])
         cumulative = np.concatenate([self.cumulative + turn for turn in (-1, 0, 1)])
-        low, high = centre - self._period / 2, centre + self._period / 2
-        kept = np.r_[low, points[(points > low) & (points < high)], high]
-        return kept, np.interp(kept, points, cumulative) - np.interp(
-            low, points, cumulative
-        )
+
+        low = centre - period / 2
+        high = centre + period / 2
+        inside = points[(points > low) & (points < high)]
+        kept = np.concatenate([[low], inside, [high]])
+        below_low = np.interp(low, points, cumulative)
+        return kept, np.interp(kept, points, cumulative) - below_low
 
     def quantile(self, probability: float) -> float:
-        points, cumulative = self._centred_on(self.centre_if_above(_CONCENTRATED))
+        points, cumulative = self.centred_on(self.centre())
         return self._wrapped(np.interp(probability, cumulative, points))
 
     def mean(self) -> float:
-        points, cumulative = self._centred_on(self.centre_if_above(_CONCENTRATED))
+        points, cumulative = self.centred_on(self.centre())
         return self._wrapped(np.diff(cumulative) @ (points[1:] + points[:-1]) / 2)
 
     def shortest_arc(self, credibility: float) -> tuple[float, float]:
-        points, cumulative = (
-            np.r_[self.points, self.points + self._period],
-            np.r_[self.cumulative, self.cumulative + 1],
+        """The start and end of the shortest arc that holds this much probability."""
+        points = np.concatenate([self.points, self.points + self.parameter.width])
+        cumulative = np.concatenate([self.cumulative, self.cumulative + 1])
+
+        # The length is piecewise linear, so the shortest arc starts or ends at a point.
+        ending_at_points = np.interp(
+            (self.cumulative - credibility) % 1, cumulative, points
         )
-        # The length is piecewise linear, so the shortest arc starts or ends at one of the table's points.
-        starts = np.r_[
-            self.points,
-            np.interp((self.cumulative - credibility) % 1, cumulative, points),
-        ]
-        ends = np.asarray(
-            np.interp(
-                np.interp(starts, points, cumulative) + credibility, cumulative, points
-            )
-        )
+        starts = np.concatenate([self.points, ending_at_points])
+        below_starts = np.interp(starts, points, cumulative)
+        ends = np.asarray(np.interp(below_starts + credibility, cumulative, points))
         best = np.argmin(ends - starts)
         return self._wrapped(starts[best]), self._wrapped(ends[best])
-
-    def extent(self, centre: float) -> tuple[float, float]:
-        """The part of the range about ``centre`` that holds all but 0.01% at each end, or reaches an end nearby."""
-        points, cumulative = self._centred_on(centre)
-        first, last = np.interp([1e-4, 1 - 1e-4], cumulative, points)
-        margin = 0.1 * (last - first)
-        return points[0] if first - points[0] < margin else first, points[-1] if points[
-            -1
-        ] - last < margin else last
 
 
 def _stencils(points: Array) -> Array:
     """For each step, the indices of the four points whose cubic spans it."""
-    return np.clip(np.arange(len(points) - 1) - 1, 0, len(points) - 4)[
-        :, None
-    ] + np.arange(4)
+    firsts = np.clip(np.arange(len(points) - 1) - 1, 0, len(points) - 4)
+    return firsts[:, None] + np.arange(4)
 
 
 def _cubic_errors(points: Array, values: Array) -> Array:
-    """In the middle of each step, the next term of Newton's series: the fourth divided difference on either side."""
+    """The error of the cubic in the middle of each step.
+
+    It is estimated as the next term of Newton's series, with the larger of the fourth
+    divided differences on either side.
+    """
+    differences = values
     for order in range(1, 5):
-        values = np.diff(values) / (points[order:] - points[:-order])
-    stencils, middles, sizes = (
-        _stencils(points),
-        (points[1:] + points[:-1]) / 2,
-        np.pad(np.abs(values), 1),
-    )
-    spread = np.abs(np.prod(middles[:, None] - points[stencils], axis=1))
-    return spread * np.maximum(sizes[stencils[:, 0]], sizes[stencils[:, 0] + 1])
+        differences = np.diff(differences) / (points[order:] - points[:-order])
+    sizes = np.pad(np.abs(differences), 1)
+
+    stencils = _stencils(points)
+    middles = (points[1:] + points[:-1]) / 2
+    distances = np.abs(np.prod(middles[:, None] - points[stencils], axis=1))
+    firsts = stencils[:, 0]
+    return distances * np.maximum(sizes[firsts], sizes[firsts + 1])
 
 
 def _filled_in(points: Array, values: Array) -> tuple[Array, Array]:
-    """`_FILL` points to a step, from Lagrange's cubics, kept increasing."""
+    """More points in each step, with values from Lagrange's cubics, kept increasing."""
     stencils = _stencils(points)
-    fine, nodes = (
-        points[:-1, None] + np.outer(np.diff(points), np.arange(_FILL) / _FILL),
-        points[stencils],
-    )
+    nodes = points[stencils]
+    shares = np.arange(_POINTS_PER_STEP) / _POINTS_PER_STEP
+    fine = points[:-1, None] + np.outer(np.diff(points), shares)
+
     filled = np.zeros(fine.shape)
     for k in range(4):
-        factors = [
-            (fine - nodes[:, [m]]) / (nodes[:, [k]] - nodes[:, [m]])
-            for m in range(4)
-            if m != k
-        ]
-        filled += values[stencils[:, [k]]] * np.prod(factors, axis=0)
-    filled = np.maximum.accumulate(
-        np.clip(filled, values[:-1, None], values[1:, None]), axis=1
-    )
-    return np.r_[fine.ravel(), points[-1]], np.r_[filled.ravel(), values[-1]]
+        polynomial = np.ones(fine.shape)
+        for other in {0, 1, 2, 3} - {k}:
+            polynomial *= (fine - nodes[:, [other]]) / (
+                nodes[:, [k]] - nodes[:, [other]]
+            )
+        filled += values[stencils[:, [k]]] * polynomial
+
+    filled = np.clip(filled, values[:-1, None], values[1:, None])
+    filled = np.maximum.accumulate(filled, axis=1)
+    return np.append(fine, points[-1]), np.append(filled, values[-1])
 
 
-def tabulate(joint: Joint, name: str, psi_centre: float = 0.0) -> AngleTable:
-    """Cut each step until a cubic follows the cumulative probability across it, then fill the steps in."""
-    points = np.linspace(*RANGES[name], _FIRST_POINTS[name])
-    cumulative = np.r_[0.0, np.cumsum(joint.masses({name: points}, psi_centre))]
+def _further_points(points: Array, cumulative: Array) -> Array:
+    """Points that cut each step in which the cubic is not yet good enough."""
+    tail_errors = _TAIL_RELATIVE_ERROR * np.diff(cumulative) + _TAIL_ERROR_FLOOR
+    excess = _cubic_errors(points, cumulative) / np.minimum(_TABLE_ERROR, tail_errors)
+    # A cubic's error falls as the fourth power of the step.
+    pieces = np.minimum(np.ceil((2 * excess) ** 0.25), _MOST_PIECES).astype(int)
+
+    further: list[float] = []
+    for step in np.flatnonzero(excess > 1):
+        edges = np.linspace(points[step], points[step + 1], pieces[step] + 1)
+        further.extend(edges[1:-1])
+    return np.array(further)
+
+
+def tabulate(joint: Joint, parameter: Parameter, psi_centre: float) -> AngleTable:
+    """Cut each step until a cubic follows the probability, then fill the steps in."""
+
+    def probabilities_below(values: Array) -> Array:
+        edges = np.append(parameter.low, values)
+        return np.cumsum(joint.masses({parameter.name: edges}, psi_centre))
+
+    points = np.linspace(parameter.low, parameter.high, _FIRST_POINTS[parameter.kind])
+    cumulative = np.append(0.0, probabilities_below(points[1:]))
     for _ in range(_MOST_ROUNDS):
-        # The tails set a plot's range, so there the error is relative.
-        excess = _cubic_errors(points, cumulative) / np.minimum(
-            _TABLE_ERROR, 0.002 * np.diff(cumulative) + 1e-7
-        )
-        pieces = np.minimum(np.ceil((2 * excess) ** 0.25), 16).astype(int)
-        new = [
-            np.linspace(points[i], points[i + 1], pieces[i] + 1)[1:-1]
-            for i in np.flatnonzero(excess > 1)
-        ]
-        if not new or len(points) > _MOST_POINTS:
+        further = _further_points(points, cumulative)
+        if not len(further) or len(points) > _MOST_POINTS:
             break
-        asked = np.concatenate([points[:1], *new])
-        points = np.r_[points, asked[1:]]
-        cumulative = np.r_[
-            cumulative, np.cumsum(joint.masses({name: asked}, psi_centre))
-        ]
-        points, cumulative = (
-            np.sort(points),
-            np.maximum.accumulate(cumulative[np.argsort(points)]),
-        )
-    return AngleTable(name, *_filled_in(points, cumulative / cumulative[-1]))
-
-
-class Angles:
-    """The tables of one joint distribution, each made when it is first needed."""
-
-    def __init__(self, joint: Joint) -> None:
-        self._joint = joint
-        self._tables: dict[tuple[str, float], AngleTable] = {}
-
-    def table(self, name: str, psi_centre: float = 0.0) -> AngleTable:
-        key = (
-            name,
-            psi_centre if name == "phi0" else 0.0,
-        )  # only φ0's table depends on where ψ's circle is cut
-        if key not in self._tables:
-            self._tables[key] = tabulate(self._joint, *key)
-        return self._tables[key]
-
-    @functools.cached_property
-    def peak_centres(self) -> dict[str, float]:
-        """Centres for `recentred` that keep a narrow peak in one piece."""
-        psi = self.table("psi").centre_if_above(_NARROW)
-        return {"psi": psi, "phi0": self.table("phi0", psi).centre_if_above(_NARROW)}
-
-    def extent(self, name: str, centres: Mapping[str, float]) -> tuple[float, float]:
-        return self.table(name, centres["psi"]).extent(centres.get(name, 0.0))
-
-
-def recentred(psi: Any, phi0: Any, centres: Mapping[str, float]) -> dict[str, Any]:
-    """The same signals, with each angle within half a period of its centre. Each π/2 in ψ is worth π in φ0."""
-    turns = np.round((psi - centres["psi"]) / (np.pi / 2))
-    start = centres["phi0"] - np.pi
-    return {
-        "psi": psi - turns * np.pi / 2,
-        "phi0": (phi0 + turns * np.pi - start) % (2 * np.pi) + start,
-    }
+        points = np.append(points, further)
+        cumulative = np.append(cumulative, probabilities_below(further))
+        order = np.argsort(points)
+        points = points[order]
+        cumulative = np.maximum.accumulate(cumulative[order])
+    return AngleTable(parameter, *_filled_in(points, cumulative / cumulative[-1]))

@@ -55,7 +55,6 @@ def kernel(function: Function) -> Function:
     """Compile ``function`` on its first call, or load it from the cache.
 
     The result can be called from Python only; other kernels call an `inner_kernel`.
-    Write either decorator directly above ``def``, where `_cache_key` looks for it.
     """
     uncached = numba.njit(nogil=True, **_OPTIONS)(function)
     root = cache_folder()
@@ -114,16 +113,15 @@ def _cache_key(source_folder: Path) -> str:
     """A hash of all the code that a kernel in ``source_folder`` may depend on.
 
     numba notices an edit only in a kernel's own file. So the key covers every file
-    that defines a kernel or a NamedTuple, there and in the two shared folders.
+    beside that one, the quadrature and `sums.py`.
     """
     inference_folder = Path(__file__).parent
-    folders = {inference_folder, inference_folder / "quadrature", source_folder}
-    paths = sorted(path for folder in folders for path in folder.glob("*.py"))
+    paths = {inference_folder / "sums.py", *inference_folder.glob("quadrature/*.py")}
+    if source_folder != inference_folder:  # where only `sums.py` has kernels
+        paths.update(source_folder.glob("*.py"))
 
     digest = hashlib.sha256()
-    for path in paths:
-        source = path.read_bytes()
-        if b"kernel\ndef" in source or b"NamedTuple" in source:
-            digest.update(source)
+    for path in sorted(paths):
+        digest.update(path.read_bytes())
     digest.update(f"{numba.__version__}{sorted(_OPTIONS['fastmath'])}".encode())
     return digest.hexdigest()

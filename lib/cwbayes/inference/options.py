@@ -1,4 +1,4 @@
-"""The choices of likelihood, chunks and veto, and which extensions go together."""
+"""Checks of `infer`'s options that need no data, which a search makes early."""
 
 import math
 from numbers import Integral
@@ -7,53 +7,41 @@ from cwbayes.errors import InputError, quoted, suggestion
 from cwbayes.inference.noise.chunks import SHORTEST
 
 LIKELIHOODS = ("student-t", "gaussian")
-MOST_SKY_SHIFTS = (
-    20_000  # choosing them takes a time that grows as the square of their number
-)
+# Choosing sky shifts takes a time that grows as the square of their number.
+MOST_SKY_SHIFTS = 20_000
 
 
-def check_options(likelihood: str, chunk: int | str, veto: float | None) -> None:
-    if likelihood not in LIKELIHOODS:
-        raise InputError(
-            f"Unknown likelihood {quoted(likelihood)}. {suggestion(str(likelihood), LIKELIHOODS)}"
-        )
-    if chunk != "auto" and not (
-        isinstance(chunk, Integral) and SHORTEST <= int(chunk) < 2**31
-    ):
-        raise InputError(
-            f"The chunk length is {quoted(chunk)}. Give a whole number from {SHORTEST} up, or 'auto'."
-        )
-    if veto is not None and not 3 <= veto < math.inf:
-        raise InputError(
-            f"A veto at {veto}σ would cut into ordinary noise. Give 3 or more; 5 is usual."
-        )
+def _is_whole_number(value: object, lowest: float, highest: float) -> bool:
+    return isinstance(value, Integral) and lowest <= int(value) <= highest
 
 
-def check_extensions(
-    has_1f: bool,
-    c21_max: float | None,
-    varies: bool,
+def check_options(
+    likelihood: str,
+    chunk: int | str,
+    veto: float | None,
     sky_shifts: int | None,
     seed: int | None,
 ) -> None:
-    asked = {
-        "data_1f (--data-1f)": has_1f,
-        "vary (--vary)": varies,
-        "sky_shifts (--sky-shifts)": sky_shifts is not None,
-    }
-    if sum(asked.values()) > 1:
+    """Refuse any value that is out of range."""
+    if likelihood not in LIKELIHOODS:
         raise InputError(
-            f"{' and '.join(filter(asked.get, asked))} cannot be combined. Run them one at a time."
+            f"Unknown likelihood {quoted(likelihood)}. "
+            f"{suggestion(str(likelihood), LIKELIHOODS)}"
         )
-    if c21_max is not None and not has_1f:
+    if chunk != "auto" and not _is_whole_number(chunk, SHORTEST, 2**31 - 1):
         raise InputError(
-            "c21_max (--c21-max) bounds the first harmonic, which has no data. Give data_1f (--data-1f)."
+            f"The chunk length is {quoted(chunk)}. Give a whole number from {SHORTEST} "
+            "up, or 'auto'."
         )
-    if sky_shifts is not None and not (
-        isinstance(sky_shifts, Integral) and 1 <= int(sky_shifts) <= MOST_SKY_SHIFTS
-    ):
+    if veto is not None and not 3 <= veto < math.inf:
         raise InputError(
-            f"Cannot make {quoted(sky_shifts)} sky shifts. Give a whole number from 1 to {MOST_SKY_SHIFTS}."
+            f"A veto at {veto}σ would cut into ordinary noise. Give 3 or more; "
+            "5 is usual."
         )
-    if seed is not None and not (isinstance(seed, Integral) and int(seed) >= 0):
+    if sky_shifts is not None and not _is_whole_number(sky_shifts, 1, MOST_SKY_SHIFTS):
+        raise InputError(
+            f"Cannot make {quoted(sky_shifts)} sky shifts. Give a whole number from 1 "
+            f"to {MOST_SKY_SHIFTS}."
+        )
+    if seed is not None and not _is_whole_number(seed, 0, math.inf):
         raise InputError(f"The seed is {quoted(seed)}. Give a whole number from 0 up.")

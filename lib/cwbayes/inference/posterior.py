@@ -1,9 +1,7 @@
-"""The posterior of the four parameters, and the questions that it answers."""
+"""The posterior, and the questions that it answers. One class serves every model."""
 
-import functools
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,175 +9,383 @@ from numpy.typing import ArrayLike
 
 from cwbayes._arrays import Array
 from cwbayes.display import as_html, as_text
-from cwbayes.errors import InputError, quoted, suggestion, warn
-from cwbayes.inference.angles import CIRCULAR, PRIOR_CENTRES, RANGES, Angles
+from cwbayes.errors import InputError, quoted, suggestion
+from cwbayes.inference.background import Background, ln_coherence_odds
+from cwbayes.inference.marginals import Marginals
+from cwbayes.inference.mixture import marginalise
+from cwbayes.inference.modulations.timing import TimingOffsets
+from cwbayes.inference.modulations.timing_windows import Window
 from cwbayes.inference.noise.reduction import DataUse
+from cwbayes.inference.parameters import Kind, values_of
 from cwbayes.inference.prior import Prior
-from cwbayes.inference.quadrature import (
-    Integrand,
-    Joint,
-    Marginal,
-    OrientationGrid,
-    build_integrand,
-    integrate,
-    is_thin,
-    marginal_from_grid,
-)
-from cwbayes.inference.summary import FORMAT_VERSION, describe_data, describe_star
-from cwbayes.inference.sums import Sums
-from cwbayes.model.pulsar import PARAMETERS, Pulsar, Signal
+from cwbayes.inference.problem import Problem
+from cwbayes.inference.reliability import limit_error, warn_if_unreliable
+from cwbayes.inference.solve import Solution
+from cwbayes.inference.summary import describe_detector, summarise
+from cwbayes.model.pulsar import FirstHarmonic, Pulsar, Signal
 
-TOLERANCE = (
-    3e-4  # steers the refinement; the errors that result are about thirty times smaller
-)
-_WARN_ABOVE = 1e-3
-_QUANTILES = {"q05": 0.05, "q50": 0.5, "q95": 0.95}
-
-
-@dataclass(frozen=True, eq=False)
-class Problem:
-    """Everything that determines a posterior."""
-
-    pulsar: Pulsar
-    prior: Prior
-    likelihood: str
-    chunk: int | str
-    veto: float | None
-    sums: Mapping[str, Sums]
-    data_use: Mapping[str, DataUse]
-
-    def of_detector(self, name: str) -> "Problem":
-        return replace(
-            self, sums={name: self.sums[name]}, data_use={name: self.data_use[name]}
-        )
-
-
-def _checked_name(parameter: str, known: Sequence[str] = PARAMETERS) -> str:
-    if parameter not in known:
-        raise InputError(
-            f"Unknown parameter {quoted(parameter)}. {suggestion(str(parameter), known)}"
-        )
-    return parameter
+_MOST_BINS = 4096
+_MOST_SAMPLES = 10**6
 
 
 def _checked_probability(probability: float) -> float:
     if not 0 < probability < 1:
         raise InputError(
-            f"A credibility of {probability} is not between 0 and 1. For 95%, give 0.95."
+            f"A credibility of {probability} is not between 0 and 1. For 95%, "
+            "give 0.95."
         )
     return probability
 
 
 class Posterior:
-    """p(a | {B_k}) of Eq. 14. Made by `cwbayes.infer` or `cwbayes.read_posterior`, not directly.
+    """The posterior p(a | {B_k}) of Eq. 14: limits, marginals, draws and odds.
 
-    Parameters are named "h0", "cosiota", "psi" and "phi0".
+    Get one from `infer` or `read_posterior`. The arguments below are internal.
+
+    The paper's parameters are "h0", "cosiota", "psi" and "phi0". Data at the rotation
+    frequency add "c21" and "phi21", and varying F0 adds "delta_F0", and so on. Every
+    method takes any of them. Amplitudes are strain, angles are radians, and an offset
+    has the par file's unit.
+
+    Parameters
+    ----------
+    problem : Problem
+        The pulsar, the model and the data's sums.
+    marginal : Solution, optional
+        The problem's marginals and evidence, if they are already known.
+    of_detectors : mapping of str to Posterior, optional
+        Each detector's own posterior, if it is already known.
+    background : Background, optional
+        The odds at shifted sky positions.
+
+    Examples
+    --------
+    >>> import cwbayes
+    >>> pulsar = cwbayes.read_par("examples/example.par")
+    >>> cwbayes.infer(cwbayes.simulate(pulsar, "H1", seed=0), pulsar)
+    Posterior('EXAMPLE', H1, h95=0.34...)
     """
 
-    def __init__(self, problem: Problem, marginal: Marginal | None = None) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        marginal: Solution | None = None,
+        *,
+        of_detectors: Mapping[str, "Posterior"] | None = None,
+        background: Background | None = None,
+    ) -> None:
         self._problem = problem
-        self._singles: dict[str, Posterior] = {}
-        self._h0 = marginal or self._integrate_h0()
+        self._solution = marginal or marginalise(problem)
+        self._marginals = Marginals(problem, self._solution)
+        self._of_detectors = dict(of_detectors or {})
+        self._background = background
         if marginal is None:
-            self._warn_if_unreliable()
+            warn_if_unreliable(problem, self._solution)
 
     @property
     def parameters(self) -> tuple[str, ...]:
-        """The names that `quantile`, `marginal` and the others take."""
-        return PARAMETERS
+        """The names that `quantile`, `marginal` and the other methods take."""
+        return tuple(self._marginals.table)
 
     @property
     def pulsar(self) -> Pulsar:
+        """The source."""
         return self._problem.pulsar
 
     @property
     def prior(self) -> Prior:
+        """The prior on h0, cos ι, ψ and φ0."""
         return self._problem.prior
 
     @property
+    def c21_max(self) -> float | None:
+        """The bound on C21, as strain. It is None if there is no bound, or no C21."""
+        return self._problem.c21_max
+
+    @property
+    def windows(self) -> tuple[Window, ...]:
+        """The prior on each timing offset. It is empty unless ``vary`` was given."""
+        modulation = self._problem.modulation
+        return modulation.windows if isinstance(modulation, TimingOffsets) else ()
+
+    @property
+    def background(self) -> Background | None:
+        """The sky shifts and their ``p_value``, or None if none were asked for."""
+        return self._background
+
+    @property
     def detectors(self) -> Mapping[str, DataUse]:
-        """What was used, and left out, of each detector's data."""
-        return self._problem.data_use
-
-    def for_detector(self, name: str) -> "Posterior":
-        """The posterior from one detector's data alone."""
-        if name not in self.detectors:
-            raise InputError(
-                f"There are no data from {quoted(name)}. {suggestion(str(name), self.detectors)}"
-            )
-        if len(self.detectors) == 1:
-            return self
-        if name not in self._singles:
-            self._singles[name] = Posterior(self._problem.of_detector(name))
-        return self._singles[name]
-
-    def upper_limit(self, credibility: float = 0.95) -> float:
-        """The h0 below which this much of the probability lies (Eq. 16)."""
-        return self.quantile("h0", credibility)
-
-    def upper_limit_error(self, credibility: float = 0.95) -> float:
-        """The quadrature's estimate of the relative error in `upper_limit`."""
-        return self._h0.relative_error(_checked_probability(credibility))
+        """By detector, what was used of its data at twice the rotation frequency."""
+        return {data.detector: data.use for data in self._problem.data_at(2)}
 
     @property
     def ln_bayes_factor(self) -> float | None:
-        """ln of the evidence for a signal over that for noise alone. None if the prior on h0 is unbounded."""
-        return self._h0.ln_evidence if self.prior.is_proper else None
+        """ln of the evidence for a signal over that for noise alone.
+
+        It is None unless the prior on every amplitude is bounded.
+        """
+        return self._solution.ln_evidence if self._problem.has_proper_prior else None
 
     @property
     def ln_coherence_odds(self) -> float:
-        """ln of the odds of one signal in all detectors against, in each, noise or an unrelated signal (a line).
+        """ln of the odds of a pulsar against noise or instrumental lines.
 
-        With even prior odds for every combination, this is B_joint / Π (1 + B_detector).
+        A pulsar is one signal in all detectors. The alternative is that each detector
+        holds either noise or an unrelated signal. With even prior odds for every
+        combination, and B for a Bayes factor, the odds are B_joint / Π (1 +
+        B_detector).
         """
-        if len(self.detectors) < 2 or self.ln_bayes_factor is None:
+        if len(self.detectors) < 2 or not self._problem.has_proper_prior:
             raise InputError(
-                "Coherence odds need two or more detectors and a bounded prior on h0. Give h0_max."
+                "Coherence odds need two or more detectors and a bounded prior on h0. "
+                "Give h0_max."
             )
-        singles = [self.for_detector(name)._h0.ln_evidence for name in self.detectors]
-        return self._h0.ln_evidence - float(np.logaddexp(0, singles).sum())
+        each = [self.for_detector(name)._solution for name in self.detectors]
+        ln_detectors = [solution.ln_evidence for solution in each]
+        return ln_coherence_odds(self._solution.ln_evidence, ln_detectors)
+
+    def for_detector(self, name: str) -> "Posterior":
+        """The posterior from one detector's data alone, with the same model.
+
+        Parameters
+        ----------
+        name : str
+            One of `detectors`, such as "H1".
+
+        Returns
+        -------
+        Posterior
+            It has "c21" and "phi21" only if that detector has data for them.
+
+        Examples
+        --------
+        >>> import cwbayes
+        >>> pulsar = cwbayes.read_par("examples/example.par")
+        >>> hanford = cwbayes.simulate(pulsar, "H1", seed=0)
+        >>> livingston = cwbayes.simulate(pulsar, "L1", seed=1)
+        >>> cwbayes.infer([hanford, livingston], pulsar).for_detector("L1")
+        Posterior('EXAMPLE', L1, h95=0.14...)
+        """
+        if name not in self.detectors:
+            raise InputError(
+                f"There are no data from {quoted(name)}. "
+                f"{suggestion(str(name), self.detectors)}"
+            )
+        if len(self.detectors) == 1:
+            return self
+        if name not in self._of_detectors:
+            self._of_detectors[name] = Posterior(self._problem.of_detector(name))
+        return self._of_detectors[name]
+
+    def upper_limit(self, credibility: float = 0.95) -> float:
+        """The upper limit on h0 (Eq. 16).
+
+        Parameters
+        ----------
+        credibility : float, default 0.95
+            The probability that h0 lies below the limit.
+
+        Returns
+        -------
+        float
+            The limit, as strain.
+
+        Examples
+        --------
+        >>> import cwbayes
+        >>> pulsar = cwbayes.read_par("examples/example.par")
+        >>> posterior = cwbayes.infer(cwbayes.simulate(pulsar, "H1", seed=0), pulsar)
+        >>> round(posterior.upper_limit(0.95), 2)
+        0.34
+        """
+        return self.quantile("h0", credibility)
+
+    def upper_limit_error(self, credibility: float = 0.95) -> float:
+        """An estimate of the numerical error in `upper_limit`.
+
+        Parameters
+        ----------
+        credibility : float, default 0.95
+            The probability that h0 lies below the limit.
+
+        Returns
+        -------
+        float
+            The error, as a fraction of the limit.
+
+        Examples
+        --------
+        >>> import cwbayes
+        >>> pulsar = cwbayes.read_par("examples/example.par")
+        >>> posterior = cwbayes.infer(cwbayes.simulate(pulsar, "H1", seed=0), pulsar)
+        >>> posterior.upper_limit_error() < 0.001
+        True
+        """
+        return limit_error(self._solution, 2, _checked_probability(credibility))
 
     def h0_density(self, h0: ArrayLike) -> Array:
-        """The marginal density p(h0 | {B_k}) of Eq. 15."""
-        return self._h0.pdf(h0)
+        """The marginal density p(h0 | {B_k}) of Eq. 15.
+
+        Parameters
+        ----------
+        h0 : array_like
+            Amplitudes, as strain.
+
+        Returns
+        -------
+        numpy.ndarray
+            The probability per unit of strain, in the shape of ``h0``.
+
+        Examples
+        --------
+        >>> import cwbayes
+        >>> pulsar = cwbayes.read_par("examples/example.par")
+        >>> signal = cwbayes.Signal(h0=1.0, cosiota=0.3, psi=0.2, phi0=2.0)
+        >>> data = cwbayes.simulate(pulsar, "H1", signal=signal, seed=0)
+        >>> posterior = cwbayes.infer(data, pulsar)
+        >>> posterior.h0_density([0.5, 1.2]).round()
+        array([0., 4.])
+        """
+        return self._solution.amplitude(2).pdf(h0)
 
     def quantile(self, parameter: str, probability: float) -> float:
-        """An angle concentrated across its prior's edge is measured round the circle, so quantiles may wrap."""
+        """The value below which a parameter has the given probability.
+
+        An angle that is concentrated across its prior's edge is measured round the
+        circle, so its lower quantile can be the larger number.
+
+        Parameters
+        ----------
+        parameter : str
+            One of `parameters`.
+        probability : float
+            Between 0 and 1. The median has 0.5.
+
+        Returns
+        -------
+        float
+            The value, in the parameter's unit.
+
+        Examples
+        --------
+        >>> import cwbayes
+        >>> pulsar = cwbayes.read_par("examples/example.par")
+        >>> signal = cwbayes.Signal(h0=1.0, cosiota=0.3, psi=0.2, phi0=2.0)
+        >>> data = cwbayes.simulate(pulsar, "H1", signal=signal, seed=0)
+        >>> posterior = cwbayes.infer(data, pulsar)
+        >>> round(posterior.quantile("cosiota", 0.5), 1)
+        0.3
+        """
         _checked_probability(probability)
-        if _checked_name(parameter) == "h0":
-            return float(self._h0.quantile(probability))
-        return self._angles.table(parameter).quantile(probability)
+        return self._marginals.quantile(parameter, probability)
 
     def mean(self, parameter: str) -> float:
-        """The mean, which for a concentrated angle is taken round the circle."""
-        if _checked_name(parameter) == "h0":
-            return self._h0.mean()
-        return self._angles.table(parameter).mean()
+        """A parameter's mean. For a concentrated angle it is taken round the circle.
+
+        Parameters
+        ----------
+        parameter : str
+            One of `parameters`.
+
+        Returns
+        -------
+        float
+            The mean, in the parameter's unit. That of C21 is infinite if its prior is
+            unbounded and isotropic, because its tail falls only as 1/C21².
+
+        Examples
+        --------
+        >>> import cwbayes
+        >>> pulsar = cwbayes.read_par("examples/example.par")
+        >>> signal = cwbayes.Signal(h0=1.0, cosiota=0.3, psi=0.2, phi0=2.0)
+        >>> data = cwbayes.simulate(pulsar, "H1", signal=signal, seed=0)
+        >>> posterior = cwbayes.infer(data, pulsar)
+        >>> round(posterior.mean("phi0"), 1)
+        2.2
+        """
+        return self._marginals.mean(parameter)
 
     def interval(self, parameter: str, credibility: float = 0.9) -> tuple[float, float]:
-        """The central interval; for ψ and φ0 the shortest arc, which starts above its end if it wraps."""
-        tail = (1 - _checked_probability(credibility)) / 2
-        if parameter in CIRCULAR:
-            return self._angles.table(parameter).shortest_arc(credibility)
-        return self.quantile(parameter, tail), self.quantile(parameter, 1 - tail)
+        """A credible interval: the central one, or for ψ and a phase the shortest arc.
 
-    def credible_levels(self, signal: Signal, points: int = 2**16) -> dict[str, float]:
-        """For each parameter, the probability below the signal's value, counted from the prior's lower edge.
+        Parameters
+        ----------
+        parameter : str
+            One of `parameters`.
+        credibility : float, default 0.9
+            The probability within the interval.
 
-        ``points`` has no effect: it is accepted for programs that pass it.
+        Returns
+        -------
+        start, end : float
+            In the parameter's unit. An arc across the prior's edge starts above its
+            end.
+
+        Examples
+        --------
+        >>> import cwbayes
+        >>> pulsar = cwbayes.read_par("examples/example.par")
+        >>> signal = cwbayes.Signal(h0=1.0, cosiota=0.3, psi=0.2, phi0=2.0)
+        >>> data = cwbayes.simulate(pulsar, "H1", signal=signal, seed=0)
+        >>> posterior = cwbayes.infer(data, pulsar)
+        >>> low, high = posterior.interval("h0", 0.9)
+        >>> round(low, 1), round(high, 1)
+        (1.0, 1.4)
         """
-        signal = signal.canonical()
-        levels = {"h0": float(self._h0.cdf(signal.h0))}
-        for name, (low, _) in RANGES.items():
-            levels[name] = min(
-                float(
-                    self._joint.masses({name: np.array([low, getattr(signal, name)])})[
-                        0
-                    ]
-                ),
-                1.0,
-            )
-        return levels
+        _checked_probability(credibility)
+        return self._marginals.interval(parameter, credibility)
+
+    def credible_levels(
+        self,
+        signal: Signal,
+        points: int = 2**16,
+        offsets: Mapping[str, float] | FirstHarmonic | None = None,
+        first_harmonic: FirstHarmonic | None = None,
+    ) -> dict[str, float]:
+        """The probability below each of a signal's true values, for a P-P plot.
+
+        For signals drawn from the prior, each level is uniform between 0 and 1.
+
+        Parameters
+        ----------
+        signal : Signal
+            The true h0, cos ι, ψ and φ0.
+        points : int, optional
+            Has no effect. It is accepted for programs that pass it.
+        offsets : mapping of str to float, optional
+            The true values of any timing offsets, as in ``{"delta_F0": 1e-6}``. A
+            `FirstHarmonic` in this place is taken as ``first_harmonic``.
+        first_harmonic : FirstHarmonic, optional
+            The true C21 and φ21. By default they are the pulsar's own, if it has any.
+
+        Returns
+        -------
+        dict of str to float
+            For each parameter whose true value is known, the probability from the
+            prior's lower edge up to that value.
+
+        Examples
+        --------
+        >>> import cwbayes
+        >>> pulsar = cwbayes.read_par("examples/example.par")
+        >>> signal = cwbayes.Signal(h0=1.0, cosiota=0.3, psi=0.2, phi0=2.0)
+        >>> data = cwbayes.simulate(pulsar, "H1", signal=signal, seed=0)
+        >>> posterior = cwbayes.infer(data, pulsar)
+        >>> round(posterior.credible_levels(signal)["cosiota"], 1)
+        0.6
+        """
+        if isinstance(offsets, FirstHarmonic):
+            return self.credible_levels(signal, first_harmonic=offsets)
+
+        truths = values_of(signal, first_harmonic or self.pulsar.first_harmonic)
+        for name, value in (offsets or {}).items():
+            if self._marginals.parameter(name).kind is Kind.MODULATION:
+                truths[name] = value
+        return {
+            name: self._marginals.probability_below(name, truths[name])
+            for name in self.parameters
+            if name in truths
+        }
 
     def marginal(
         self,
@@ -188,177 +394,141 @@ class Posterior:
         points: int = 2**19,
         unwrap: bool = False,
     ) -> tuple[Array, ...]:
-        """Bin centres for each of one or two parameters, then the mean density in each bin, indexed in that order.
+        """The marginal density of one or two parameters, in bins.
 
-        The bins span all but 0.01% of the probability at each end. With ``unwrap``, a narrow peak at the edge of an
-        angle's range runs on past that edge instead of being split. ``points`` has no effect.
+        The bins span all but 0.01% of the probability at each end.
+
+        Parameters
+        ----------
+        *parameters : str
+            One or two of `parameters`.
+        bins : int, default 60
+            The number of bins in each parameter, from 2 to 4096.
+        points : int, optional
+            Has no effect. It is accepted for programs that pass it.
+        unwrap : bool, default False
+            Let a narrow peak at the edge of an angle's range run on past that edge,
+            instead of being split in two.
+
+        Returns
+        -------
+        tuple of numpy.ndarray
+            The bins' centres for each parameter, in its unit. Then comes the mean
+            density in each bin, indexed in the order of the parameters.
+
+        Examples
+        --------
+        >>> import cwbayes
+        >>> pulsar = cwbayes.read_par("examples/example.par")
+        >>> signal = cwbayes.Signal(h0=1.0, cosiota=0.3, psi=0.2, phi0=2.0)
+        >>> data = cwbayes.simulate(pulsar, "H1", signal=signal, seed=0)
+        >>> posterior = cwbayes.infer(data, pulsar)
+        >>> h0, cosiota, density = posterior.marginal("h0", "cosiota", bins=20)
+        >>> density.shape
+        (20, 20)
         """
-        names = {_checked_name(name, self.parameters) for name in parameters}
-        if not (1 <= len(names) == len(parameters) <= 2 and 2 <= bins <= 4096):
+        names = {self._marginals.parameter(name).name for name in parameters}
+        if not (1 <= len(names) == len(parameters) <= 2 and 2 <= bins <= _MOST_BINS):
             raise InputError(
-                "Name one parameter, or two different ones, and ask for 2 to 4096 bins."
+                "Name one parameter, or two different ones, and ask for 2 to "
+                f"{_MOST_BINS} bins."
             )
         edges = {
-            name: np.linspace(*self._extent(name, unwrap), bins + 1)
+            name: np.linspace(*self._marginals.extent(name, unwrap), bins + 1)
             for name in parameters
         }
-        if parameters == ("h0",):
-            masses = np.diff(self._h0.cdf(edges["h0"]))
-        else:
-            masses = self._joint.masses(
-                edges, self._peak_centres["psi"] if unwrap else 0.0
-            )
-        centres = [(edge[1:] + edge[:-1]) / 2 for edge in edges.values()]
-        return *centres, masses / math.prod(
-            edge[1] - edge[0] for edge in edges.values()
-        )
+        masses = self._marginals.masses(edges, unwrap)
+        bin_size = math.prod(own[1] - own[0] for own in edges.values())
+        centres = [(own[1:] + own[:-1]) / 2 for own in edges.values()]
+        return *centres, masses / bin_size
 
     def samples(
         self, count: int, seed: int | np.random.Generator | None = None
     ) -> dict[str, Array]:
-        """Independent random draws of all the parameters."""
-        if not 1 <= count <= 10**6:
+        """Independent random draws of all the parameters.
+
+        With timing offsets they come from a store of 32 768, and repeat beyond that.
+
+        Parameters
+        ----------
+        count : int
+            The number of draws, up to a million.
+        seed : int or numpy.random.Generator, optional
+            Makes the draws repeatable. By default they differ each time.
+
+        Returns
+        -------
+        dict of str to numpy.ndarray
+            The draws of each of `parameters`, in its unit.
+
+        Examples
+        --------
+        >>> import cwbayes
+        >>> pulsar = cwbayes.read_par("examples/example.par")
+        >>> signal = cwbayes.Signal(h0=1.0, cosiota=0.3, psi=0.2, phi0=2.0)
+        >>> data = cwbayes.simulate(pulsar, "H1", signal=signal, seed=0)
+        >>> posterior = cwbayes.infer(data, pulsar)
+        >>> draws = posterior.samples(1000, seed=0)
+        >>> list(draws), len(draws["h0"])
+        (['h0', 'cosiota', 'psi', 'phi0'], 1000)
+        """
+        if not 1 <= count <= _MOST_SAMPLES:
             raise InputError(
                 f"Cannot draw {count} samples. Ask for 1 to a million at a time."
             )
-        return self._joint.draw(count, np.random.default_rng(seed))
+        return self._marginals.joint.draw(count, np.random.default_rng(seed))
 
     def summary(self) -> dict[str, Any]:
-        """The results as plain numbers: what ``cwbayes infer --json`` prints."""
-        problem, injection, h0_95 = (
-            self._problem,
-            self.pulsar.injection,
-            self.upper_limit(),
-        )
-        has_odds = len(self.detectors) > 1 and self.ln_bayes_factor is not None
-        return {
-            "format_version": FORMAT_VERSION,
-            "pulsar": self.pulsar.name,
-            "likelihood": problem.likelihood,
-            "chunk": problem.chunk,
-            "veto": problem.veto,
-            "prior": asdict(self.prior),
-            "h0_95": h0_95,
-            "h0_95_relative_error": self.upper_limit_error(),
-            "limited_by_prior": self._limited_by_prior,
-            "ln_bayes_factor": self.ln_bayes_factor,
-            "ln_coherence_odds": self.ln_coherence_odds if has_odds else None,
-            "snr": self._snr,
-            **describe_star(self.pulsar, h0_95),
-            "parameters": {
-                name: self._describe_parameter(name) for name in self.parameters
-            },
-            "injection": asdict(injection.canonical()) if injection else None,
-            "detectors": {
-                name: self._describe_detector(name) for name in self.detectors
-            },
-        }
+        """The results as plain numbers.
 
-    def _describe_parameter(self, name: str) -> dict[str, float]:
-        return {"mean": self.mean(name)} | {
-            key: self.quantile(name, level) for key, level in _QUANTILES.items()
-        }
+        Returns
+        -------
+        dict
+            What ``cwbayes infer --json`` prints. docs/command-line.md lists the keys.
 
-    def _describe_detector(self, name: str) -> dict[str, Any]:
-        single = self.for_detector(name)
-        return {
-            "h0_95": single.upper_limit(),
-            "limited_by_prior": single._limited_by_prior,
-            "ln_bayes_factor": single.ln_bayes_factor,
-            **describe_data(self.detectors[name]),
-        }
+        Examples
+        --------
+        >>> import cwbayes
+        >>> pulsar = cwbayes.read_par("examples/example.par")
+        >>> signal = cwbayes.Signal(h0=1.0, cosiota=0.3, psi=0.2, phi0=2.0)
+        >>> data = cwbayes.simulate(pulsar, "H1", signal=signal, seed=0)
+        >>> posterior = cwbayes.infer(data, pulsar)
+        >>> round(posterior.summary()["snr"])
+        18
+        """
+        detectors = {}
+        for name in self.detectors:
+            alone = self.for_detector(name)
+            detectors[name] = describe_detector(alone._problem, alone._solution)
+        return summarise(self, self._problem, self._solution, detectors)
 
     def __str__(self) -> str:
         return as_text(self.summary())
 
     def __repr__(self) -> str:
-        return f"Posterior({self.pulsar.name!r}, {'+'.join(self.detectors)}, h95={self.upper_limit():.4g})"
+        detectors = "+".join(self.detectors)
+        limit = self.upper_limit()
+        return f"Posterior({self.pulsar.name!r}, {detectors}, h95={limit:.4g})"
 
     def _repr_html_(self) -> str:
         return as_html(self.summary())
 
-    @functools.cached_property
-    def _integrand(self) -> Integrand:
-        student_t = self._problem.likelihood == "student-t"
-        return build_integrand(
-            list(self._problem.sums.values()), student_t, self.prior, TOLERANCE
-        )
 
-    @functools.cached_property
-    def _grid(self) -> OrientationGrid:
-        return OrientationGrid(self._integrand)
+# The rest of cwbayes, which plots and stores posteriors, gets at their parts through
+# these three functions. They are not methods, so that they stay out of the public
+# names.
 
-    def _integrate_h0(self) -> Marginal:
-        if is_thin(self._integrand):
-            return marginal_from_grid(self._integrand, self._grid, TOLERANCE)
-        sliced = integrate(self._integrand, TOLERANCE)
-        # A slice gathers its nodes in one place, so it can miss two narrow peaks, as `either_spin` may give.
-        if sliced.errors.sum() > _WARN_ABOVE and self._grid.resolved:
-            return marginal_from_grid(self._integrand, self._grid, TOLERANCE)
-        return sliced
 
-    @functools.cached_property
-    def _joint(self) -> Joint:
-        if not self._grid.resolved:
-            warn(
-                f"{self._label}: the angles' marginals did not converge. Use longer data, or a wider prior."
-            )
-        return self._grid
+def problem_of(posterior: Posterior) -> Problem:
+    """What the posterior was made from."""
+    return posterior._problem
 
-    @functools.cached_property
-    def _angles(self) -> Angles:
-        return Angles(self._joint)
 
-    @property
-    def _snr(self) -> float:
-        """The signal-to-noise ratio √(Σ|y_k|²/σ_k²) at the posterior's peak. Student-t reads σ off the residuals."""
-        tangent = self._integrand.surface.tangent
-        return math.sqrt(
-            max(
-                tangent.overlap_and_energy(tangent.peak_right, tangent.peak_left)[1],
-                0.0,
-            )
-        )
+def solution_of(posterior: Posterior) -> Solution:
+    """The posterior's integrals."""
+    return posterior._solution
 
-    @property
-    def _peak_centres(self) -> dict[str, float]:
-        return self._angles.peak_centres
 
-    @property
-    def _label(self) -> str:
-        return f"{self.pulsar.label} ({'+'.join(self.detectors)})"
-
-    def _extent(self, parameter: str, unwrap: bool) -> tuple[float, float]:
-        if _checked_name(parameter) != "h0":
-            return self._angles.extent(
-                parameter, self._peak_centres if unwrap else PRIOR_CENTRES
-            )
-        low, high = self._h0.quantile([1e-4, 1 - 1e-4])
-        return (
-            self.prior.h0_min if low - self.prior.h0_min < 0.1 * (high - low) else low
-        ), high
-
-    @property
-    def _limited_by_prior(self) -> bool:
-        upper = self.prior.upper
-        return bool(
-            upper < math.inf
-            and self._h0.pdf(upper * (1 - 1e-12)) > 0.01 * self._h0.densities.max()
-        )
-
-    def _warn_if_unreliable(self) -> None:
-        error, evidence_error = self.upper_limit_error(), self._h0.errors.sum()
-        if not (error < _WARN_ABOVE and evidence_error < 10 * _WARN_ABOVE):
-            warn(
-                f"{self._label}: the quadrature did not converge: h95 may be wrong by {error:.1%}, and the evidence "
-                f"by {evidence_error:.0%}. The posterior is too thin or has two distant peaks. Use longer data, "
-                "a wider prior, or one detector at a time."
-            )
-        self._warn_if_limited_by_prior()
-
-    def _warn_if_limited_by_prior(self) -> None:
-        if self._limited_by_prior:
-            warn(
-                f"{self._label}: the posterior presses against h0_max = {self.prior.upper:g}, so the prior sets the "
-                "limit, not the data. Raise --h0-max, or h0_max in Python or a config."
-            )
+def marginals_of(posterior: Posterior) -> Marginals:
+    """The posterior's table of parameters, and the marginal of each."""
+    return posterior._marginals

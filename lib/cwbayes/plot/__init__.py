@@ -1,9 +1,10 @@
-"""Plots in one style. Each function returns a matplotlib figure, or draws on the axes that it is given."""
+"""Plots in one style. Each function returns a matplotlib figure."""
 
+from cwbayes.plot.corner import plot_corner
 from cwbayes.plot.data import plot_data
 from cwbayes.plot.harmonics import plot_harmonics
 from cwbayes.plot.offsets import plot_offsets
-from cwbayes.plot.posterior import plot_contours, plot_corner, plot_h0
+from cwbayes.plot.posterior import plot_contours, plot_h0
 from cwbayes.plot.sky_shifts import plot_background
 from cwbayes.plot.style import COLOURS, use_style
 

@@ -5,6 +5,7 @@ import itertools
 import math
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,9 +21,10 @@ from cwbayes.model.data import HeterodynedData
 from cwbayes.model.detectors import get_detector
 from cwbayes.model.pulsar import PARAMETERS, Pulsar, Signal
 from cwbayes.model.waveform import signal_model
-from cwbayes.plot.panels import OUTLINE, map_of, scale_of
-from cwbayes.plot.posterior import plot_contours, plot_h0
-from cwbayes.plot.style import COLOURS, LABELS, hand_laid_figure, render, styled
+from cwbayes.plot.panels import INJECTED_MARKER, map_of
+from cwbayes.plot.posterior import draw_contours, plot_contours, plot_h0
+from cwbayes.plot.scales import scale_of
+from cwbayes.plot.style import LABELS, hand_laid_figure, render, styled
 from cwbayes.simulation.heterodyned import simulate
 
 PULSAR = Pulsar("J1939+2134", math.radians(294.9107), math.radians(21.5831))
@@ -49,9 +51,6 @@ SLIDERS = {
     "sigma": Slider("noise σ", start=1.0, minimum=0.2, maximum=3.0, step=0.1),
     "days": Slider("days", start=10.0, minimum=1.0, maximum=30.0, step=1.0),
 }
-
-# Contours are drawn at each eighth of the peak density.
-_CONTOUR_LEVELS = np.linspace(0, 1, 9)[1:]
 
 
 def explorer_data(
@@ -123,24 +122,12 @@ def _plot_angles(posterior: Posterior, axes: Axes, signal: Signal | None) -> Non
         phi0 = piece.y + quarter_turns * math.pi + turns * 2 * math.pi
         psi_in_view = np.any(np.abs(psi[1:-1]) < math.pi / 4)
         phi0_in_view = np.any(np.abs(phi0[1:-1] - math.pi) < math.pi)
-        if not (psi_in_view and phi0_in_view):
-            continue
-
-        grid = (psi, phi0, piece.density)
-        axes.contourf(*grid, levels=_CONTOUR_LEVELS, cmap="Blues", vmin=0, vmax=1.15)
-        axes.contour(*grid, levels=_CONTOUR_LEVELS[:-1], colors=OUTLINE, linewidths=0.4)
+        if psi_in_view and phi0_in_view:
+            draw_contours(axes, replace(piece, x=psi, y=phi0))
 
     if signal:
         in_range = signal.canonical()
-        axes.plot(
-            in_range.psi,
-            in_range.phi0,
-            "X",
-            markersize=7,
-            color=COLOURS[1],
-            markeredgecolor="white",
-            markeredgewidth=0.6,
-        )
+        axes.plot(in_range.psi, in_range.phi0, **INJECTED_MARKER)
     axes.set(
         xlabel=LABELS["psi"],
         ylabel=LABELS["phi0"],

@@ -11,15 +11,14 @@ import matplotlib as mpl
 from cycler import cycler
 from matplotlib.figure import Figure
 
+from cwbayes.inference.parameters import COSIOTA, H0, PHI0, PSI
+
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 LINE_STYLES = ("--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (2, 2)))
-LABELS = {
-    "h0": "$h_0$",
-    "cosiota": r"$\cos\iota$",
-    "psi": r"$\psi$ (rad)",
-    "phi0": r"$\phi_0$ (rad)",
-}
+# The axis labels of the paper's parameters.
+LABELS = {row.name: row.label_with_unit for row in (H0, COSIOTA, PSI, PHI0)}
+
 _STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.linewidth": 0.7,
@@ -29,7 +28,8 @@ _STYLE: dict[Any, Any] = {
     "figure.dpi": 100,
     "figure.titlesize": "medium",
     "figure.constrained_layout.use": True,
-    "font.family": "STIXGeneral",  # ships with matplotlib, so figures look the same everywhere
+    # This font ships with matplotlib, so figures look the same everywhere.
+    "font.family": "STIXGeneral",
     "font.size": 10,
     "mathtext.fontset": "stix",
     "legend.fontsize": 9,
@@ -41,12 +41,26 @@ _STYLE: dict[Any, Any] = {
     "xtick.top": True,
     "ytick.right": True,
 }
+# No date goes into a file, so that a rerun gives the same bytes.
+_WITHOUT_DATE = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 
 def use_style() -> None:
-    """Give all later figures this style."""
+    """Give all later matplotlib figures the style of the compendium's.
+
+    The plots in `cwbayes.plot` have this style anyway. Call this to match your own.
+
+    Examples
+    --------
+    >>> import cwbayes, matplotlib
+    >>> with matplotlib.rc_context():
+    ...     cwbayes.plot.use_style()
+    ...     matplotlib.rcParams["font.family"]
+    ['STIXGeneral']
+    """
     mpl.rcParams.update(_STYLE)
 
 
@@ -61,36 +75,35 @@ def styled(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
     return wrapper
 
 
-def in_units(label: str, size: float) -> tuple[float, str]:
-    """A power of ten that suits numbers of this size, and the axis label that names it."""
+def exponent_for(size: float) -> int:
+    """The power of ten in which to give numbers of this size, or 0 if modest."""
     exponent = math.floor(math.log10(size)) if size > 0 else 0
-    return (
-        (1.0, label)
-        if -3 < exponent < 3
-        else (10.0**exponent, rf"{label} / $10^{{{exponent}}}$")
-    )
+    return 0 if -3 < exponent < 3 else exponent
+
+
+def over_power_of_ten(label: str, exponent: int) -> str:
+    """The axis label for values that are divided by 10^exponent."""
+    return rf"{label} / $10^{{{exponent}}}$" if exponent else label
 
 
 @styled
 def render(figure: Figure, kind: str, dpi: int = 200) -> bytes:
-    """The figure as "png", "pdf" or "svg". No date goes in, so a rerun gives the same bytes."""
+    """The figure as the bytes of a "png", "pdf" or "svg" file."""
     buffer = io.BytesIO()
-    metadata = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind)
     with warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", "Glyph .* missing"
-        )  # a pulsar's name may be in any script
-        figure.savefig(buffer, format=kind, dpi=dpi, metadata=metadata)
+        # A pulsar's name may be in any script.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(buffer, format=kind, dpi=dpi, metadata=_WITHOUT_DATE.get(kind))
     return buffer.getvalue()
 
 
 class ShownFigure(Figure):
-    """A figure that a notebook displays without pyplot, which would keep every figure alive."""
+    """A figure that a notebook shows without pyplot, which would keep it alive."""
 
     def _repr_png_(self) -> bytes:
         return render(self, "png", dpi=100)
 
 
 def hand_laid_figure(width_in: float, height_in: float) -> ShownFigure:
-    """A figure whose margins are set by its caller. Having matplotlib lay it out would double the drawing time."""
+    """A figure whose caller sets its margins. Automatic layout is twice as slow."""
     return ShownFigure(figsize=(width_in, height_in), layout="none")  # type: ignore[arg-type]

@@ -1,23 +1,29 @@
 """The search's table, upper_limits.ecsv."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from astropy.table import MaskedColumn, Table
 
 from cwbayes._version import __version__
+from cwbayes.model.pulsar import PARAMETERS
 from cwbayes.search.outcome import Outcome
 
-FORMAT_VERSION = 2  # version 1 had the columns up to limited_by_prior
+# Each version only adds columns. Version 1 ended at limited_by_prior, and version 2 had
+# none for the quantiles of parameters.
+FORMAT_VERSION = 3
 
 
 class Column(NamedTuple):
-    key: str  # in a posterior's summary
+    """A column that is copied from each pulsar's summary."""
+
+    key: str
     unit: str | None
     description: str
 
 
-_JOINT = (
+_LIMITS = (
     Column("h0_95", None, "95% upper limit on h0, all detectors together"),
     Column("distance_kpc", "kpc", "distance, as distance_source says"),
     Column("ellipticity_95", None, "95% upper limit on the ellipticity"),
@@ -58,16 +64,89 @@ _HARMONICS = (
     ),
     Column("c22_95", None, "95% upper limit on C22, which is h0/2"),
 )
+_QUANTILES = {"q05": "5% quantile", "q50": "median", "q95": "95% quantile"}
+# The units of parameters that astropy spells otherwise.
+_ASTROPY_UNITS = {
+    "": None,
+    "Hz/s²": "Hz / s2",
+    "rotations": "cycle",
+    "light s": "lsec",
+    "days": "d",
+}
 
 
 def _as_text_cell(text: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula, and ECSV would skip a line that starts with #."""
+    """A spreadsheet would run a cell that starts like a formula, and ECSV skips a #."""
     return f"'{text}" if text.startswith(("=", "+", "-", "@", "#")) else text
 
 
+def _numbers(values: Sequence[Any], unit: str | None, description: str) -> MaskedColumn:
+    """A column in which None is masked."""
+    array = np.array(values, dtype=float)
+    return MaskedColumn(array, mask=np.isnan(array), unit=unit, description=description)
+
+
+def _texts(texts: Sequence[str], description: str) -> MaskedColumn:
+    array = np.array([_as_text_cell(text) for text in texts], dtype=str)
+    return MaskedColumn(array, mask=array == "", description=description)
+
+
+def _add_flags(
+    table: Table, name: str, flags: Sequence[bool], description: str
+) -> None:
+    table[name] = np.array(flags, dtype=bool)
+    table[name].description = description
+
+
+def _add_copied(
+    table: Table, summaries: Sequence[dict], columns: Sequence[Column]
+) -> None:
+    for key, unit, description in columns:
+        values = [summary.get(key) for summary in summaries]
+        table[key.removesuffix("_kpc")] = _numbers(values, unit, description)
+
+
+def _add_detector(table: Table, summaries: Sequence[dict], detector: str) -> None:
+    results = [summary["detectors"].get(detector, {}) for summary in summaries]
+    for key, unit, description in _EACH_DETECTOR:
+        values = [result.get(key) for result in results]
+        table[f"{key}_{detector}"] = _numbers(
+            values, unit, f"{description}, {detector}"
+        )
+
+
+def _add_p_values(table: Table, outcome: Outcome) -> None:
+    p_values = [result.p_value for result in outcome.results.values()]
+    table["p_value"] = _numbers(
+        p_values, None, "from sky shifts, for this pulsar alone"
+    )
+    table["p_value_search"] = _numbers(
+        [outcome.for_all_pulsars(p_value) for p_value in p_values],
+        None,
+        f"the chance of so small a p_value among {len(p_values)} pulsars",
+    )
+
+
+def _add_further_parameters(table: Table, summaries: Sequence[dict]) -> None:
+    """Quantiles of each parameter that any pulsar has beyond the paper's four."""
+    units = {}
+    for summary in summaries:
+        for name, row in summary["parameter_table"].items():
+            if name not in PARAMETERS:
+                units[name] = _ASTROPY_UNITS.get(row["unit"], row["unit"])
+
+    for name, unit in units.items():
+        described = [summary["parameters"].get(name, {}) for summary in summaries]
+        for key, words in _QUANTILES.items():
+            values = [one.get(key) for one in described]
+            table[f"{name}_{key}"] = _numbers(values, unit, f"{words} of {name}")
+
+
 def build_table(outcome: Outcome) -> Table:
+    """A row for each pulsar that has a limit."""
     results = list(outcome.results.values())
     summaries = [result.summary for result in results]
+    names = [_as_text_cell(summary["pulsar"]) for summary in summaries]
     meta = {
         "format_version": FORMAT_VERSION,
         "cwbayes": __version__,
@@ -75,85 +154,40 @@ def build_table(outcome: Outcome) -> Table:
         "problems": outcome.problems,
         "warnings": outcome.warnings,
     }
-    table = Table(
-        {
-            "name": np.array(
-                [_as_text_cell(summary["pulsar"]) for summary in summaries], dtype=str
-            )
-        },
-        meta=meta,
+    table = Table({"name": np.array(names, dtype=str)}, meta=meta)
+
+    frequencies_hz = [result.frequency_hz for result in results]
+    table["frequency"] = _numbers(
+        frequencies_hz, "Hz", "gravitational-wave frequency, 2 F0"
     )
-
-    def add(name: str, values: list[Any], unit: str | None, description: str) -> None:
-        array = np.array(values, dtype=float)
-        table[name] = MaskedColumn(
-            array, mask=np.isnan(array), unit=unit, description=description
-        )
-
-    def add_text(name: str, texts: list[str], description: str) -> None:
-        array = np.array(list(map(_as_text_cell, texts)), dtype=str)
-        table[name] = MaskedColumn(array, mask=array == "", description=description)
-
-    def add_joint(columns: tuple[Column, ...]) -> None:
-        for key, unit, description in columns:
-            add(
-                key.removesuffix("_kpc"),
-                [summary.get(key) for summary in summaries],
-                unit,
-                description,
-            )
-
-    add(
-        "frequency",
-        [result.frequency_hz for result in results],
-        "Hz",
-        "gravitational-wave frequency, 2 F0",
-    )
-    add_joint(_JOINT)
-    add(
-        "expected_h0_95",
-        [result.expected_h0_95 for result in results],
-        None,
-        "mean limit in this noise (Eq. 26)",
+    _add_copied(table, summaries, _LIMITS)
+    expected = [result.expected_h0_95 for result in results]
+    table["expected_h0_95"] = _numbers(
+        expected, None, "mean limit in this noise (Eq. 26)"
     )
     for detector in outcome.detectors:
-        for key, unit, description in _EACH_DETECTOR:
-            values = [
-                summary["detectors"].get(detector, {}).get(key) for summary in summaries
-            ]
-            add(f"{key}_{detector}", values, unit, f"{description}, {detector}")
-    table["candidate"] = np.array(
-        [result.is_candidate for result in results], dtype=bool
+        _add_detector(table, summaries, detector)
+
+    candidates = [result.is_candidate for result in results]
+    _add_flags(table, "candidate", candidates, "the odds favour a coherent signal")
+    _add_flags(
+        table,
+        "limited_by_prior",
+        [summary["limited_by_prior"] for summary in summaries],
+        "h0_95 is set by the prior's h0_max, not by the data",
     )
-    table["candidate"].description = "the odds favour a coherent signal"
-    table["limited_by_prior"] = np.array(
-        [summary["limited_by_prior"] for summary in summaries], dtype=bool
-    )
-    table[
-        "limited_by_prior"
-    ].description = "h0_95 is set by the prior's h0_max, not by the data"
-    add_joint(_STAR)
+
+    _add_copied(table, summaries, _STAR)
     for key, _, description in _SOURCES:
-        add_text(key, [summary[key] or "" for summary in summaries], description)
-    add_text(
-        "ephemeris",
-        [result.ephemeris for result in results],
-        "the solar-system ephemeris of the heterodyne",
+        table[key] = _texts([summary[key] or "" for summary in summaries], description)
+    ephemerides = [result.ephemeris for result in results]
+    table["ephemeris"] = _texts(
+        ephemerides, "the solar-system ephemeris of the heterodyne"
     )
+
     if outcome.has("c21_95"):
-        add_joint(_HARMONICS)
+        _add_copied(table, summaries, _HARMONICS)
     if outcome.has("background"):
-        add(
-            "p_value",
-            [result.p_value for result in results],
-            None,
-            "from sky shifts, for this pulsar alone",
-        )
-        corrected = [outcome.for_all_pulsars(result.p_value) for result in results]
-        add(
-            "p_value_search",
-            corrected,
-            None,
-            f"the chance of so small a p_value among {len(results)} pulsars",
-        )
+        _add_p_values(table, outcome)
+    _add_further_parameters(table, summaries)
     return table

@@ -1,8 +1,4 @@
-"""Signals at both the rotation frequency and twice it, with one orientation. docs/two-harmonics.md gives the method."""
+"""The integrals for a signal at both the rotation frequency and twice it.
 
-from cwbayes.inference.harmonics.posterior import (
-    TwoHarmonicPosterior,
-    first_harmonic_prior,
-)
-
-__all__ = ["TwoHarmonicPosterior", "first_harmonic_prior"]
+`solve.py` uses these. docs/two-harmonics.md gives the method.
+"""

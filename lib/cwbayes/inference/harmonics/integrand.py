@@ -1,46 +1,52 @@
 """Each harmonic as an integrand of its own, and its evidence at each orientation.
 
-The harmonics share only ι and ψ. So the posterior of one harmonic's four parameters is an ordinary one, with the
-other's evidence as a further weight on the orientation, and the ordinary `OrientationGrid` integrates it.
+The harmonics share only ι and ψ. So the posterior of one harmonic's four parameters is
+an ordinary one, with the other's evidence as a further weight on the orientation. The
+ordinary `OrientationGrid` then integrates it.
 """
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.inference import quadrature
 from cwbayes.inference.harmonics.peak import Harmonic, Peak, climb
-from cwbayes.inference.harmonics.shapes import (
-    Shape,
-    first_shape,
-    second_shape,
-    siniota_of,
-)
-from cwbayes.inference.posterior import TOLERANCE, Problem
+from cwbayes.inference.harmonics.shapes import SHAPES, Shape, siniota_of
 from cwbayes.inference.prior import Prior
-from cwbayes.inference.quadrature import Integrand, Orientation
-from cwbayes.inference.sums import combine
+from cwbayes.inference.quadrature import Integrand, Orientation, Tangent
+from cwbayes.inference.sums import Sums, combine
 
-_FLAT = 1e6  # the width of a Gaussian in ι that is flat from pole to pole
-_NEAREST_POLE_RAD = 1e-3  # the last panel's width if C21 is unbounded; about this share of the probability lies in it
-_TENSE = 4.0  # standard deviations from a harmonic's own best fit, beyond which its series is not trusted
-_DISTANT_CHI_SQUARED = 100.0  # a peak this far from the highest is another one
-_IRRELEVANT = -45.0  # a likelihood this far below the peak's needs no accurate integral
-_BLOCK = 4096  # orientations at a time, to bound the memory
+# The width of a Gaussian in ι that is flat from pole to pole.
+_FLAT_SIGMA_RAD = 1e6
+# The edges of panels in ι, as distances from a pole.
+_POLE_DISTANCES_RAD = 0.4 / 6.0 ** np.arange(5)
+# The last panel's width if C21 is unbounded. About this share of the probability is
+# there.
+_NEAREST_POLE_RAD = 1e-3
+# A harmonic's power series is not trusted this many σ from its own best fit.
+_FAR_FROM_BEST_FIT = 4.0
+# A peak this far from the highest, in χ², is another peak.
+_DISTINCT_CHI_SQUARED = 100.0
+_MOST_SECONDARY_PEAKS = 2
+# A likelihood this far below the peak's, in ln, needs no accurate integral.
+_IRRELEVANT_BELOW = -45.0
+# Orientations at a time, to bound the memory.
+_BLOCK = 4096
 
 
 @dataclass(frozen=True)
 class HarmonicIntegrand(Integrand):
-    """Its h0 and φ0 stand for the harmonic's own amplitude and phase, and its tilt is always ι."""
+    """One of two harmonics. Its h0 and φ0 stand for its own amplitude and phase."""
 
     signal: Shape
     peaks: Sequence[
         tuple[float, float]
-    ]  # (cos ι, ψ) of the joint posterior's, highest first
+    ]  # cos ι and ψ of the joint peaks, highest first
     pole_distances_rad: Sequence[float]
 
     def shape(self, cosiota: Array, psi: Array) -> tuple[Array, Array]:
@@ -52,169 +58,193 @@ class HarmonicIntegrand(Integrand):
 
     @property
     def tilt_edges(self) -> Sequence[float]:
-        return [
-            edge
-            for distance in self.pole_distances_rad
-            for edge in (distance, math.pi - distance)
-        ]
+        near_north = list(self.pole_distances_rad)
+        return near_north + [math.pi - distance for distance in near_north]
 
 
-def _over_iota(prior: Prior) -> Orientation:
-    """sin ι has a square root in cos ι, so the nodes run in ι. `OrientationWeight` then supplies the Jacobian."""
+def _prior_over_iota(prior: Prior) -> Orientation:
+    """The orientation's prior, with nodes that run in ι and not in cos ι.
+
+    Harmonic 1 goes as sin ι, which is not smooth in cos ι at the poles. For the
+    isotropic prior, `OrientationWeight` supplies the Jacobian.
+    """
     orientation = quadrature.orientation_of(prior)
     if prior.iota:
         return orientation
-    halved = orientation.ln_normalisation - math.log(
-        2
-    )  # the density in ι is the sum of two Gaussians
     return orientation._replace(
         iota_mean=math.pi / 2,
         iota_mirror=math.pi / 2,
-        iota_sigma=_FLAT,
-        ln_normalisation=halved,
+        iota_sigma=_FLAT_SIGMA_RAD,
+        # The density in ι is the sum of two Gaussians, so it is halved.
+        ln_normalisation=orientation.ln_normalisation - math.log(2),
     )
 
 
-def _pole_distances_rad(first: Harmonic, peak: Peak) -> list[float]:
-    """The data measure C21 sin ι, so the tail of C21 comes from the poles: panels shrink until its bound cuts in."""
-    nearest_rad = max(
-        4 / math.sqrt(peak.tangents[0].norm) / first.prior.upper, _NEAREST_POLE_RAD
-    )
-    return [
-        float(distance)
-        for distance in 0.4 / 6.0 ** np.arange(5)
-        if distance > nearest_rad / 2
-    ]
+def _pole_distances_rad(prior_1f: Prior, tangent_1f: Tangent) -> list[float]:
+    """Panels that shrink towards the poles, until the bound on C21 cuts in.
+
+    The data measure C21 sin ι, so the tail of C21 comes from the poles.
+    """
+    measurable_c21 = 4 / math.sqrt(tangent_1f.norm)
+    nearest_rad = max(measurable_c21 / prior_1f.upper, _NEAREST_POLE_RAD)
+    return _POLE_DISTANCES_RAD[nearest_rad / 2 < _POLE_DISTANCES_RAD].tolist()
 
 
-def build_integrands(first: Problem, second: Problem) -> list[HarmonicIntegrand]:
-    """The integrands of harmonics 1 and 2, both centred on the joint posterior's peak."""
-    student_t, orientation = (
-        second.likelihood == "student-t",
-        quadrature.orientation_of(second.prior),
-    )
-    harmonics, own_peaks = [], []
-    for problem, shape in ((first, first_shape), (second, second_shape)):
-        parts = list(problem.sums.values())
-        harmonics.append(Harmonic(combine(parts), student_t, problem.prior, shape))
-        own_peaks.append(
-            quadrature.likelihood_peaks(harmonics[-1].sums, parts, student_t)
-        )
-    starts = list(
-        itertools.product(*([tangent for _, tangent in peaks] for peaks in own_peaks))
-    )
-    peaks = [climb(harmonics, start, orientation, slice(None)) for start in starts]
-    if own_peaks[0][0][0] + own_peaks[1][0][0] - peaks[0].height > _TENSE**2 / 2:
-        # Harmonics that disagree, as when one holds a line, can each have a peak at the orientation that it prefers.
-        peaks += [
-            climb(harmonics, starts[0], orientation, slice(leader, leader + 1))
-            for leader in (0, 1)
-        ]
+def _joint_peaks(
+    harmonics: Sequence[Harmonic],
+    own_peaks: Sequence[Sequence[tuple[float, Tangent]]],
+    orientation: Orientation,
+) -> list[Peak]:
+    """The highest peak, then any distinct ones. ``own_peaks`` are each harmonic's."""
+    own_tangents = [[tangent for _, tangent in peaks] for peaks in own_peaks]
+    starts = list(itertools.product(*own_tangents))
+    peaks = [climb(harmonics, start, orientation) for start in starts]
+
+    # Harmonics that disagree, as when one holds a line, can each have a peak at the
+    # orientation that it prefers.
+    height_if_separate = sum(peaks[0][0] for peaks in own_peaks)
+    if height_if_separate - peaks[0].height > _FAR_FROM_BEST_FIT**2 / 2:
+        peaks += [climb(harmonics, starts[0], orientation, leader) for leader in (0, 1)]
+
     best, *others = sorted(peaks, key=lambda peak: -peak.height)
-    rivals = [
-        other
-        for other in others
-        if sum(
-            ours.chi_squared(theirs.peak)
-            for ours, theirs in zip(best.tangents, other.tangents, strict=True)
-        )
-        > _DISTANT_CHI_SQUARED
-    ]
 
-    integrands = []
-    for harmonic, tangent, own in zip(harmonics, best.tangents, own_peaks, strict=True):
-        ln_offset = quadrature.ln_likelihood(harmonic.sums, student_t, tangent.peak)
-        tension = math.sqrt(2 * max(own[0][0] - ln_offset, 0.0))
-        tolerance = TOLERANCE if tension < _TENSE else 0.0
-        surface, error, unit = quadrature.scaled_surface(
+    def is_distinct(other: Peak) -> bool:
+        pairs = zip(best.tangents, other.tangents, strict=True)
+        chi_squared = sum(ours.chi_squared(theirs.peak) for ours, theirs in pairs)
+        return chi_squared > _DISTINCT_CHI_SQUARED
+
+    return [best, *filter(is_distinct, others)]
+
+
+def build_integrands(
+    sums: Mapping[int, Sequence[Sums]],
+    priors: Mapping[int, Prior],
+    student_t: bool,
+    series_tolerance: float,
+) -> dict[int, HarmonicIntegrand]:
+    """The integrands of harmonics 1 and 2, both centred on the joint peak."""
+    harmonics = []
+    own_peaks = []
+    for number in (1, 2):
+        network = combine(sums[number])
+        harmonics.append(Harmonic(network, student_t, priors[number], SHAPES[number]))
+        own_peaks.append(quadrature.likelihood_peaks(network, sums[number], student_t))
+
+    orientation = quadrature.orientation_of(priors[2])
+    best, *secondary = _joint_peaks(harmonics, own_peaks, orientation)
+    followed_peaks = [best, *secondary[:_MOST_SECONDARY_PEAKS]]
+    secondary_weight = math.exp(secondary[0].height - best.height) if secondary else 0.0
+
+    integrands = {}
+    for index, harmonic in enumerate(harmonics):
+        tangent = best.tangents[index]
+        ln_at_peak = quadrature.ln_likelihood(harmonic.sums, student_t, tangent.peak)
+        ln_at_best_fit, _ = own_peaks[index][0]
+        tension = math.sqrt(2 * max(ln_at_best_fit - ln_at_peak, 0.0))
+        tolerance = series_tolerance if tension < _FAR_FROM_BEST_FIT else 0.0
+        surface, surface_error, unit = quadrature.scaled_surface(
             harmonic.sums, student_t, tangent, tolerance
         )
-        integrands.append(
-            HarmonicIntegrand(
-                surface=surface,
-                orientation=_over_iota(second.prior),
-                prior=harmonic.prior,
-                unit=unit,
-                ln_offset=ln_offset,
-                ln_peak_prior=0.0,
-                tension=tension,
-                surface_error=error,
-                secondary_peak_weight=math.exp(rivals[0].height - best.height)
-                if rivals
-                else 0.0,
-                signal=harmonic.shape,
-                peaks=[(peak.cosiota, peak.psi) for peak in (best, *rivals[:2])],
-                pole_distances_rad=_pole_distances_rad(harmonics[0], best),
-            )
+        integrands[index + 1] = HarmonicIntegrand(
+            surface=surface,
+            orientation=_prior_over_iota(priors[2]),
+            prior=harmonic.prior,
+            unit=unit,
+            ln_offset=ln_at_peak,
+            ln_peak_prior=0.0,
+            tension=tension,
+            surface_error=surface_error,
+            secondary_peak_weight=secondary_weight,
+            signal=harmonic.shape,
+            peaks=[(peak.cosiota, peak.psi) for peak in followed_peaks],
+            pole_distances_rad=_pole_distances_rad(priors[1], best.tangents[0]),
         )
     return integrands
 
 
 def _ln_integral(integrand: Integrand, cosiota: Array, psi: Array) -> Array:
-    """ln of ∫ prior × L / L(peak) over the amplitude and phase, at each of a list of orientations."""
-    # An integral alone needs fewer nodes than the grid, which interpolates. Heavy tails and ln h0 need more.
-    order = (
-        28
-        if integrand.prior.h0 == "log-uniform" or integrand.surface.tails[0] < 1e3
-        else 16
-    )
-    nodes, weights, _ = quadrature.gauss_legendre(order)
+    """ln ∫ prior × L/L(peak) over the amplitude and phase, at some orientations."""
+    # An integral alone needs fewer nodes than the grid does, which also interpolates.
+    shortest_chunk, _ = integrand.surface.tails
+    needs_more_nodes = integrand.prior.h0 == "log-uniform" or shortest_chunk < 1e3
+    nodes, weights, _ = quadrature.gauss_legendre(28 if needs_more_nodes else 16)
+
     rules = quadrature.place_nodes(integrand, integrand.fit(cosiota, psi))
-    (amplitudes, amplitude_stretch), (phases, phase_stretch) = (
-        rules.h0_at(nodes),
-        rules.phi0.at(nodes),
+    amplitudes, amplitude_jacobians = rules.h0_at(nodes)
+    phases, phase_jacobians = rules.phi0.at(nodes)
+    rotations = np.cos(phases) + 1j * np.sin(phases)
+    right, left = integrand.shape(cosiota, psi)
+
+    # The terms are indexed by orientation, amplitude and phase, and changed in place.
+    terms = quadrature.evaluate_multiples(
+        integrand.surface,
+        amplitudes,
+        right[:, None] * rotations,
+        left[:, None] * rotations,
     )
-    turn = np.cos(phases) + 1j * np.sin(phases)
-    right, left = (part[:, None] * turn for part in integrand.shape(cosiota, psi))
-    terms = quadrature.evaluate_multiples(integrand.surface, amplitudes, right, left)
-    terms += (
-        integrand.ln_factors(amplitudes)
-        + np.log(weights * amplitude_stretch * integrand.unit)
-    )[:, :, None]
-    top = terms.max(axis=(1, 2))
-    terms -= top[:, None, None]
-    np.exp(np.maximum(terms, -80.0, out=terms), out=terms)  # underflow is slow
-    return top + np.log(
-        np.einsum("nij,nj->n", terms, weights * phase_stretch) / (2 * np.pi)
-    )
+    ln_weights = np.log(weights * amplitude_jacobians * integrand.unit)
+    terms += (integrand.ln_factors(amplitudes) + ln_weights)[:, :, None]
+    largest = terms.max(axis=(1, 2))
+    terms -= largest[:, None, None]
+    np.maximum(terms, -80.0, out=terms)  # underflow is slow
+    np.exp(terms, out=terms)
+    integrals = np.einsum("nij,nj->n", terms, weights * phase_jacobians)
+    return largest + np.log(integrals / (2 * np.pi))
+
+
+class _Evaluated(NamedTuple):
+    cosiotas: Array
+    psis: Array
+    values: Array
 
 
 class OrientationWeight:
-    """The ``ln_weight`` that one harmonic puts on the other's grid: its ln Bayes factor at each orientation.
+    """The weight that one harmonic puts on the other's grid of orientations.
 
-    A grid that is being refined asks again for most of its nodes, so the last answer is kept.
+    It is the harmonic's ln Bayes factor at each orientation. A grid that is being
+    refined asks again for most of its nodes, so the last answer is kept.
     """
 
-    def __init__(self, integrand: HarmonicIntegrand) -> None:
+    def __init__(self, integrand: Integrand) -> None:
+        assert isinstance(integrand, HarmonicIntegrand)
+        self.secondary_peaks = integrand.peaks[1:]
         self._integrand = integrand
-        self._last = np.empty(0), np.empty(0), np.empty((0, 0))
+        self._last = _Evaluated(np.empty(0), np.empty(0), np.empty((0, 0)))
 
     def __call__(self, cosiota: Array, psi: Array) -> Array:
-        integrand, cosiotas, psis = self._integrand, cosiota.ravel(), psi.ravel()
+        integrand = self._integrand
+        cosiotas = cosiota.ravel()
+        psis = psi.ravel()
+
+        # The tangent's height is good enough wherever the likelihood is irrelevant.
         heights = integrand.fit(cosiotas[:, None], psis).ln_height
-        values = (
-            heights + integrand.ln_flat_factor + math.log(integrand.unit)
-        )  # good enough where it is irrelevant
-        wanted = heights > quadrature.tangent_height(
-            integrand.surface.tails, _IRRELEVANT - integrand.tension**2 / 2
+        values = heights + integrand.ln_flat_factor + math.log(integrand.unit)
+        ln_irrelevant = _IRRELEVANT_BELOW - integrand.tension**2 / 2
+        needed = heights > quadrature.tangent_height(
+            integrand.surface.tails, ln_irrelevant
         )
-        (_, new_i, old_i), (_, new_j, old_j) = (
-            np.intersect1d(new, old, return_indices=True)
-            for new, old in zip((cosiotas, psis), self._last, strict=False)
+
+        last = self._last
+        _, rows, last_rows = np.intersect1d(
+            cosiotas, last.cosiotas, return_indices=True
         )
-        values[np.ix_(new_i, new_j)], wanted[np.ix_(new_i, new_j)] = (
-            self._last[2][np.ix_(old_i, old_j)],
-            False,
-        )
-        i, j = np.nonzero(wanted)
-        for start in range(0, len(i), _BLOCK):
-            block = i[start : start + _BLOCK], j[start : start + _BLOCK]
-            ln_integral = _ln_integral(integrand, cosiotas[block[0]], psis[block[1]])
-            values[block] = np.where(
-                ln_integral > -1e20, ln_integral, values[block]
-            )  # beyond the series' reach
-        self._last = cosiotas, psis, values
-        ln_jacobian = (
-            0.0 if integrand.prior.iota else np.log(siniota_of(cosiotas))[:, None]
-        )
-        return values + integrand.ln_offset + ln_jacobian
+        _, columns, last_columns = np.intersect1d(psis, last.psis, return_indices=True)
+        values[np.ix_(rows, columns)] = last.values[np.ix_(last_rows, last_columns)]
+        needed[np.ix_(rows, columns)] = False
+
+        needed_rows, needed_columns = np.nonzero(needed)
+        for start in range(0, len(needed_rows), _BLOCK):
+            rows = needed_rows[start : start + _BLOCK]
+            columns = needed_columns[start : start + _BLOCK]
+            ln_integrals = _ln_integral(integrand, cosiotas[rows], psis[columns])
+            within_reach = ln_integrals > -1e20  # of the power series
+            values[rows[within_reach], columns[within_reach]] = ln_integrals[
+                within_reach
+            ]
+        self._last = _Evaluated(cosiotas, psis, values)
+
+        ln_weights = values + integrand.ln_offset
+        if integrand.prior.iota:
+            return ln_weights
+        ln_jacobians = np.log(siniota_of(cosiotas))
+        return ln_weights + ln_jacobians[:, None]

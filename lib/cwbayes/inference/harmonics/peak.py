@@ -1,4 +1,8 @@
-"""The peak of the two harmonics' joint posterior, about which both likelihoods are expanded."""
+"""The peak of the two harmonics' joint posterior.
+
+Both likelihoods are expanded about this peak. A *tangent* is the Gaussian that touches
+one of them at a point: see the quadrature's README.
+"""
 
 import math
 from collections.abc import Sequence
@@ -20,8 +24,13 @@ from cwbayes.inference.quadrature import (
 )
 from cwbayes.inference.sums import Sums
 
-_OFFSETS = np.linspace(-1, 1, 33)
-_SETTLED = 0.05  # the squared step, in standard deviations, at which climbing stops
+# The nodes of the shrinking grid, as shares of its reach.
+_NODES = np.linspace(-1, 1, 33)
+_CENTRE = len(_NODES) // 2
+# The grid resolves a peak if ln L varies by less than this among neighbouring nodes.
+_RESOLVED_BELOW = 0.3
+# The squared step, in standard deviations, at which climbing stops.
+_SETTLED_BELOW = 0.05
 _MOST_STEPS = 40
 
 
@@ -36,6 +45,8 @@ class Harmonic:
 
 
 class Peak(NamedTuple):
+    """A local maximum of the joint posterior."""
+
     height: float  # ln(likelihood × prior), up to a constant
     cosiota: float
     psi: float
@@ -45,60 +56,71 @@ class Peak(NamedTuple):
 def _best_orientation(
     harmonics: Sequence[Harmonic], tangents: Sequence[Tangent], orientation: Orientation
 ) -> tuple[Array, Array, float]:
-    """cos ι, ψ and their ln prior where the tangents' product is highest, from a shrinking grid in ι and γ = 4ψ."""
-    iota, gamma, reach = math.pi / 2, 0.0, math.pi
+    """cos ι, ψ and their ln prior, where the product of the tangents is highest.
+
+    The search is a shrinking grid in ι and γ = 4ψ.
+    """
+    iota = math.pi / 2
+    gamma = 0.0
+    reach = math.pi
     for _ in range(_MOST_STEPS):
-        iotas, gammas = (
-            np.clip(iota + reach * _OFFSETS, 0, math.pi),
-            gamma + reach * _OFFSETS,
-        )
-        heights = ln_prior = ln_orientation_prior(tuple(orientation), iotas, gammas)
+        iotas = np.clip(iota + reach * _NODES, 0, math.pi)
+        gammas = gamma + reach * _NODES
+        ln_priors = ln_orientation_prior(tuple(orientation), iotas, gammas)
+        heights = ln_priors
         for harmonic, tangent in zip(harmonics, tangents, strict=True):
             shape = harmonic.shape(np.cos(iotas)[:, None], gammas / 4)
             heights = heights + fit_amplitude(tangent, harmonic.prior, shape).ln_height
-        i, j = divmod(int(np.argmax(heights)), len(gammas))
-        iota, gamma = iotas[i], gammas[j]
-        if (
-            np.ptp(heights[max(i - 1, 0) : i + 2, max(j - 1, 0) : j + 2]) < 0.3
-        ):  # the grid resolves the peak
+
+        row, column = divmod(int(np.argmax(heights)), len(gammas))
+        iota = iotas[row]
+        gamma = gammas[column]
+        around = heights[max(row - 1, 0) : row + 2, max(column - 1, 0) : column + 2]
+        if np.ptp(around) < _RESOLVED_BELOW:
             break
-        # A best node on the rim, and well above the centre, means a ridge that leads out of the grid.
-        on_rim = (
-            {i, j} & {0, len(_OFFSETS) - 1}
-            and heights[i, j] > heights[16, 16] + 0.1
-            and reach < math.pi
-        )
-        reach = reach if on_rim else reach / 3
-    return np.array(math.cos(iota)), np.array(gamma / 4), float(ln_prior[i, j])
+
+        # A best node on the rim, well above the centre, means a ridge that leads out.
+        on_rim = bool({row, column} & {0, len(_NODES) - 1})
+        is_higher = heights[row, column] > heights[_CENTRE, _CENTRE] + 0.1
+        if not (on_rim and is_higher and reach < math.pi):
+            reach /= 3
+    return np.array(math.cos(iota)), np.array(gamma / 4), float(ln_priors[row, column])
 
 
 def climb(
     harmonics: Sequence[Harmonic],
     start: Sequence[Tangent],
     orientation: Orientation,
-    led_by: slice,
+    leader: int | None = None,
 ) -> Peak:
-    """Reweighted least squares. The harmonics in ``led_by`` alone choose the first orientation."""
+    """The nearest peak, by iteratively reweighted least squares.
+
+    If ``leader`` is the index of one harmonic, it alone chooses the first orientation.
+    """
     tangents = list(start)
-    for steps in range(_MOST_STEPS):
-        leaders = slice(None) if steps else led_by
-        cosiota, psi, height = _best_orientation(
-            harmonics[leaders], tangents[leaders], orientation
-        )
-        moved = 0.0
+    for step in range(_MOST_STEPS):
+        if leader is None:
+            best = _best_orientation(harmonics, tangents, orientation)
+        else:
+            leading = harmonics[leader]
+            best = _best_orientation([leading], [tangents[leader]], orientation)
+        cosiota, psi, height = best
+
+        squared_step = 0.0
         for index, harmonic in enumerate(harmonics):
-            right, left = shape = harmonic.shape(cosiota, psi)
-            fit = fit_amplitude(tangents[index], harmonic.prior, shape)
+            right, left = harmonic.shape(cosiota, psi)
+            fit = fit_amplitude(tangents[index], harmonic.prior, (right, left))
             amplitude = fit.h0 * np.exp(1j * np.angle(fit.overlap))
             point = complex(amplitude * right), complex(amplitude * left)
-            moved += tangents[index].chi_squared(point)
+
+            squared_step += tangents[index].chi_squared(point)
             tangents[index] = tangent_at(harmonic.sums, harmonic.student_t, point)
             height += ln_likelihood(harmonic.sums, harmonic.student_t, point)
-            height -= (
-                float(fit.h0 / harmonic.prior.h0_scale) ** 2 / 2
-                if harmonic.prior.h0_scale
-                else 0.0
-            )
-        if moved < _SETTLED * (steps + 1) and leaders == slice(None):
+            if harmonic.prior.h0_scale:
+                height -= float(fit.h0 / harmonic.prior.h0_scale) ** 2 / 2
+
+        # A slow climb is on a flat ridge, where any point serves.
+        if leader is None and squared_step < _SETTLED_BELOW * (step + 1):
             break
+        leader = None
     return Peak(height, float(cosiota), float(psi), tangents)

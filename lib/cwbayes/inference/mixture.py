@@ -1,0 +1,190 @@
+"""The posterior as a mixture, over the modulation's θ, of ordinary posteriors::
+
+    p(h0 | B) = Σ_θ p(θ | B) p(h0 | B, θ),    p(θ | B) ∝ p(θ) × evidence(θ)
+
+The paper's own case has no θ, and is the mixture with one member. Otherwise the
+modulation proposes where the evidence lies, `strata.py` picks members to stand for all
+of it, `solve.py` solves each one, and this module adds them up.
+"""
+
+import functools
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cwbayes._arrays import Array
+from cwbayes.inference.draws import Draws
+from cwbayes.inference.mixture_draws import draw_from_mixture
+from cwbayes.inference.problem import Problem
+from cwbayes.inference.progress import in_threads
+from cwbayes.inference.quadrature import NODES, TO_LEGENDRE, WEIGHTS, Marginal
+from cwbayes.inference.solve import FULL, MEMBER, ODDS, Solution, solve
+from cwbayes.inference.strata import Correction, Strata, ever_finer_strata
+
+# The number of strata to begin with. A few suffice for one θ with few distinct values.
+_FEW_STRATA = 32
+_MANY_STRATA = 128
+_FEW_TEMPLATES = 30
+# The aim for the relative standard error of each harmonic's limit. The evidence may
+# have twice that. A member with two harmonics costs a hundred times more, so the aim is
+# lower.
+_TARGET_ERRORS_OF_ONE = {2: 0.003}
+_TARGET_ERRORS_OF_TWO = {2: 0.007, 1: 0.015}
+_CREDIBILITY = 0.95
+# Odds that are only to be ranked need fewer members, and less accuracy.
+FIRST_STRATA_FOR_ODDS = 8
+_TARGET_ERROR_FOR_ODDS = 0.02
+
+# The mixture's first panels end at these quantiles.
+_EDGE_LEVELS = (1e-4, 0.02, 0.25, 0.6, 0.9, 0.99, 0.9999)
+_PANEL_TOLERANCE = 0.1 * FULL.amplitude
+_MOST_KNOTS = 500
+_MOST_ROUNDS = 20
+_MOST_PANELS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """The `Solution` of a problem with a modulation."""
+
+    amplitudes: Mapping[int, Marginal]  # by harmonic
+    snrs: Mapping[int, float]  # at the best θ
+    errors: Mapping[int, float]
+    templates: float
+    make_draws: Callable[[], Draws]  # called on first use, since a limit needs none
+
+    joint_converged = True
+
+    @property
+    def ln_evidence(self) -> float:
+        return self.amplitudes[2].ln_evidence
+
+    @functools.cached_property
+    def joint(self) -> Draws:
+        return self.make_draws()
+
+    def amplitude(self, harmonic: int) -> Marginal:
+        return self.amplitudes[harmonic]
+
+    def mixture_error(self, harmonic: int) -> float:
+        return self.errors[harmonic]
+
+    def snr(self, harmonic: int) -> float:
+        return self.snrs[harmonic]
+
+
+def _mixed(members: Sequence[Marginal], weights: Array, ln_evidence: float) -> Marginal:
+    """The weighted sum of the members' marginals, on panels of its own."""
+
+    def pdf(h0: Array) -> Array:
+        return np.tensordot(weights, [member.pdf(h0) for member in members], axes=1)
+
+    def cdf(h0: Array) -> Array:
+        return np.tensordot(weights, [member.cdf(h0) for member in members], axes=1)
+
+    knots = np.unique([member.quantile([0.0, *_EDGE_LEVELS]) for member in members])
+    knots = knots[:: 1 + len(knots) // _MOST_KNOTS]
+    inner_edges = np.interp(_EDGE_LEVELS, cdf(knots), knots)
+    lowest = min(member.edges[0] for member in members)
+    highest = max(member.edges[-1] for member in members)
+    edges = np.unique([lowest, *inner_edges, highest])
+
+    # Halve each panel until its polynomial is smooth and holds the right probability.
+    for rounds_left in reversed(range(_MOST_ROUNDS)):
+        half_widths = np.diff(edges) / 2
+        densities = pdf(edges[:-1, None] + half_widths[:, None] * (NODES + 1))
+        masses = half_widths * (densities @ WEIGHTS)
+        highest_terms = np.abs(densities @ TO_LEGENDRE[-2:].T).sum(axis=1)
+        errors = half_widths * highest_terms / len(NODES)
+        errors += np.abs(masses - np.diff(cdf(edges)))
+
+        unresolved = errors >= _PANEL_TOLERANCE
+        if not unresolved.any() or not rounds_left or len(edges) > _MOST_PANELS:
+            break
+        middles = edges[:-1] + half_widths
+        edges = np.union1d(edges, middles[unresolved])
+
+    errors += masses * (weights @ [member.errors.sum() for member in members])
+    outside = float(weights @ [member.outside for member in members])
+    return Marginal(edges, densities / masses.sum(), errors, outside, ln_evidence)
+
+
+def _limit_error(
+    mixed: Marginal, members: Sequence[Marginal], strata: Strata, correction: Correction
+) -> float:
+    """The relative standard error of the 95% limit, from the scatter of the members."""
+    limit = float(mixed.quantile(_CREDIBILITY))
+    excesses = np.array([member.cdf(limit) for member in members]) - _CREDIBILITY
+    error_in_probability = strata.standard_error(
+        np.exp(correction.ln_ratios) * excesses
+    )
+    return error_in_probability / float(mixed.pdf(limit) * limit)
+
+
+def _member_marginals(problem: Problem, theta: Array) -> dict[int, Marginal]:
+    member = solve(problem.at(theta), MEMBER)
+    return {harmonic: member.amplitude(harmonic) for harmonic in problem.harmonics}
+
+
+def marginalise(problem: Problem) -> Solution:
+    """Solve any problem, adding members until its limits have converged."""
+    if problem.modulation is None:
+        return solve(problem)
+
+    proposal = problem.modulation.propose(problem)
+    is_simple = proposal.templates < _FEW_TEMPLATES and proposal.thetas.shape[1] == 1
+    first_count = _FEW_STRATA if is_simple else _MANY_STRATA
+    targets = _TARGET_ERRORS_OF_TWO if 1 in problem.harmonics else _TARGET_ERRORS_OF_ONE
+    solve_member = functools.partial(_member_marginals, problem)
+    solved: dict[int, dict[int, Marginal]] = {}  # by the cell's row, then by harmonic
+
+    for strata in ever_finer_strata(proposal, first_count):
+        new_rows = [row for row in strata.rows if row not in solved]
+        thetas = proposal.thetas[new_rows]
+        results = in_threads(solve_member, thetas, "templates", problem.progress)
+        solved.update(zip(new_rows, results, strict=True))
+        ln_evidences = np.array([solved[row][2].ln_evidence for row in strata.rows])
+        correction = Correction.of(proposal, strata, ln_evidences)
+
+        amplitudes = {}
+        errors = {}
+        for harmonic in problem.harmonics:
+            # Copies, so that the large tables which they build are freed with them.
+            members = [replace(solved[row][harmonic]) for row in strata.rows]
+            mixed = _mixed(members, correction.weights, correction.ln_evidence)
+            limit_error = _limit_error(mixed, members, strata, correction)
+            amplitudes[harmonic] = mixed
+            errors[harmonic] = max(limit_error, correction.evidence_error / 2)
+        if all(errors[harmonic] < target for harmonic, target in targets.items()):
+            break
+
+    best = solve(problem.at(proposal.thetas[proposal.ln_evidences.argmax()]), MEMBER)
+    return Mixture(
+        amplitudes=amplitudes,
+        snrs={harmonic: best.snr(harmonic) for harmonic in problem.harmonics},
+        errors=errors,
+        templates=proposal.templates,
+        make_draws=functools.partial(
+            draw_from_mixture, problem, proposal, strata, correction
+        ),
+    )
+
+
+def ln_evidence(problem: Problem) -> float:
+    """The evidence alone: less exact than that of `marginalise`, and far quicker."""
+    if problem.modulation is None:
+        return solve(problem, ODDS).ln_evidence
+
+    proposal = problem.modulation.propose(problem)
+
+    @functools.cache
+    def member_ln_evidence(row: int) -> float:
+        return solve(problem.at(proposal.thetas[row]), ODDS).ln_evidence
+
+    for strata in ever_finer_strata(proposal, FIRST_STRATA_FOR_ODDS):
+        ln_evidences = np.array([member_ln_evidence(row) for row in strata.rows])
+        correction = Correction.of(proposal, strata, ln_evidences)
+        if correction.evidence_error < _TARGET_ERROR_FOR_ODDS:
+            break
+    return correction.ln_evidence

@@ -1,0 +1,180 @@
+"""An uncertain phase: offsets from the par file's timing. See docs/uncertain-phase.md.
+
+A signal whose timing is not the heterodyne's keeps a slowly turning phase in B_k::
+
+    g(t; θ) = sinc(sweep) × exp(2πi Σ_i θ_i cycles_i(t))
+
+Here θ_i is one offset, such as that of F0. The sweep is the change of that phase within
+one bin, in cycles: averaging over the bin keeps only sinc(sweep) of the signal.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from cwbayes._arrays import Array
+from cwbayes.errors import InputError, warn
+from cwbayes.inference.modulations.base import Modulation, PhaseFreedom, Proposal
+from cwbayes.inference.modulations.timing_phase import phase_basis
+from cwbayes.inference.modulations.timing_windows import (
+    Vary,
+    Window,
+    checked_vary,
+    windows_of,
+)
+from cwbayes.inference.parameters import Kind, Parameter
+from cwbayes.inference.problem import Problem
+from cwbayes.inference.reduced import ReducedSet
+from cwbayes.inference.samples import Gain
+from cwbayes.inference.scan import timing as scan
+from cwbayes.model.clock import mjd_to_gps
+from cwbayes.model.constants import DAY_S
+from cwbayes.model.data import HeterodynedData
+from cwbayes.model.pulsar import Pulsar
+
+# Below this sweep, in cycles, a bin loses under 10⁻⁷ of the signal.
+_LOSSLESS_SWEEP = 2e-4
+# Below this share of its knee, the heterodyne's ninth-order filter loses under 0.1%.
+_FLAT_SHARE_OF_KNEE = 0.7
+# The Earth's Doppler shift, which does not count against a window.
+_DOPPLER_ALLOWANCE = 1 + 2e-4
+
+
+@dataclass(frozen=True)
+class TimingOffsets(Modulation):
+    """Offsets from the par file, each with a window as its prior.
+
+    The basis has the shape (2, windows, samples): the cycles, then the sweeps, per unit
+    of each offset. Only `basis` needs ``pulsar`` and ``epoch_gps``.
+    """
+
+    kind = "offsets"
+
+    windows: tuple[Window, ...]
+    pulsar: Pulsar | None = None
+    epoch_gps: float = 0.0  # from which the offsets of the spin count
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        return tuple(
+            Parameter(
+                name=window.name,
+                label=f"Δ{window.key}",
+                unit=window.unit,
+                low=-window.reach,
+                high=window.reach,
+                kind=Kind.MODULATION,
+            )
+            for window in self.windows
+        )
+
+    @property
+    def _reaches(self) -> Array:
+        return np.array([window.reach for window in self.windows])
+
+    def basis(self, data: HeterodynedData, harmonic: int, times_gps: Array) -> Array:
+        assert self.pulsar is not None
+        pulsar = _as_heterodyned(self.pulsar, data)
+        rotations, rates_hz = phase_basis(
+            self.windows, pulsar, data.detector, times_gps, self.epoch_gps
+        )
+        furthest_hz = harmonic * float((self._reaches @ np.abs(rates_hz)).max())
+        _check_bandwidth(data, harmonic, self.windows, furthest_hz)
+        return harmonic * np.array([rotations, rates_hz * data.step_s])
+
+    def gain(self, basis: Array, theta: Array) -> Gain:
+        cycles = theta @ basis[0]
+        sweeps = theta @ basis[1]
+        if np.abs(sweeps).max() < _LOSSLESS_SWEEP:
+            return Gain(cycles)
+        kept = np.sinc(sweeps.astype(np.float32))  # many times faster than in float64
+        return Gain(cycles, kept.astype(float))
+
+    def propose(self, problem: Problem) -> Proposal:
+        return scan.propose(problem, self.windows)
+
+    def planned_seconds(self, problem: Problem) -> float:
+        return scan.planned_seconds(problem, self.windows)
+
+    def phase_freedom(self, basis: Array) -> PhaseFreedom:
+        return PhaseFreedom(cycles=basis[0], reaches=self._reaches)
+
+    def record(self) -> dict[str, Any]:
+        return {"windows": [asdict(window) for window in self.windows]}
+
+    @classmethod
+    def from_record(cls, record: Mapping[str, Any]) -> Self:
+        return cls(tuple(Window(**fields) for fields in record["windows"]))
+
+    def summary(self, templates: float) -> dict[str, Any]:
+        priors = {
+            window.key: {
+                "prior": "gaussian" if window.gaussian else "uniform",
+                "width": window.width,
+                "unit": window.unit,
+            }
+            for window in self.windows
+        }
+        return {
+            "vary": priors,
+            "templates": round(templates),
+            "vary_method": "grid" if scan.uses_grid(self.windows) else "sampler",
+        }
+
+
+def timing_offsets(
+    vary: Vary, pulsar: Pulsar, sets: Sequence[ReducedSet]
+) -> Modulation | None:
+    """The modulation that ``vary`` asks for, or None if it leaves nothing to vary.
+
+    The offsets of the spin count from PEPOCH, or without one from the first sample.
+    """
+    spans_gps = np.concatenate([one.use.chunk_spans_gps for one in sets])
+    spans_mjd = (spans_gps - mjd_to_gps(0)) / DAY_S
+    lowest_harmonic = min(one.harmonic for one in sets)
+    windows = windows_of(
+        vary, pulsar, spans_mjd.min(), spans_mjd.max(), lowest_harmonic
+    )
+
+    has_glitch = any(window.is_glitch for window in windows)
+    if "GLPH" in checked_vary(vary) and not has_glitch:
+        warn(
+            f"{pulsar.label}: no glitch (GLEP) lies within the data, so varying GLPH "
+            "changes nothing."
+        )
+    if not windows:
+        return None
+
+    if pulsar.timing and pulsar.timing.spin_epoch_mjd is not None:
+        epoch_gps = mjd_to_gps(float(pulsar.timing.spin_epoch_mjd))
+    else:
+        epoch_gps = min(one.data.times_gps[0] for one in sets)
+    return TimingOffsets(windows, pulsar, epoch_gps)
+
+
+def _as_heterodyned(pulsar: Pulsar, data: HeterodynedData) -> Pulsar:
+    """A par file that states no time scale has the one that the heterodyne was told."""
+    if pulsar.timing is None or pulsar.timing.units:
+        return pulsar
+    units = data.provenance.settings.get("units")
+    return replace(pulsar, timing=replace(pulsar.timing, units=units))
+
+
+def _check_bandwidth(
+    data: HeterodynedData, harmonic: int, windows: Sequence[Window], furthest_hz: float
+) -> None:
+    """Beyond half a cycle per bin, two offsets give the same samples."""
+    nyquist_hz = 0.5 / (data.step_s or np.inf)
+    knee_hz = data.provenance.settings.get("knee_hz", np.inf)
+    limit_hz = min(nyquist_hz, _FLAT_SHARE_OF_KNEE * knee_hz)
+    if furthest_hz <= limit_hz * _DOPPLER_ALLOWANCE:
+        return
+    keys = " and ".join(window.key for window in windows if not window.is_glitch)
+    frequency = "twice the spin frequency" if harmonic == 2 else "the spin frequency"
+    raise InputError(
+        f"{data.label}: the window in {keys} moves the signal, at {frequency}, by up "
+        f"to {furthest_hz:.3g} Hz, but these bins of {data.step_s:g} s hold only "
+        f"±{limit_hz:.3g} Hz. Narrow the window, or heterodyne with shorter bins."
+    )

@@ -1,0 +1,186 @@
+"""The rotational phase that each timing offset adds.
+
+That phase is N(t) - N_het(t), in rotations, where N_het is what the heterodyne removed.
+It is linear in the spin terms of Eq. 4 and in a glitch's phase. For the position and
+the orbit it is linearised, and a window too wide for that is refused.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+import erfa
+import numpy as np
+
+from cwbayes._arrays import Array
+from cwbayes.errors import InputError
+from cwbayes.inference.geometry import detector_positions_s
+from cwbayes.inference.modulations.timing_windows import (
+    ORBIT,
+    POSITION,
+    SPIN,
+    Window,
+    glitch_epochs_mjd,
+)
+from cwbayes.model.clock import mjd_to_gps
+from cwbayes.model.constants import DAY_S
+from cwbayes.model.detectors import Detector
+from cwbayes.model.pulsar import Pulsar
+from cwbayes.timing.delays import direction
+from cwbayes.timing.pint_terms import PintTerms
+
+_RADIANS_PER_UNIT = {
+    "RAJ": erfa.DS2R,
+    "DECJ": erfa.DAS2R,
+    "ELONG": erfa.DD2R,
+    "ELAT": erfa.DD2R,
+}
+_TO_ECLIPTIC = erfa.rx(erfa.obl06(erfa.DJ00, 0.0), np.eye(3))
+# The step over which a slope is measured, as a share of the window's reach.
+_SLOPE_STEP = 0.01
+# The r.m.s. departure from a line at the window's edge. It costs under 1% of a signal.
+_MOST_CURVATURE_CYCLES = 0.02
+# An orbit that adds less than this to the spin terms is not worth loading PINT for.
+_NEGLIGIBLE_CYCLES = 1e-3
+
+
+def _moved_direction(pulsar: Pulsar, key: str, offset: float) -> Array:
+    """The unit vector to the pulsar, with one coordinate moved."""
+    to_frame = _TO_ECLIPTIC if key in ("ELONG", "ELAT") else np.eye(3)
+    towards = to_frame @ erfa.s2c(pulsar.ra_rad, pulsar.dec_rad)
+    longitude_rad, latitude_rad = erfa.c2s(towards)
+    if key in ("DECJ", "ELAT"):
+        latitude_rad += offset * _RADIANS_PER_UNIT[key]
+    else:
+        longitude_rad += offset * _RADIANS_PER_UNIT[key]
+    return to_frame.T @ erfa.s2c(longitude_rad, latitude_rad)
+
+
+def _with_orbit_moved(pulsar: Pulsar, key: str, offset: float) -> Pulsar:
+    """The pulsar with one orbital element moved."""
+    all_terms = pulsar.timing.pint_terms if pulsar.timing else ()
+    terms = {term.key: term for term in all_terms}
+
+    # The par reader may have turned T0 into TASC, or PB into FB0.
+    if key == "T0" and key not in terms:
+        key = "TASC"
+    if key == "PB" and key not in terms and "FB0" in terms:
+        frequency_hz = float(terms["FB0"].fields[0])
+        change_of_period = frequency_hz * offset * DAY_S  # as a share of the period
+        key = "FB0"
+        offset = -frequency_hz * change_of_period / (1 + change_of_period)
+
+    if key not in terms or pulsar.timing is None:
+        known = ", ".join(name for name in ORBIT if name in terms)
+        advice = f"Its orbit has {known}." if known else "It has no orbit."
+        raise InputError(f"{pulsar.label}: there is no {key} to vary. {advice}")
+
+    value = Decimal(terms[key].fields[0]) + Decimal(offset)
+    moved = terms[key]._replace(fields=(str(value),))
+    new_terms = tuple(moved if term.key == key else term for term in all_terms)
+    return replace(pulsar, timing=replace(pulsar.timing, pint_terms=new_terms))
+
+
+class _Arrivals:
+    """When the signal that reaches a detector at some times left the pulsar (Eq. 5).
+
+    The times are good to a few milliseconds. ``spin_reach_hz`` is the largest offset of
+    the spin frequency, which decides whether the orbit's delay matters.
+    """
+
+    def __init__(
+        self, pulsar: Pulsar, detector: Detector, times_gps: Array, spin_reach_hz: float
+    ) -> None:
+        timing = pulsar.timing
+        self._pulsar = pulsar
+        self._detector_s = detector_positions_s(detector, times_gps).T
+
+        towards = erfa.s2c(pulsar.ra_rad, pulsar.dec_rad)
+        if timing:  # which may have a proper motion
+            towards = direction(pulsar, timing, times_gps)
+        roemer_s = np.sum(self._detector_s * towards, axis=1)
+        self._barycentric_s = times_gps + roemer_s  # counted as GPS time is
+        if timing and timing.units == "TCB":
+            since_1977_s = self._barycentric_s - mjd_to_gps(erfa.DJM77)
+            self._barycentric_s += erfa.ELB * since_1977_s
+
+        terms = timing.pint_terms if timing else ()
+        orbit_s = sum(float(term.fields[0]) for term in terms if term.key == "A1")
+        self.emitted_s = self._barycentric_s
+        if 2 * spin_reach_hz * orbit_s > _NEGLIGIBLE_CYCLES:
+            self.emitted_s = self._barycentric_s + self._binary_delay_s(pulsar)
+
+    def _binary_delay_s(self, pulsar: Pulsar) -> Array:
+        assert pulsar.timing
+        mjd = (self._barycentric_s.astype(np.longdouble) - mjd_to_gps(0)) / DAY_S
+        return PintTerms(pulsar, pulsar.timing).evaluate(mjd, self._detector_s)[0]
+
+    def delay_s(self, key: str, offset: float) -> Array:
+        """The part of the delay that depends on this key, with the key moved."""
+        if key in POSITION:
+            return self._detector_s @ _moved_direction(self._pulsar, key, offset)
+        return self._binary_delay_s(_with_orbit_moved(self._pulsar, key, offset))
+
+
+def _linearised(arrivals: _Arrivals, window: Window, spin_hz: Array) -> Array:
+    """Rotations per unit of an offset in the position or the orbit."""
+    at_centre_s = arrivals.delay_s(window.key, 0.0)
+    nearby_s = arrivals.delay_s(window.key, _SLOPE_STEP * window.reach)
+    at_edge_s = arrivals.delay_s(window.key, window.reach)
+
+    linear_change_s = (nearby_s - at_centre_s) / _SLOPE_STEP
+    remainder_s = at_edge_s - at_centre_s - linear_change_s
+    curvature_cycles = 2 * float(np.std(spin_hz * remainder_s))
+    if curvature_cycles > _MOST_CURVATURE_CYCLES:
+        factor = math.sqrt(curvature_cycles / _MOST_CURVATURE_CYCLES)
+        raise InputError(
+            f"The window in {window.key} is too wide: at its edge the phase is "
+            f"{curvature_cycles:.2g} cycles from linear in the offset. Make it "
+            f"at least {factor:.2g} times narrower."
+        )
+    return spin_hz * linear_change_s / window.reach
+
+
+def phase_basis(
+    windows: Sequence[Window],
+    pulsar: Pulsar,
+    detector: Detector,
+    times_gps: Array,
+    epoch_gps: float,
+) -> tuple[Array, Array]:
+    """Rotations per unit of each offset, and their rates per second.
+
+    Both arrays are (windows, times). The offsets of the spin count from ``epoch_gps``.
+    """
+    span_s = float(np.abs(times_gps - epoch_gps).max())
+    spin_reach_hz = sum(
+        window.reach * span_s ** SPIN.index(window.key)
+        for window in windows
+        if window.key in SPIN
+    )
+    # Each time is taken twice, a second apart, to give the rates.
+    paired_times_gps = np.concatenate([times_gps, times_gps + 1])
+    arrivals = _Arrivals(pulsar, detector, paired_times_gps, spin_reach_hz)
+    elapsed_s = arrivals.emitted_s - epoch_gps
+
+    rows = []
+    for window in windows:
+        if window.key in SPIN:
+            power = SPIN.index(window.key) + 1
+            rows.append(elapsed_s**power / math.factorial(power))
+        elif window.is_glitch:
+            glitch_gps = mjd_to_gps(glitch_epochs_mjd(pulsar)[window.key])
+            is_after = arrivals.emitted_s[: len(times_gps)] > glitch_gps
+            rows.append(np.tile(is_after, 2).astype(float))  # a step has no rate
+        elif pulsar.f0_hz is None:
+            raise InputError(
+                f"{pulsar.label}: varying {window.key} needs the spin frequency. "
+                "Give F0."
+            )
+        else:
+            spin_hz = pulsar.f0_hz + pulsar.f1_hz_per_s * elapsed_s
+            rows.append(_linearised(arrivals, window, spin_hz))
+
+    rotations, a_second_later = np.split(np.array(rows), 2, axis=1)
+    return rotations, a_second_later - rotations

@@ -1,0 +1,64 @@
+"""One harmonic's samples, with each chunk's noise level held fixed.
+
+With σ fixed the likelihood is Gaussian, and the chunks no longer matter. A template is
+then just two complex numbers: the totals P and Q of `sums.py` over all the data.
+"""
+
+import math
+
+import numpy as np
+
+from cwbayes._arrays import Array
+from cwbayes.inference.problem import Problem
+from cwbayes.inference.sums import combine
+
+
+class WeightedSamples:
+    """All detectors' samples at one harmonic, scaled so that the total W is one.
+
+    Student-t reads each chunk's σ off its power. A loud signal swells that power, so
+    ``residuals`` may give each chunk's power with the signal removed.
+    """
+
+    def __init__(
+        self, problem: Problem, harmonic: int, residuals: Array | None = None
+    ) -> None:
+        samples = problem.samples_at(harmonic)
+        sums = combine(problem.sums_at(harmonic))
+
+        # The weights are 1/σ² of each chunk. The Gaussian sums already hold them.
+        weights = np.ones(len(sums.count))
+        energy_weights = weights
+        if problem.student_t and residuals is not None:
+            weights = 2 * sums.count / residuals
+            energy_weights = weights
+        elif problem.student_t:
+            weights = 2 * sums.count / sums.power
+            # On noise, the next order of Eq. 25 gives back 1/m of a signal's energy.
+            energy_weights = weights * (1 - 1 / sums.count)
+        sample_weights = np.repeat(weights, sums.count)
+
+        self.harmonic = harmonic
+        self.times_gps = samples.times_gps
+        self.norm = float(energy_weights @ sums.norm)  # the total W, before scaling
+        self.cross = complex(energy_weights @ sums.cross) / self.norm  # the total V
+        self.overlaps = samples.overlaps * sample_weights / math.sqrt(self.norm)
+
+        information = samples.norms * sample_weights
+        self.power_shares = information / information.sum()  # of a signal, by sample
+
+        self.cycles, sweeps = samples.basis
+        self.mean_cycles = self.cycles @ self.power_shares
+        self.mean_sweeps = sweeps @ self.power_shares
+
+    def f_statistic(self, totals: Array) -> Array:
+        """ln L at the best R and L, whatever the prior. ``totals`` has rows P and Q."""
+        right, left = totals
+        # Very short data cannot tell R from L, and would divide by zero.
+        cross = self.cross * (1 - 1e-6)
+        left_alone = left - cross.conjugate() * right
+        return (abs(right) ** 2 + abs(left_alone) ** 2 / (1 - abs(cross) ** 2)) / 2
+
+    def covariance(self, cycles: Array) -> Array:
+        """The covariance over the data of phases that have a mean of zero."""
+        return (cycles * self.power_shares) @ cycles.T

@@ -1,0 +1,208 @@
+"""From sums to the evidence, p(h0) and draws, for one harmonic or two.
+
+This is the only module that chooses a quadrature. The paper's posterior, each member of
+a mixture and each sky shift all come through `OrdinarySolution`.
+"""
+
+import functools
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, Protocol
+
+from cwbayes.inference.harmonics.integrand import OrientationWeight, build_integrands
+from cwbayes.inference.harmonics.joint import TwoHarmonicJoint
+from cwbayes.inference.prior import Prior
+from cwbayes.inference.problem import Problem
+from cwbayes.inference.quadrature import (
+    Integrand,
+    Joint,
+    Marginal,
+    OrientationGrid,
+    build_integrand,
+    integrate,
+    is_thin,
+    marginal_from_grid,
+)
+from cwbayes.inference.sums import Sums
+
+
+class Accuracy(NamedTuple):
+    """The tolerances that steer the quadrature. The errors come out far smaller."""
+
+    series: float  # in ln L, for the power series that stands for many chunks
+    amplitude: float  # in probability, for the marginal of an amplitude
+    orientation: float  # for the grid in cos ι and ψ
+
+
+# For a posterior that is reported. Its errors are about thirty times smaller than this.
+FULL = Accuracy(series=3e-4, amplitude=3e-4, orientation=3e-3)
+# One member among many needs less, since their errors average out.
+MEMBER = Accuracy(series=3e-4, amplitude=2e-3, orientation=0.1)
+# For odds alone, which are still good to 0.003.
+ODDS = Accuracy(series=3e-3, amplitude=3e-3, orientation=0.1)
+
+# Slices have failed if their estimated error is this many times the tolerance.
+_FAILED_ABOVE = 10 / 3
+
+
+class Solution(Protocol):
+    """A problem with its integrals done: an `OrdinarySolution` or a `Mixture`."""
+
+    @property
+    def ln_evidence(self) -> float:
+        """ln of the evidence for a signal over that for noise alone."""
+
+    @property
+    def templates(self) -> float:
+        """About how many values of the modulation's θ the data can tell apart."""
+
+    @property
+    def joint(self) -> Joint:
+        """The distribution of all the parameters together."""
+
+    @property
+    def joint_converged(self) -> bool:
+        """Whether `joint` reached its tolerance."""
+
+    def amplitude(self, harmonic: int) -> Marginal:
+        """The marginal of h0 (Eq. 15), or at harmonic 1 that of C21."""
+
+    def mixture_error(self, harmonic: int) -> float:
+        """The relative error in a limit from letting a few members stand for all θ."""
+
+    def snr(self, harmonic: int) -> float:
+        """The signal-to-noise ratio √(Σ|y_k|²/σ_k²) at the posterior's peak."""
+
+
+class OrdinarySolution:
+    """The `Solution` for a signal with no modulation. Each part is made on first use.
+
+    ``sums`` and ``priors`` are by harmonic, with one `Sums` for each detector.
+    ``known`` holds any amplitudes' marginals that were stored.
+    """
+
+    templates = 1.0
+
+    def __init__(
+        self,
+        sums: Mapping[int, Sequence[Sums]],
+        priors: Mapping[int, Prior],
+        student_t: bool,
+        accuracy: Accuracy = FULL,
+        known: Mapping[int, Marginal] | None = None,
+    ) -> None:
+        self._sums = sums
+        self._priors = priors
+        self._student_t = student_t
+        self._accuracy = accuracy
+        self._amplitudes = dict(known or {})
+        self._grids: dict[int, OrientationGrid] = {}
+
+    @functools.cached_property
+    def integrands(self) -> Mapping[int, Integrand]:
+        """Likelihood × prior for each harmonic, centred on the posterior's peak."""
+        tolerance = self._accuracy.series
+        if 1 in self._sums:
+            return build_integrands(
+                self._sums, self._priors, self._student_t, tolerance
+            )
+        sums = self._sums[2]
+        return {2: build_integrand(sums, self._student_t, self._priors[2], tolerance)}
+
+    def grid(self, harmonic: int) -> OrientationGrid:
+        """One harmonic's four parameters on a grid, with the other integrated out."""
+        if harmonic not in self._grids:
+            integrand = self.integrands[harmonic]
+            tolerance = self._accuracy.orientation
+            if 1 in self._sums:
+                other = self.integrands[3 - harmonic]
+                weight = OrientationWeight(other)
+                peaks = weight.secondary_peaks
+                grid = OrientationGrid(integrand, weight, peaks, tolerance)
+            else:
+                grid = OrientationGrid(integrand, tolerance=tolerance)
+            self._grids[harmonic] = grid
+        return self._grids[harmonic]
+
+    def _choose_quadrature(self) -> Marginal | None:
+        """p(h0) by slices where they can be trusted, or None to ask for the grid.
+
+        Slices, which fix h0 and integrate over the angles, are ten times the quicker.
+        """
+        integrand = self.integrands[2]
+        if 1 in self._sums:
+            return None  # only the grid can carry the other harmonic's weight
+        if is_thin(integrand):
+            return None  # in very short data a slice is a thin ring
+        if integrand.prior.either_spin and self.grid(2).resolved:
+            return None  # a slice gathers its nodes at one peak, and this prior has two
+
+        sliced = integrate(integrand, self._accuracy.amplitude)
+        failed = sliced.errors.sum() > _FAILED_ABOVE * self._accuracy.amplitude
+        if failed and self.grid(2).resolved:
+            return None
+        return sliced
+
+    @functools.cached_property
+    def _sliced(self) -> Marginal | None:
+        return self._choose_quadrature()
+
+    def amplitude(self, harmonic: int) -> Marginal:
+        if harmonic not in self._amplitudes:
+            self._amplitudes[harmonic] = self._sliced or marginal_from_grid(
+                self.integrands[harmonic], self.grid(harmonic), self._accuracy.amplitude
+            )
+        return self._amplitudes[harmonic]
+
+    @property
+    def ln_evidence(self) -> float:
+        # The grid knows the evidence without the further work of finding p(h0).
+        source = self._amplitudes.get(2) or self._sliced or self.grid(2)
+        return source.ln_evidence
+
+    @functools.cached_property
+    def joint(self) -> Joint:
+        if 1 in self._sums:
+            return TwoHarmonicJoint(first=self.grid(1), second=self.grid(2))
+        return self.grid(2)
+
+    @property
+    def joint_converged(self) -> bool:
+        return all(self.grid(harmonic).resolved for harmonic in self._sums)
+
+    def mixture_error(self, harmonic: int) -> float:
+        return 0.0
+
+    def snr(self, harmonic: int) -> float:
+        # For Student-t, each chunk's σ is read off its residual at the peak.
+        tangent = self.integrands[harmonic].surface.tangent
+        _, energy = tangent.overlap_and_energy(*tangent.peak)
+        return math.sqrt(max(energy, 0.0))
+
+    def peak(self, harmonic: int) -> tuple[complex, complex]:
+        """The circular amplitudes R and L of `sums.py` at the posterior's peak."""
+        integrand = self.integrands[harmonic]
+        right, left = integrand.surface.tangent.peak
+        return right * integrand.unit, left * integrand.unit
+
+    @property
+    def ln_likelihood_at_peak(self) -> float:
+        """ln L(signal) - ln L(no signal) at the posterior's peak."""
+        return sum(integrand.ln_offset for integrand in self.integrands.values())
+
+
+def solve(
+    problem: Problem,
+    accuracy: Accuracy = FULL,
+    known: Mapping[int, Marginal] | None = None,
+) -> OrdinarySolution:
+    """The solution of a problem that has no modulation."""
+    assert problem.modulation is None, "`mixture.marginalise` solves this one"
+    sums = {harmonic: problem.sums_at(harmonic) for harmonic in problem.harmonics}
+    priors = {harmonic: problem.prior_at(harmonic) for harmonic in problem.harmonics}
+    return OrdinarySolution(sums, priors, problem.student_t, accuracy, known)
+
+
+def h0_marginal(sums: Sequence[Sums], student_t: bool, prior: Prior) -> Marginal:
+    """p(h0) straight from each detector's sums, for experiments that make their own."""
+    return OrdinarySolution({2: sums}, {2: prior}, student_t).amplitude(2)
