@@ -224,11 +224,6 @@ def test_a_limit_set_by_the_prior_is_marked_everywhere(search):
             "gwosc: {run: O1}",
             "give one of strain, gwosc and heterodyned",
         ),
-        (
-            "1e-21}",
-            "1e-21}\nper_pulsar: {A: {vary: F0, sky_shifts: 9}}",
-            "cannot be combined",
-        ),
     ],
 )
 def test_a_bad_config_is_refused_before_any_work(

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from cwbayes.compendium.statements import tally
-from cwbayes.compendium.tables import aligned
+from cwbayes.display.formats import text_table
 from gather import Entry, by_id, displayed, our_checks, read_json, read_numbers
 
 # The files that are built from the numbers of all the notebooks.
@@ -21,7 +21,7 @@ def _claims_table(claims: list[Entry], heading: str = "claim") -> str:
     rows = [[heading, "expected", "ours", "verdict"]]
     for claim in claims:
         rows.append([claim["id"], *_comparison_cells(claim)])
-    return aligned(rows)
+    return text_table(rows)
 
 
 def _statements_table(statements: list[Entry], claims: dict[str, Entry]) -> str:
@@ -37,7 +37,7 @@ def _statements_table(statements: list[Entry], claims: dict[str, Entry]) -> str:
             comparison = _comparison_cells(claims[claim_id])
             rows.append([*statement_cells, claim_id, role, *comparison])
             statement_cells = ["", "", ""]  # only a statement's first row names it
-    return aligned(rows)
+    return text_table(rows)
 
 
 def print_statements(results: Path) -> None:
@@ -68,7 +68,7 @@ def print_notebook(results: Path, name: str) -> None:
     value_lines = [f"{key} = {value:.4g}" for key, value in record["values"].items()]
     paragraphs = ["\n".join(value_lines)]
     for table in record["tables"].values():
-        paragraphs.append(aligned(table["rows"]))
+        paragraphs.append(text_table(table["rows"]))
     if record["claims"]:
         paragraphs.append(_claims_table(record["claims"]))
     if record["figures"]:

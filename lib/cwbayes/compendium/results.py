@@ -19,7 +19,7 @@ from cwbayes.compendium.claims import (
     Claim,
     with_uncertainty,
 )
-from cwbayes.compendium.tables import aligned
+from cwbayes.display.formats import text_table
 from cwbayes.plot.style import render
 
 # Version 2 added tables, and the verdicts "inconclusive" and "not comparable".
@@ -127,7 +127,7 @@ class Results:
             "caption": caption,
             "rows": [list(row) for row in rows],
         }
-        print(aligned(rows))
+        print(text_table(rows))
 
     def claims(self, *claims: Claim, trials: int | None = None) -> None:
         """Record claims, and overrule their verdicts if this run cannot decide them.

@@ -1,12 +1,13 @@
 """A summary's tables as text and as HTML."""
 
 import html
+from collections.abc import Sequence
 from typing import Any
 
-from cwbayes.display.tables import Table, summary_tables
+from cwbayes.display.tables import summary_tables
 
 
-def text_table(rows: Table) -> str:
+def text_table(rows: Sequence[Sequence[str]]) -> str:
     """The rows in left-aligned columns."""
     columns = zip(*rows, strict=True)
     widths = [max(len(cell) for cell in column) for column in columns]

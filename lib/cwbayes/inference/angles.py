@@ -61,7 +61,8 @@ class AngleTable:
         middles = (self.points[1:] + self.points[:-1]) / 2
         widths = np.diff(self.points)
         mean_in_step = np.exp(2j * np.pi * middles / period) * np.sinc(widths / period)
-        return complex(np.diff(self.cumulative) @ mean_in_step)
+        # Not a dot product, whose last digits depend on the number of threads.
+        return complex(np.sum(np.diff(self.cumulative) * mean_in_step))
 
     def centre(self, concentrated_above: float = _CONCENTRATED_ABOVE) -> float:
         """The mean direction of a concentrated angle, or else its range's middle."""
@@ -89,7 +90,8 @@ class AngleTable:
 
     def mean(self) -> float:
         points, cumulative = self.centred_on(self.centre())
-        return self._wrapped(np.diff(cumulative) @ (points[1:] + points[:-1]) / 2)
+        middles = (points[1:] + points[:-1]) / 2
+        return self._wrapped(np.sum(np.diff(cumulative) * middles))
 
     def shortest_arc(self, credibility: float) -> tuple[float, float]:
         """The start and end of the shortest arc that holds this much probability."""
