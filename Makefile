@@ -51,7 +51,7 @@ lint: setup
 
 test: lint
 	@$(ADD) sampler gwf lalsuite
-	$(BIN)/python -m pytest -n 2 --dist loadfile --nbval --nbval-current-env tests notebooks
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile --nbval --nbval-current-env tests notebooks
 
 bench: setup
 	@$(ADD) test search sampler gwf lalsuite

@@ -1,5 +1,6 @@
 """The settings and fixtures that all the tests share."""
 
+import gc
 import os
 import warnings
 from pathlib import Path
@@ -25,6 +26,10 @@ settings.load_profile("seeded")
 
 def pytest_configure(config):
     config.pluginmanager.register(skips)  # as a plugin it also sees the notebooks
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the libraries are loaded, and later collections can skip them
 
 
 @pytest.fixture(scope="session")

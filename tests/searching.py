@@ -27,10 +27,16 @@ def planned_rules(config, out):
 
 
 @contextlib.contextmanager
-def blank_catalogue_plots():
-    """Write empty files for the plot of limits, which is slow to draw."""
+def without_plots():
+    """Skip the plots, which take most of a small search's time.
+
+    The searches that go through Snakemake draw them all.
+    """
     blanks = {"upper_limits.png": b"", "upper_limits.pdf": b""}
-    with mock.patch("cwbayes.search.summary_job._plots", return_value=blanks):
+    with (
+        mock.patch("cwbayes.search.summary_job._plots", return_value=blanks),
+        mock.patch("cwbayes.search.infer_job._Analysis._draw"),
+    ):
         yield
 
 

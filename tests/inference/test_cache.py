@@ -75,33 +75,23 @@ def damage_cache(folder):
         path.write_bytes(b"damaged")
 
 
-def test_the_second_run_loads_what_the_first_compiled(folder):
+def test_compiled_code_is_loaded_until_an_inner_kernel_in_another_file_changes(folder):
     assert run(folder, RUN).stdout == COMPILED
     assert run(folder, RUN).stdout == LOADED
-
-
-def test_an_edit_to_an_inner_kernel_in_another_file_is_noticed(folder):
-    run(folder, RUN)
     (folder / "factors.py").write_text(FACTORS.format(3))
     assert run(folder, RUN).stdout == "6.0 1\n"
 
 
-def test_a_damaged_entry_is_compiled_again_and_replaced(folder):
-    run(folder, RUN)
-    damage_cache(folder)
-    assert run(folder, RUN).stdout == COMPILED
-    assert run(folder, RUN).stdout == LOADED
-
-
-def test_a_full_disk_costs_one_compilation_in_each_run(folder):
+def test_a_full_disk_a_damaged_entry_or_both_cost_only_a_compilation(folder):
     assert run(folder, FULL_DISK + RUN).stdout == COMPILED
     assert run(folder, RUN).stdout == COMPILED
 
-
-def test_a_damaged_entry_on_a_full_disk_still_gives_the_result(folder):
-    run(folder, RUN)
     damage_cache(folder)
     assert run(folder, FULL_DISK + RUN).stdout.startswith("4.0 ")
+
+    damage_cache(folder)
+    assert run(folder, RUN).stdout == COMPILED
+    assert run(folder, RUN).stdout == LOADED
 
 
 def test_compiling_is_announced_once_and_loading_is_silent(tmp_path):

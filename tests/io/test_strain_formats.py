@@ -29,6 +29,7 @@ HEADER = f"""\
 # starting GPS {START_GPS} duration 8
 """
 ROWS = "".join(f"{sample:.16e}\n" for sample in NOISE)
+ROWS_WITH_A_LATE_GAP = ROWS.replace(f"{NOISE[-5]:.16e}", "nan")
 
 
 @pytest.fixture
@@ -121,6 +122,7 @@ def as_numpy(samples):
     [
         (HEADER + ROWS[:20000], "header promises 2048.*truncated"),
         (HEADER + ROWS[:-2], "middle of a number"),
+        (HEADER + ROWS_WITH_A_LATE_GAP[:-2], "middle of a number"),
         (2 * (HEADER + ROWS), "line 2055: past the limit of 2048 samples"),
         (HEADER.partition("# starting")[0] + ROWS, "lacks the line '# starting GPS"),
         (ROWS, "a table of numbers.*TimeSeries"),
@@ -132,7 +134,7 @@ def as_numpy(samples):
         (b"RIFF\0\0\0\0WAVE", "a WAV sound file.*TimeSeries"),
         (struct.pack("<dii", 2, START_GPS, 0), "SFTs"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_refusal_names_the_format_and_the_way_out(save, content, message):
     with pytest.raises(InputError, match=rf"x\.dat.*{message}"):

@@ -26,7 +26,7 @@ from cwbayes.search.open_data.retrying import FetchError, NoAnswerError
 from cwbayes.search.shards.job import Heterodyner
 from gwosc_stand_in import ONLY_THE_STAND_IN, RetryAfter, StandIn, strain_file
 from processes import CWBAYES, environment, run
-from searching import blank_catalogue_plots, planned_rules, read_table, run_here
+from searching import planned_rules, read_table, run_here, without_plots
 from support import ROOT, START_GPS, par_with
 
 # The stand-in's "4 kHz" files have a lower rate, to be quick.
@@ -56,8 +56,8 @@ def stand_in():
 
 
 @pytest.fixture(scope="module", autouse=True)
-def no_catalogue_plots():
-    with blank_catalogue_plots():
+def no_plots():
+    with without_plots():
         yield
 
 

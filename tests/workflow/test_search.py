@@ -15,7 +15,7 @@ from cwbayes.model.star import spin_down_limit
 from cwbayes.search.config import read_search
 from cwbayes.search.example import write_example
 from processes import CWBAYES, NO_NETWORK, environment, run
-from searching import read_table, run_here
+from searching import read_table, run_here, without_plots
 from support import ROOT, START_GPS, par_with
 
 HOSTILE = "@../<i>$(x)`y`"
@@ -78,7 +78,8 @@ class Search:
         (self.inputs / f"strain/{index}.hdf5").write_bytes(encode_gwosc(strain))
 
     def run(self, most=None):
-        return run_here(self.config, self.out, most)
+        with without_plots():
+            return run_here(self.config, self.out, most)
 
     def table(self):
         return read_table(self.out)

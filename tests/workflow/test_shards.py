@@ -17,7 +17,7 @@ from cwbayes.search import planning
 from cwbayes.search.result import read_result
 from cwbayes.search.shards.job import Heterodyner
 from processes import environment, run, unpack_release
-from searching import blank_catalogue_plots, planned_rules, run_here
+from searching import planned_rules, run_here, without_plots
 from support import START_GPS, par_with
 
 RATE_HZ = 256
@@ -81,8 +81,8 @@ def rules(folder):
 
 
 @pytest.fixture(scope="module", autouse=True)
-def no_catalogue_plots():
-    with blank_catalogue_plots():
+def no_plots():
+    with without_plots():
         yield
 
 

@@ -116,7 +116,7 @@ def _orientations(prior: Prior, loud: LoudOrientation | None) -> _Orientations:
 
 
 def _scaled_bessel(z: Array) -> Array:
-    """exp(-z) I0(z) to 0.05%, from Olivares, Martin and Valero (2018).
+    """exp(-z) I0(z) to 0.6%, after Olivares, Martin and Valero (2018).
 
     SciPy's exact ``i0e`` would serve as well. But the estimates decide which templates
     become members, so it would move published limits within their error, by up to 0.2%.

@@ -47,9 +47,8 @@ def is_gwosc_text(opening: str) -> bool:
 
 def _last_sample_is_cut(samples: Array) -> bool:
     """Say whether the last sample has lost digits, as when 1.2e-19 becomes 1.2e-1."""
-    if len(samples) < 2:
-        return False
-    largest_before = np.abs(samples[-_FINAL_SAMPLES:-1]).max()
+    before = samples[-_FINAL_SAMPLES:-1]
+    largest_before = np.abs(before[np.isfinite(before)]).max(initial=0)
     threshold = CUT_EXPONENT_FACTOR * largest_before
     return bool(0 < threshold < abs(samples[-1]))
 

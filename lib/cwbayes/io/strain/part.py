@@ -88,7 +88,7 @@ def passes_flags(
         required.add("DATA")
 
     good = np.ones(seconds, dtype=bool)
-    for flag in required:
+    for flag in sorted(required):
         if flag not in values_and_bits:
             remedy = "It has no quality mask: use a segment list instead."
             if values_and_bits:
