@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from cwbayes._machine import cache_folder
 from support import ROOT
 
 CWBAYES = [sys.executable, "-m", "cwbayes"]
@@ -71,6 +72,33 @@ def environment(folder=None, startup="", **variables):
         paths = [str(folder), result.get("PYTHONPATH")]
         result["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
     return result | {name: str(value) for name, value in variables.items()}
+
+
+def awkward_settings(folder):
+    """Return the variables of a user whose settings could each break a run."""
+    folder = folder / "awkward"
+    ipython_startup = folder / "ipython/profile_default/startup"
+    ipython_startup.mkdir(parents=True)
+    (ipython_startup / "stop.py").write_text("import os; os._exit(1)")
+    (folder / "matplotlibrc").write_text(
+        "text.usetex: True\naxes.grid: True\nsavefig.bbox: tight\n"
+    )
+    (folder / "config.yaml").write_text("executor: no-such-cluster\n")
+    long_folder = folder / ("long" * 30)
+    long_folder.mkdir()
+
+    # Not even root can write to a folder that lies under a file.
+    unwritable_home = folder / "matplotlibrc/home"
+    variables = {
+        "HOME": unwritable_home,
+        "XDG_CACHE_HOME": unwritable_home / ".cache",
+        "CWBAYES_CACHE": cache_folder().parent,  # spares the tests a compilation
+        "MATPLOTLIBRC": folder,
+        "IPYTHONDIR": folder / "ipython",
+        "SNAKEMAKE_PROFILE": folder,
+        "TMPDIR": long_folder,
+    }
+    return {name: str(value) for name, value in variables.items()}
 
 
 def run(command, status=0, **options):

@@ -23,6 +23,11 @@ def _is_private(folder: Path, user_id: int) -> bool:
     return status.st_uid == user_id and not others_may_write
 
 
+def users_cache_folder() -> Path:
+    """Return the folder in which the user's programs keep their caches."""
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+
+
 @functools.cache
 def cache_folder() -> Path | None:
     """Return a folder for cached files, or None if no usable one can be found.
@@ -36,7 +41,7 @@ def cache_folder() -> Path | None:
     # Even naming a place can fail, so each is named by a function called in the `try`.
     parent_finders = (
         lambda: Path(os.environ["CWBAYES_CACHE"]),
-        lambda: Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"),
+        users_cache_folder,
         lambda: Path(tempfile.gettempdir()),
     )
     for find_parent in parent_finders:

@@ -2,12 +2,15 @@
 
 import contextlib
 import fcntl
+import os
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from cwbayes._atomic import ensure_folder
+from cwbayes._machine import cache_folder, users_cache_folder
 from cwbayes.errors import InputError
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -48,6 +51,24 @@ def exclusive(folder: Path) -> Iterator[int]:
         yield lock.fileno()
 
 
+def _environment() -> dict[str, str]:
+    """This process's environment, with another cache if the user's is read-only.
+
+    Snakemake will not start unless it can write to the user's cache.
+    """
+    environment = dict(os.environ)
+    try:
+        users_cache = users_cache_folder()
+        users_cache.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=users_cache).close()
+    except (OSError, RuntimeError):
+        if our_cache := cache_folder():
+            environment["XDG_CACHE_HOME"] = str(our_cache)
+            # Our own compiled code stays where it is.
+            environment["CWBAYES_CACHE"] = str(our_cache.parent)
+    return environment
+
+
 def run_snakemake(snakefile: Path, arguments: Sequence[object], lock: int) -> int:
     """Run Snakemake under the lock from `exclusive`, and return its exit status.
 
@@ -60,5 +81,7 @@ def run_snakemake(snakefile: Path, arguments: Sequence[object], lock: int) -> in
     command += ["--show-failed-logs"]
     command += ["--quiet", "host", "reason", "progress"]
 
-    finished = subprocess.run(command, stdout=_STDERR_DESCRIPTOR, pass_fds=[lock])
+    finished = subprocess.run(
+        command, stdout=_STDERR_DESCRIPTOR, pass_fds=[lock], env=_environment()
+    )
     return finished.returncode

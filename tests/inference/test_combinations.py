@@ -21,7 +21,7 @@ from cwbayes.inference.reference.sky_shifts import shifted_data
 from cwbayes.inference.scan.approximation import _scaled_bessel
 from cwbayes.inference.strata import hilbert_distances
 from drifting import elapsed_s, middles, noise, par_phase, star
-from processes import CWBAYES
+from processes import CWBAYES, awkward_settings, environment
 from support import START_GPS
 
 PULSAR = star(PEPOCH=57277)
@@ -62,6 +62,7 @@ def reference_run(shared, tmp_path_factory):
         cwd=folder,
         capture_output=True,
         check=True,
+        env=environment(**awkward_settings(tmp_path_factory.mktemp("user"))),
         preexec_fn=ignore_children,
     )
     return case["answers"], json.loads(result.stdout), out

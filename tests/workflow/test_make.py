@@ -16,7 +16,15 @@ import zipfile
 import pytest
 
 from cwbayes.compendium.statements import tally
-from processes import CWBAYES, NO_NETWORK, copy_checkout, environment, make_command, run
+from processes import (
+    CWBAYES,
+    NO_NETWORK,
+    awkward_settings,
+    copy_checkout,
+    environment,
+    make_command,
+    run,
+)
 from site_checks import SiteChecks
 
 FIGURES = [
@@ -43,7 +51,11 @@ SNAKEMAKE = [sys.executable, "-m", "snakemake"]
 
 
 class Checkout:
-    """A copy of the project in which `make` has run once, with the result `first`."""
+    """A copy of the project in which `make` has run once, with the result `first`.
+
+    That run alone had awkward settings. A later test redraws a figure without them,
+    and requires the same bytes.
+    """
 
     def __init__(self, folder):
         self.root = copy_checkout(folder / "dépôt de café")
@@ -52,7 +64,8 @@ class Checkout:
             "cwd": self.root,
             "env": environment(folder / "startup", NO_NETWORK, PROFILE="quick"),
         }
-        self.first = self.make("CORES=2")
+        awkward = self.options["env"] | awkward_settings(folder)
+        self.first = run(make_command("CORES=2"), cwd=self.root, env=awkward)
 
     def make(self, *words, status=0):
         return run(make_command(*words), status, **self.options)

@@ -14,7 +14,7 @@ from cwbayes.io.strain.gwosc import encode_gwosc
 from cwbayes.model.star import spin_down_limit
 from cwbayes.search.config import read_search
 from cwbayes.search.example import write_example
-from processes import CWBAYES, NO_NETWORK, environment, run
+from processes import CWBAYES, NO_NETWORK, awkward_settings, environment, run
 from searching import read_table, run_here, without_plots
 from support import ROOT, START_GPS, par_with
 
@@ -110,9 +110,11 @@ def test_an_interrupted_search_resumes_offline_and_finds_the_injection(
     files = [file for shard in shards for file in shard.files]
     assert len(files) == len(set(files)) == 6  # each is read once, for all pulsars
 
+    awkward = awkward_settings(tmp_path)
+    del awkward["SNAKEMAKE_PROFILE"]  # a search may run on the user's cluster
     result = run(
         [*CWBAYES, "search", search.config, "--out", search.out.parent],
-        env=environment(tmp_path, NO_NETWORK),
+        env=environment(tmp_path, NO_NETWORK, **awkward),
     )
     assert "heterodyne" not in result.stderr.splitlines()[0]
     assert "Candidate: A," in result.stdout

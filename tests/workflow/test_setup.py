@@ -146,6 +146,13 @@ def test_a_failed_set_up_names_the_package(lock_for):
     assert not any(setup_env.STAMPS.iterdir())
 
 
+def test_pip_works_for_a_user_who_installs_into_their_home(tmp_path, monkeypatch):
+    (tmp_path / "pip.conf").write_text("[install]\nuser = true\n")
+    monkeypatch.setenv("PIP_CONFIG_FILE", str(tmp_path / "pip.conf"))
+    monkeypatch.setattr(setup_env, "PYTHON", Path(sys.executable))
+    assert setup_env._try_python(*setup_env.PIP_INSTALL, "--no-index", "pip") == ""
+
+
 def test_an_optional_package_is_left_out_only_for_want_of_a_wheel(lock_for):
     setup_env._set_up(lock_for("gwf", "windows-only==1.0"))
     assert "windows-only==1.0" in (setup_env.STAMPS / "gwf.missing").read_text()

@@ -118,6 +118,9 @@ def _build(goal: str, settings: dict[str, Any], cores: str) -> int:
     config_file = results / "logs" / "config.json"
     targets = _snakemake_targets(goal, results)
     arguments = [*targets, "--configfile", config_file, "--cores", cores]
+    # The figures are built on this computer, whatever the user's other workflows do.
+    os.environ.pop("SNAKEMAKE_PROFILE", None)
+
     with exclusive(results) as lock:
         write_files({config_file: json.dumps(settings, indent=1)})
         return run_snakemake(Path("Snakefile"), arguments, lock)

@@ -7,6 +7,7 @@ Usage: run_notebook.py NOTEBOOK...
 """
 
 import logging
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -36,11 +37,20 @@ _NOTEBOOK_METADATA = {
 }
 _KEPT_CELL_METADATA = ("tags", "jupyter", "nbgrader")
 
+# A socket's whole path may have only 103 bytes on macOS. Our names add about 20.
+_LONGEST_TEMPORARY_PATH = 70
+
 _WIDGET_MIME_TYPE = "application/vnd.jupyter.widget-view+json"
 
 
-def _kernel_manager_class(socket_folder: str) -> type:
-    """Return a kernel manager class whose Unix sockets are in ``socket_folder``."""
+def _scratch_folder() -> tempfile.TemporaryDirectory[str]:
+    """Make a temporary folder whose path is short enough to hold Unix sockets."""
+    is_too_long = len(os.fsencode(tempfile.gettempdir())) > _LONGEST_TEMPORARY_PATH
+    return tempfile.TemporaryDirectory(dir="/tmp" if is_too_long else None)
+
+
+def _kernel_manager_class(scratch: str) -> type:
+    """Return a kernel manager class that keeps its kernel's files in ``scratch``."""
 
     class OwnKernelManager(AsyncKernelManager):
         """Start a kernel in this interpreter, and reach it through Unix sockets.
@@ -50,11 +60,16 @@ def _kernel_manager_class(socket_folder: str) -> type:
         """
 
         def __init__(self, **options: Any) -> None:
-            super().__init__(**options, transport="ipc", ip=f"{socket_folder}/k")
+            super().__init__(**options, transport="ipc", ip=f"{scratch}/k")
 
         @property
         def kernel_spec(self) -> KernelSpec:
-            return KernelSpec(argv=list(_KERNEL_COMMAND), language="python")
+            # An empty folder for IPython keeps the user's settings out of the figures.
+            return KernelSpec(
+                argv=list(_KERNEL_COMMAND),
+                language="python",
+                env={"IPYTHONDIR": scratch},
+            )
 
     return OwnKernelManager
 
@@ -99,14 +114,14 @@ def run_notebook(source: Path, parameters: dict[str, Any]) -> str:
     _check_parameters(source, parameters)
     logging.getLogger("papermill").setLevel(logging.ERROR)
 
-    with tempfile.TemporaryDirectory() as socket_folder:
+    with _scratch_folder() as scratch:
         notebook = papermill.execute_notebook(
             input_path=str(source),
             output_path=None,
             parameters=parameters,
             cwd=str(source.parent),
             progress_bar=False,
-            kernel_manager_class=_kernel_manager_class(socket_folder),
+            kernel_manager_class=_kernel_manager_class(scratch),
             store_widget_state=False,
         )
 

@@ -7,6 +7,7 @@ Usage: setup_env.py [LOCK_NAME...]
 """
 
 import hashlib
+import os
 import re
 import subprocess
 import sys
@@ -106,7 +107,11 @@ def package_without_wheel(output: str) -> "str | None":
 def _try_python(*arguments: str) -> str:
     """Run the environment's Python. Return "" if it succeeds, and else its output."""
     result = subprocess.run(
-        [str(PYTHON), *arguments], stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+        [str(PYTHON), *arguments],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        # This overrides `user = true` in pip.conf, with which pip refuses a venv.
+        env=dict(os.environ, PIP_USER="0"),
     )
     if result.returncode == 0:
         return ""

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar
 
-import matplotlib as mpl
+import matplotlib.style
 from cycler import cycler
 from matplotlib.figure import Figure
 
@@ -41,6 +41,8 @@ _STYLE: dict[Any, Any] = {
     "xtick.top": True,
     "ytick.right": True,
 }
+# matplotlib's defaults come first, to undo anything in the user's matplotlibrc.
+_WHOLE_STYLE: list[Any] = ["default", _STYLE]
 # No date goes into a file, so that a rerun gives the same bytes.
 _WITHOUT_DATE = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
@@ -52,6 +54,7 @@ def use_style() -> None:
     """Give all later matplotlib figures the style of the compendium's.
 
     The plots in `cwbayes.plot` have this style anyway. Call this to match your own.
+    The style replaces any earlier settings, including those from a matplotlibrc.
 
     Examples
     --------
@@ -61,7 +64,7 @@ def use_style() -> None:
     ...     matplotlib.rcParams["font.family"]
     ['STIXGeneral']
     """
-    mpl.rcParams.update(_STYLE)
+    matplotlib.style.use(_WHOLE_STYLE)
 
 
 def styled(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
@@ -69,7 +72,7 @@ def styled(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
 
     @functools.wraps(function)
     def wrapper(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-        with mpl.rc_context(_STYLE):
+        with matplotlib.style.context(_WHOLE_STYLE):
             return function(*args, **kwargs)
 
     return wrapper
