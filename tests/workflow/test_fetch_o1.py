@@ -12,7 +12,7 @@ from cwbayes import InputError
 
 CONTENT = b"F0 29.66\n"
 CHECKSUM = hashlib.sha256(CONTENT).hexdigest()
-FILES = {"J0534+2200.par": fetch_o1.Remote(CHECKSUM, ("links", "files"))}
+FILES = {"J0534+2200.par": fetch_o1.Remote(CHECKSUM, "files")}
 
 
 @pytest.fixture
@@ -21,10 +21,6 @@ def server(tmp_path, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     folder = tmp_path / "site/files"
     folder.mkdir(parents=True)
-
-    # GitHub serves a symbolic link as the name of its target.
-    (tmp_path / "site/links").mkdir()
-    (tmp_path / "site/links/J0534+2200.par").write_text("../files/J0534+2200.par")
 
     handler = functools.partial(
         http.server.SimpleHTTPRequestHandler, directory=tmp_path / "site"

@@ -378,6 +378,20 @@ def test_a_file_that_stays_bad_is_a_problem_and_alone_is_tried_again(
     assert_same_results(out, from_disk)
 
 
+def test_three_losses_in_a_row_stop_the_search_but_not_the_next_run(server, tmp_path):
+    config, out = write_config(tmp_path)
+    for index in (0, 2, 3, 4):
+        server.faults[server.paths[index]] = [503] * 50
+
+    # The good second file ends the first run of losses.
+    message = f"3 files in a row.*{STARTS[4]}-600.*HTTP 503"
+    with pytest.raises(cwbayes.InputError, match=message):
+        run_here(config, out)
+
+    run_here(config, out)
+    assert len(read_table(out).meta["problems"]) == 4
+
+
 def test_it_resumes_after_a_lost_connection_and_a_full_disk(
     server, tmp_path, from_disk, monkeypatch
 ):

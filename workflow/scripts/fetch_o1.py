@@ -22,21 +22,17 @@ _TIMEOUT_S = 60
 
 
 class Remote(NamedTuple):
-    """A file's SHA-256 checksum, and the folders of CWInPy to try for it in turn."""
+    """A file's SHA-256 checksum, and the folder of CWInPy that holds it."""
 
     checksum: str
-    folders: tuple[str, ...]
+    folder: str
 
 
-_CRAB = ("docs/comparisons/scripts/data",)
-_PULSAR_08 = ("docs/pe/data",)
-_H1 = ("cwinpy/test/data/peutils/data/H1",)
-_L1 = ("cwinpy/test/data/peutils/data/L1",)
-_PULSARS = ("cwinpy/test/data/peutils/pulsars",)
-
-# For a symbolic link GitHub serves only the target's name, so the hardware injections'
-# own folder is a second place to look for their par files.
-_INJECTIONS = ("cwinpy/pkg_data/O1/hw_inj",)
+_CRAB = "docs/comparisons/scripts/data"
+_PULSAR_08 = "docs/pe/data"
+_H1 = "cwinpy/test/data/peutils/data/H1"
+_L1 = "cwinpy/test/data/peutils/data/L1"
+_PULSARS = "cwinpy/test/data/peutils/pulsars"
 
 FILES = {
     "J0534+2200.par": Remote(
@@ -53,11 +49,11 @@ FILES = {
     ),
     "PULSAR03.par": Remote(
         "b7f3870927f47dc8aae37cbe13830334903fbd5493ad341323434a0c058e8c9b",
-        _PULSARS + _INJECTIONS,
+        _PULSARS,
     ),
     "PULSAR08.par": Remote(
         "a31bdfa336b0f80780695a6d2a4ce507680146dcce68b075d6684c2aa13476f2",
-        _PULSAR_08 + _INJECTIONS,
+        _PULSAR_08,
     ),
     "fine-H1-PULSAR08.txt.gz": Remote(
         "f9bb4150ee8c49caedd1a54d2c69d5791392dae4a010d927301179698b6cde66", _PULSAR_08
@@ -104,34 +100,28 @@ def copy_local(folder: Path, local: Path, files: Mapping[str, Remote] = FILES) -
 
 
 def _fetch(folder: Path, name: str, remote: Remote, source: str, retries: int) -> None:
-    """Download one file, from the first of its remote folders that has it intact."""
+    """Download one file, and keep it only if it is intact."""
     import pooch  # slow to import, and only `make o1` needs it
 
     downloader = pooch.HTTPDownloader(
         progressbar=sys.stderr.isatty(), timeout=_TIMEOUT_S
     )
-    problems = []
-    for remote_folder in remote.folders:
-        url = f"{source}/{remote_folder}/{name}"
-        store = pooch.create(
-            folder,
-            base_url="",
-            registry={name: remote.checksum},
-            urls={name: url},
-            retry_if_failed=retries,
-        )
-        try:
-            store.fetch(name, downloader=downloader)
-            return
-        except ValueError:
-            problems.append(f"{url}: the SHA-256 checksum is wrong")
-        except OSError as error:
-            problems.append(f"{url}: {error}")
-
-    raise InputError(
-        f"{name}: the download failed ({'; '.join(problems)}). "
-        "Try again, or put the files in a folder and run `make o1 O1_DATA=FOLDER`."
+    url = f"{source}/{remote.folder}/{name}"
+    store = pooch.create(
+        folder,
+        base_url="",
+        registry={name: remote.checksum},
+        urls={name: url},
+        retry_if_failed=retries,
     )
+    try:
+        store.fetch(name, downloader=downloader)
+    except (ValueError, OSError) as error:
+        cause = error if isinstance(error, OSError) else "the SHA-256 checksum is wrong"
+        raise InputError(
+            f"{name}: the download failed ({url}: {cause}). "
+            "Try again, or put the files in a folder and run `make o1 O1_DATA=FOLDER`."
+        ) from None
 
 
 def download(

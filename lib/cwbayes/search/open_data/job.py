@@ -26,6 +26,9 @@ from cwbayes.search.shards.job import Heterodyner
 # The downloads of a file that arrives whole but damaged.
 _MOST_COPIES = 3
 
+# So many lost files in a row suggest that the rest would be lost too.
+_MOST_LOSSES_IN_A_ROW = 3
+
 # A file may have twice the size of uncompressed strain at the highest sample rate,
 # and some metadata besides.
 _MOST_BYTES_PER_S = 2 * 8 * 16384
@@ -142,6 +145,7 @@ class _ShardMaker:
         self._heterodyner = Heterodyner(plan, work, threads)
         self._unmade_shards = {shard.folder for shard in job.shards}
         self._unmade_seams = list(job.seams)
+        self._losses_in_a_row = 0
 
         # By shard folder, the number of reasons to keep the raw strain at its ends.
         self._uses_of_ends = Counter(job.keep_ends)
@@ -175,13 +179,33 @@ class _ShardMaker:
                     raise
                 download = self._fetcher.start(shard)
 
+    def _note_loss(self, shard: Shard, error: FetchError) -> None:
+        """Note why a file was lost, and stop the search if too many have been.
+
+        A file that an earlier run lost is not counted again. Otherwise a few files that
+        are bad for good would stop every run at the same place.
+        """
+        note_path = self._work / shard.folder / store.LOST
+        if not note_path.exists():
+            self._losses_in_a_row += 1
+        write_files({note_path: _describe_loss(shard, error)})
+
+        if self._losses_in_a_row >= _MOST_LOSSES_IN_A_ROW:
+            name = quoted(file_name(shard.files[0]), 100)
+            raise InputError(
+                f"GWOSC: {self._losses_in_a_row} files in a row were lost, so the "
+                f"search has stopped. The last was {name}: {error}. What is finished "
+                "is kept: run the same command later to try them again and go on."
+            )
+
     def make_shard(self, shard: Shard, download: Future[None]) -> None:
         """Make a shard, or leave a note of why that failed. Then delete its file."""
         try:
             self._heterodyne_a_good_copy(shard, download)
         except FetchError as error:
-            note_path = self._work / shard.folder / store.LOST
-            write_files({note_path: _describe_loss(shard, error)})
+            self._note_loss(shard, error)
+        else:
+            self._losses_in_a_row = 0
 
         self._fetcher.path(shard).unlink(missing_ok=True)
         self._delete_unused_ends([shard.folder])
