@@ -5,7 +5,6 @@ import fcntl
 import os
 import subprocess
 import sys
-import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -58,10 +57,8 @@ def _environment() -> dict[str, str]:
     """
     environment = dict(os.environ)
     try:
-        users_cache = users_cache_folder()
-        users_cache.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=users_cache).close()
-    except (OSError, RuntimeError):
+        ensure_folder(users_cache_folder())
+    except (InputError, RuntimeError):  # the second means that there is no home folder
         if our_cache := cache_folder():
             environment["XDG_CACHE_HOME"] = str(our_cache)
             # Our own compiled code stays where it is.

@@ -94,3 +94,8 @@ def optional_import(module: str, extra: str, purpose: str) -> ModuleType:
             f"Install cwbayes with the extra [{extra}]: "
             f"in a checkout, pip install '.[{extra}]'."
         ) from None
+
+
+def without_repeats(messages: Iterable[str]) -> list[str]:
+    """Keep the first copy of each message, in their order."""
+    return list(dict.fromkeys(messages))

@@ -36,8 +36,8 @@ def run(arguments: argparse.Namespace) -> None:
         pulsar, arguments.detector, ephemeris=arguments.ephem, units=arguments.units
     )
     try:
-        delays = model.delays(times_gps)
-        cycles = model.rotation_cycles(times_gps)
+        # `delays` and `rotation_cycles` would each compute this whole table.
+        roemer_s, shapiro_s, einstein_s, _, cycles = model._table(times_gps)
     except cwbayes.InputError as error:
         raise cwbayes.InputError(f"{arguments.times}: {error}") from None
 
@@ -45,8 +45,7 @@ def run(arguments: argparse.Namespace) -> None:
     cycles = cycles.round(_DECIMALS) % 1
 
     print("gps,roemer_s,shapiro_s,einstein_s,rotation_cycles")
-    delay_columns = [delays.roemer_s, delays.shapiro_s, delays.einstein_s]
-    rows = zip(times_gps.tolist(), *delay_columns, cycles, strict=True)
+    rows = zip(times_gps.tolist(), roemer_s, shapiro_s, einstein_s, cycles, strict=True)
     for time_gps, *values in rows:
         cells = [f"{value:.{_DECIMALS}f}" for value in values]
         print(time_gps, *cells, sep=",")

@@ -27,8 +27,8 @@ _FEW_STRATA = 32
 _MANY_STRATA = 128
 _FEW_TEMPLATES = 30
 # The aim for the relative standard error of each harmonic's limit. The evidence may
-# have twice that. A member with two harmonics costs a hundred times more, so the aim is
-# lower.
+# have twice that. A member with two harmonics costs a hundred times more, so a larger
+# error is accepted.
 _TARGET_ERRORS_OF_ONE = {2: 0.003}
 _TARGET_ERRORS_OF_TWO = {2: 0.007, 1: 0.015}
 _CREDIBILITY = 0.95

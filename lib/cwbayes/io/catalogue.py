@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from cwbayes._atomic import safe_name
-from cwbayes.errors import InputError
+from cwbayes.errors import InputError, without_repeats
 from cwbayes.io.par import read_par
 from cwbayes.io.source import FilePath
 from cwbayes.model.pulsar import Pulsar
@@ -23,17 +23,13 @@ class Entry(NamedTuple):
     warnings: list[str]
 
 
-def _without_repeats(messages: Iterable[str]) -> list[str]:
-    return list(dict.fromkeys(messages))
-
-
 def _read_entry(path: FilePath, check: Callable[[Pulsar], object]) -> Entry:
     """Read and check one par file, and collect the warnings instead of showing them."""
     with warnings.catch_warnings(record=True, action="always") as caught:
         pulsar = read_par(path)
         check(pulsar)
     messages = [str(warning.message) for warning in caught or ()]
-    return Entry(pulsar, safe_name(pulsar.name), _without_repeats(messages))
+    return Entry(pulsar, safe_name(pulsar.name), without_repeats(messages))
 
 
 def read_catalogue(
@@ -61,4 +57,4 @@ def read_catalogue(
             )
         else:
             entries_by_stem[stem] = entry
-    return list(entries_by_stem.values()), _without_repeats(problems)
+    return list(entries_by_stem.values()), without_repeats(problems)

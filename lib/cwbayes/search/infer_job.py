@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from cwbayes._atomic import write_files
-from cwbayes.errors import CWBayesWarning, InputError, warn
+from cwbayes.errors import CWBayesWarning, InputError, warn, without_repeats
 from cwbayes.inference.analysis import infer
 from cwbayes.inference.posterior import Posterior, problem_of
 from cwbayes.io.heterodyned import heterodyned_file_name
@@ -152,8 +152,8 @@ class _Analysis:
         for warning in caught or ():
             if issubclass(warning.category, CWBayesWarning):
                 result.warnings.append(str(warning.message))
-        result.problems = list(dict.fromkeys(result.problems))
-        result.warnings = list(dict.fromkeys(result.warnings))
+        result.problems = without_repeats(result.problems)
+        result.warnings = without_repeats(result.warnings)
         result.files = [f"{self._name}/{name}" for name in self._files]
 
         # The record comes last, so that its presence means that the rest is whole.

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from cwbayes.errors import InputError
+from cwbayes.errors import InputError, without_repeats
 from cwbayes.search.plan import Plan
 from cwbayes.search.result import Result, read_result
 
@@ -48,10 +48,6 @@ class Outcome:
         return -math.expm1(len(self.results) * math.log1p(-p_value))
 
 
-def _without_repeats(messages: list[str]) -> list[str]:
-    return list(dict.fromkeys(messages))
-
-
 def read_outcome(plan: Plan, folder: Path) -> Outcome:
     """Read the result of each of the plan's pulsars from the search's ``folder``."""
     results = {}
@@ -65,7 +61,7 @@ def read_outcome(plan: Plan, folder: Path) -> Outcome:
                 "Run the search again."
             )
 
-        own_warnings = _without_repeats(entry.warnings + result.warnings)
+        own_warnings = without_repeats(entry.warnings + result.warnings)
         problems += result.problems
         warnings += own_warnings
         if result.summary:
@@ -75,6 +71,6 @@ def read_outcome(plan: Plan, folder: Path) -> Outcome:
     return Outcome(
         name=plan.name,
         results={name: results[name] for name in order},
-        problems=_without_repeats(problems),
-        warnings=_without_repeats(warnings),
+        problems=without_repeats(problems),
+        warnings=without_repeats(warnings),
     )
