@@ -42,8 +42,14 @@ def test_each_reaches_the_table_and_the_page(tmp_path):
     out = tmp_path / "out"
     run_here(write_search(tmp_path, OWN_KEYS), out)
 
-    columns = set(read_table(out).colnames)
+    table = read_table(out)
+    columns = set(table.colnames)
     assert {"ln_gain_H1_q50", "t0_q50", "tau_q95", "delta_F1_q05"} <= columns
+    odds = dict(
+        zip(table["name"], table["ln_odds_against_steady"].tolist(), strict=True)
+    )
+    burst = cwbayes.read_posterior(out / "pulsars/BURST/posterior.h5")
+    assert odds == {"GAIN": None, "BURST": burst.ln_odds_against_steady, "FIT": None}
     stored = cwbayes.read_posterior(out / "pulsars/FIT/posterior.h5").summary()
     assert stored["correlations"]["matrix"] == [[1, -0.9], [-0.9, 1]]
     assert "transient.png" in (out / "pulsars/BURST/index.html").read_text()

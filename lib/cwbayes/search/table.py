@@ -10,9 +10,9 @@ from cwbayes._version import __version__
 from cwbayes.model.pulsar import PARAMETERS
 from cwbayes.search.outcome import Outcome
 
-# Each version only adds columns. Version 1 ended at limited_by_prior, version 2 had
-# none for the quantiles of parameters, and version 3 had no valid_strain or warnings.
-FORMAT_VERSION = 4
+# Each version only adds columns. Version 1 ended at limited_by_prior. Version 3 added
+# the quantiles of parameters, 4 valid_strain and warnings, and 5 a transient's odds.
+FORMAT_VERSION = 5
 
 
 class Column(NamedTuple):
@@ -63,6 +63,9 @@ _HARMONICS = (
         "95% upper limit on C21, the amplitude at the rotation frequency",
     ),
     Column("c22_95", None, "95% upper limit on C22, which is h0/2"),
+)
+_TRANSIENT = (
+    Column("ln_odds_against_steady", None, "a transient against a steady signal"),
 )
 _QUANTILES = {"q05": "5% quantile", "q50": "median", "q95": "95% quantile"}
 # The units of parameters that astropy spells otherwise.
@@ -187,6 +190,8 @@ def build_table(outcome: Outcome) -> Table:
 
     if outcome.has("c21_95"):
         _add_copied(table, summaries, _HARMONICS)
+    if outcome.has("ln_odds_against_steady"):
+        _add_copied(table, summaries, _TRANSIENT)
     if outcome.has("background"):
         _add_p_values(table, outcome)
     _add_further_parameters(table, summaries)
