@@ -1,5 +1,6 @@
 """Which of a summary's numbers a reader sees, and under which labels."""
 
+import math
 from typing import Any
 
 # Rows of cells. The first row is the header.
@@ -24,8 +25,8 @@ _RESULTS = (
     ("ln_coherence_odds", "ln odds, coherent against incoherent", ".2f"),
     ("ln_odds_against_steady", "ln odds, transient against steady", ".2f"),
 )
-# The significant digits of parameters whose names start with these words.
-_DIGITS = {"t0": 10, "tau": 6, "ln": 3, "phase": 3}
+_FEWEST_DIGITS = 4
+_MOST_DIGITS = 12
 # The key of each limit, and that of the priors which set it.
 _LIMITING_PRIORS = {"h0_95": "limiting_priors", "c21_95": "c21_limiting_priors"}
 _NEED_VALID_STRAIN = (
@@ -68,6 +69,16 @@ def _results(summary: dict[str, Any]) -> Table:
     return rows
 
 
+def _digits_to_resolve(described: dict[str, float]) -> int:
+    """The significant digits that show a parameter to 1% of its 90% interval."""
+    size = max(abs(described["q05"]), abs(described["q95"]))
+    width = abs(described["q95"] - described["q05"])
+    if not width:
+        return _MOST_DIGITS
+    digits = math.floor(math.log10(size)) - math.floor(math.log10(width)) + 3
+    return min(max(digits, _FEWEST_DIGITS), _MOST_DIGITS)
+
+
 def _parameters(summary: dict[str, Any]) -> Table:
     injection = summary["injection"]
     header = ["parameter", "mean", "5%", "50%", "95%"]
@@ -77,9 +88,8 @@ def _parameters(summary: dict[str, Any]) -> Table:
         if injection:
             values.append(injection.get(name))
         # A modulation's parameter may have a narrow peak far from zero.
-        needs_digits = summary["parameter_table"][name]["kind"] == "modulation"
-        digits = 8 if needs_digits else 4
-        digits = _DIGITS.get(name.partition("_")[0], digits)
+        is_modulation = summary["parameter_table"][name]["kind"] == "modulation"
+        digits = _digits_to_resolve(described) if is_modulation else _FEWEST_DIGITS
         cells = ["-" if value is None else f"{value:.{digits}g}" for value in values]
         rows.append([name, *cells])
     return rows

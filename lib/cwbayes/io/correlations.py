@@ -21,8 +21,6 @@ from cwbayes.model.correlations import Correlations
 _MOST_KEYS = 2000
 # PINT colours the larger coefficients for a terminal.
 _COLOUR_CODE = re.compile(rb"\x1b\[[0-9;]*m")
-# TEMPO2 ends its matrix with these two rows, which are no part of it.
-_OTHER_ROWS = ("GCOR", "DP")
 
 
 def _numbered_lines(path: FilePath) -> list[tuple[int, list[str]]]:
@@ -58,8 +56,6 @@ def _matrix_rows(path: FilePath) -> list[tuple[int, str, list[float]]]:
 
     rows: list[tuple[int, str, list[float]]] = []
     for number, (key, *words) in lines[: len(header)]:
-        if key in _OTHER_ROWS:
-            break
         numbers = [standard_number(word) for word in words]
         expected_key = header[len(rows)]
         lengths = (len(rows) + 1, len(header))

@@ -1,17 +1,14 @@
 """`infer_polarisations`: every step from B_k to the evidence for each hypothesis."""
 
-import warnings
-
 import numpy as np
 
-from cwbayes.errors import CWBayesWarning, noting_warnings, warn, without_repeats
-from cwbayes.inference.analysis import infer
+from cwbayes.errors import noting_warnings, warn, without_repeats
 from cwbayes.inference.checks import DataSets, checked_sets, is_valid_strain
 from cwbayes.inference.modulations.timing_drift import warn_if_drifting
 from cwbayes.inference.noise.chunks import DEFAULT_LENGTH
 from cwbayes.inference.noise.reduction import reduce_data
 from cwbayes.inference.options import check_options
-from cwbayes.inference.posterior import solution_of
+from cwbayes.inference.solve import h0_marginal
 from cwbayes.model.pulsar import Pulsar, as_pulsar
 from cwbayes.polarisations.hypotheses import FREE_HYPOTHESES, Estimate, modes_of
 from cwbayes.polarisations.likelihood import likelihood_of
@@ -19,24 +16,6 @@ from cwbayes.polarisations.prior import ModePrior
 from cwbayes.polarisations.reliability import doubts
 from cwbayes.polarisations.result import Polarisations, Setup
 from cwbayes.polarisations.sampling import draw_posterior
-
-
-def _ln_bayes_factor_of_gr(data: DataSets, setup: Setup) -> Estimate:
-    """The evidence for the paper's signal, and the error of its quadrature."""
-    # The inputs have had their warnings, and those about h0's limit do not apply here.
-    silence = warnings.catch_warnings(action="ignore", category=CWBayesWarning)
-    with silence, noting_warnings():
-        posterior = infer(
-            data,
-            setup.pulsar,
-            likelihood=setup.likelihood,
-            chunk=setup.chunk,
-            veto=setup.veto,
-            prior=setup.prior.on_h0,
-        )
-        solution = solution_of(posterior)
-    error = solution.amplitude(2).errors.sum()
-    return Estimate(float(solution.ln_evidence), float(error))
 
 
 def infer_polarisations(
@@ -122,11 +101,14 @@ def infer_polarisations(
 
         # 2. Cut the data into the chunks that `infer` uses, and sum over each.
         student_t = likelihood == "student-t"
-        uses = [reduce_data(one, pulsar, student_t, chunk, veto)[1] for one in sets]
+        reduced = [reduce_data(one, pulsar, student_t, chunk, veto) for one in sets]
+        uses = [use for _, use in reduced]
         of_all_modes = likelihood_of(sets, uses, pulsar, student_t)
 
         # 3. Integrate over the amplitudes of each hypothesis.
-        ln_factors = {"gr": _ln_bayes_factor_of_gr(sets, setup)}
+        of_gr = h0_marginal([sums for sums, _ in reduced], student_t, prior.on_h0)
+        quadrature_error = float(of_gr.errors.sum())
+        ln_factors = {"gr": Estimate(float(of_gr.ln_evidence), quadrature_error)}
         rng = np.random.default_rng(setup.seed)
         draws = {}
         for name in FREE_HYPOTHESES:
