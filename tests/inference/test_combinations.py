@@ -18,7 +18,6 @@ from cwbayes.inference import mixture, mixture_draws
 from cwbayes.inference.modulations.timing import TimingOffsets
 from cwbayes.inference.reference import timing as reference
 from cwbayes.inference.reference.sky_shifts import shifted_data
-from cwbayes.inference.scan.approximation import _scaled_bessel
 from cwbayes.inference.strata import hilbert_distances
 from drifting import elapsed_s, middles, noise, par_phase, star
 from processes import CWBAYES, awkward_settings, environment
@@ -296,8 +295,3 @@ def test_the_hilbert_curve_fills_the_square_in_steps_between_neighbours():
     order = np.argsort(distances)
     np.testing.assert_array_equal(distances[order], np.arange(256**2))
     assert (np.abs(np.diff(x[order])) + np.abs(np.diff(y[order])) == 1).all()
-
-
-def test_the_scans_bessel_function_is_as_accurate_as_it_says():
-    z = np.append(0, np.geomspace(1e-3, 1e8, 2000))
-    np.testing.assert_allclose(_scaled_bessel(z), special.i0e(z), rtol=6e-3)

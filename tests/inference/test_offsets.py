@@ -125,6 +125,21 @@ def test_noise_in_a_wide_window_agrees_with_the_plain_sum_also_when_thinned(
     assert_agrees(cwbayes.infer(sets, PULSAR, **options), ln_evidence, h95)
 
 
+@pytest.mark.slow
+def test_thousands_of_templates_in_two_keys_agree_with_the_plain_sum():
+    """Here rows share their passes, and the strata crowd towards the limit."""
+    pulsar = star(PEPOCH=57277.5)
+    sets, _ = observe(0, pulsar=pulsar)
+    vary = {"F0": 1.5e-3, "F1": 1e-9}
+    posterior = cwbayes.infer(sets, pulsar, likelihood="gaussian", vary=vary)
+    assert posterior.summary()["templates"] > 1000
+
+    grid = np.meshgrid(middles(-1.5e-3, 1.5e-3, 2400), middles(-1e-9, 1e-9, 10))
+    offsets = np.column_stack([axis.ravel() for axis in grid])
+    ln_evidence, _, h95 = plain_sum(posterior, sets, offsets, 1 / len(offsets))
+    assert_agrees(posterior, ln_evidence, h95)
+
+
 @pytest.mark.filterwarnings("ignore:.*may be an alias")
 @pytest.mark.parametrize(("snr", "f0"), [(15, -3.3e-3), (1000, 3.99e-3)])
 def test_a_loud_peak_is_found_near_the_edge_of_the_bins_band(snr, f0):
@@ -239,6 +254,17 @@ def test_the_sampler_agrees_with_the_grid_and_repeats_with_its_seed(monkeypatch)
         cwbayes.infer(sets, pulsar, vary=vary, seed=1, **options) for _ in range(2)
     )
     assert first.upper_limit() == second.upper_limit()
+
+
+@pytest.mark.filterwarnings("ignore::cwbayes.CWBayesWarning")
+def test_a_sampler_that_stops_early_says_so_in_the_result(monkeypatch):
+    pytest.importorskip("nautilus")
+    monkeypatch.setattr(sampler, "_LIVE_POINTS", 100)
+    monkeypatch.setattr(sampler, "_EFFECTIVE_POINTS", 10**6)
+    monkeypatch.setattr(sampler, "_STAGES", 2)
+    vary = {"F0": 2e-6, "F1": 1e-13, "F2": 1e-20}
+    posterior = cwbayes.infer(noise(PULSAR), PULSAR, vary=vary)
+    assert any("sampler did not converge" in text for text in posterior.warnings)
 
 
 @pytest.mark.slow

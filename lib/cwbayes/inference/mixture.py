@@ -14,6 +14,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from cwbayes._arrays import Array
+from cwbayes.errors import noting_warnings, without_repeats
 from cwbayes.inference.binding_priors import on_orientation
 from cwbayes.inference.draws import Draws
 from cwbayes.inference.mixture_draws import draw_from_mixture
@@ -152,7 +153,8 @@ def marginalise(problem: Problem) -> Solution:
     if problem.modulation is None:
         return solve(problem)
 
-    proposal = problem.modulation.propose(problem)
+    with noting_warnings() as scan_warnings:
+        proposal = problem.modulation.propose(problem)
     is_simple = proposal.templates < _FEW_TEMPLATES and proposal.thetas.shape[1] == 1
     first_count = _FEW_STRATA if is_simple else _MANY_STRATA
     targets = _TARGET_ERRORS_OF_TWO if 1 in problem.harmonics else _TARGET_ERRORS_OF_ONE
@@ -183,6 +185,9 @@ def marginalise(problem: Problem) -> Solution:
     at_best = problem.at(best_theta)
     best = solve(at_best, MEMBER)
     binding_priors = problem.modulation.binding_priors(problem, proposal, best.snr(2))
+    remarks = problem.modulation.remarks(
+        problem, best_theta, best.snr(2), proposal.templates
+    )
     return Mixture(
         amplitudes=amplitudes,
         snrs={harmonic: best.snr(harmonic) for harmonic in problem.harmonics},
@@ -192,9 +197,7 @@ def marginalise(problem: Problem) -> Solution:
             draw_from_mixture, problem, proposal, strata, correction
         ),
         binding_priors=binding_priors + on_orientation(at_best),
-        remarks=problem.modulation.remarks(
-            problem, best_theta, best.snr(2), proposal.templates
-        ),
+        remarks=without_repeats([*scan_warnings, *remarks]),
         ln_odds_against=_ln_odds_against_rivals(problem, correction.ln_evidence),
     )
 

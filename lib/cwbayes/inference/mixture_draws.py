@@ -13,7 +13,7 @@ from cwbayes.inference.modulations.base import Proposal
 from cwbayes.inference.parameters import PHASE_OF, Kind
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.progress import in_threads
-from cwbayes.inference.solve import MEMBER, solve
+from cwbayes.inference.solve import DONOR, solve
 from cwbayes.inference.strata import Correction, Strata, evenly_chosen
 
 DRAW_COUNT = 2**15
@@ -87,7 +87,7 @@ def draw_from_mixture(
     donors = np.unique(donor_of_draw)
 
     def drawn_from(donor: Array) -> dict[str, Array]:
-        member = solve(problem.at(proposal.thetas[strata.rows[donor]]), MEMBER)
+        member = solve(problem.at(proposal.thetas[strata.rows[donor]]), DONOR)
         count = int(np.count_nonzero(donor_of_draw == donor))
         # Each donor has its own generator, so the threads' order does not matter.
         return member.joint.draw(count, np.random.default_rng([1, int(donor)]))

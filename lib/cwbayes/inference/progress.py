@@ -1,14 +1,14 @@
 """The long loops of an inference: their progress bars, and their threads."""
 
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from cwbayes._arrays import Array
 from cwbayes._machine import core_count
 
 Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 _DELAY_S = 2
 # More threads than this would only wait for Python's lock.
@@ -35,14 +35,11 @@ def with_progress(
 
 
 def in_threads(
-    function: Callable[[Array], Item],
-    rows: Array | Sequence[Array],
-    unit: str,
-    shown: bool,
-) -> list[Item]:
-    """``function`` of each row, in order, on several cores and with a progress bar."""
+    function: Callable[[Item], Result], items: Collection[Item], unit: str, shown: bool
+) -> list[Result]:
+    """``function`` of each item, in order, on several cores and with a progress bar."""
     pool = ThreadPoolExecutor(min(core_count(), _MOST_THREADS))
     try:
-        return list(with_progress(pool.map(function, rows), len(rows), unit, shown))
+        return list(with_progress(pool.map(function, items), len(items), unit, shown))
     finally:
         pool.shutdown(cancel_futures=True)  # so that an interruption is prompt

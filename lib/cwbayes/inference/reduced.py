@@ -42,6 +42,11 @@ class ReducedData:
         assert self.kept_samples is not None, "the samples were not kept"
         return self.kept_samples
 
+    @property
+    def bin_s(self) -> float:
+        """The time that each sample stands for, on average."""
+        return self.use.seconds / self.use.samples_used
+
     def information(self, student_t: bool) -> Array:
         """|w|²/σ² of each sample, to which its share of a signal's power is due."""
         if not student_t:

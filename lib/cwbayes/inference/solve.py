@@ -4,7 +4,6 @@ This is the only module that chooses a quadrature. The paper's posterior, each m
 a mixture and each sky shift all come through `OrdinarySolution`.
 """
 
-import functools
 import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Protocol
@@ -39,6 +38,8 @@ class Accuracy(NamedTuple):
 FULL = Accuracy(series=3e-4, amplitude=3e-4, orientation=3e-3)
 # One member among many needs less, since their errors average out.
 MEMBER = Accuracy(series=3e-4, amplitude=2e-3, orientation=0.1)
+# For a member that only lends a few hundred draws, whose own scatter is far larger.
+DONOR = Accuracy(series=3e-3, amplitude=2e-3, orientation=0.5)
 # For odds alone, which are still good to 0.003.
 ODDS = Accuracy(series=3e-3, amplitude=3e-3, orientation=0.1)
 
@@ -97,11 +98,20 @@ class OrdinarySolution:
         self._student_t = student_t
         self._accuracy = accuracy
         self._amplitudes = dict(known or {})
+        # `functools.cached_property` would do for these, but in Python 3.11 it has one
+        # lock for all instances. Threads would then solve their members one by one.
+        self._integrands: Mapping[int, Integrand] | None = None
         self._grids: dict[int, OrientationGrid] = {}
+        self._has_tried_slices = False
+        self._joint: Joint | None = None
 
-    @functools.cached_property
+    @property
     def integrands(self) -> Mapping[int, Integrand]:
         """Likelihood × prior for each harmonic, centred on the posterior's peak."""
+        self._integrands = self._integrands or self._build_integrands()
+        return self._integrands
+
+    def _build_integrands(self) -> Mapping[int, Integrand]:
         tolerance = self._accuracy.series
         if 1 in self._sums:
             return build_integrands(
@@ -144,28 +154,35 @@ class OrdinarySolution:
             return None
         return sliced
 
-    @functools.cached_property
-    def _sliced(self) -> Marginal | None:
-        return self._choose_quadrature()
+    def _try_slices(self) -> None:
+        """Find p(h0) by slices, unless it is known or needs the grid."""
+        if 2 in self._amplitudes or self._has_tried_slices:
+            return
+        if sliced := self._choose_quadrature():
+            self._amplitudes[2] = sliced
+        self._has_tried_slices = True
 
     def amplitude(self, harmonic: int) -> Marginal:
+        self._try_slices()
         if harmonic not in self._amplitudes:
-            self._amplitudes[harmonic] = self._sliced or marginal_from_grid(
+            self._amplitudes[harmonic] = marginal_from_grid(
                 self.integrands[harmonic], self.grid(harmonic), self._accuracy.amplitude
             )
         return self._amplitudes[harmonic]
 
     @property
     def ln_evidence(self) -> float:
+        self._try_slices()
         # The grid knows the evidence without the further work of finding p(h0).
-        source = self._amplitudes.get(2) or self._sliced or self.grid(2)
+        source = self._amplitudes.get(2) or self.grid(2)
         return source.ln_evidence
 
-    @functools.cached_property
+    @property
     def joint(self) -> Joint:
-        if 1 in self._sums:
-            return TwoHarmonicJoint(first=self.grid(1), second=self.grid(2))
-        return self.grid(2)
+        if 1 not in self._sums:
+            return self.grid(2)
+        self._joint = self._joint or TwoHarmonicJoint(self.grid(1), self.grid(2))
+        return self._joint
 
     @property
     def joint_converged(self) -> bool:

@@ -1,9 +1,9 @@
 """Stratified importance sampling: a few cells of a proposal stand for all the rest.
 
 The cells are put in order of the amplitude that they favour, and cut into *strata* of
-equal probability under the proposal. The cell in the middle of each stratum is solved
-with the true likelihood, and is called a *member* of the mixture. The ratio of its true
-evidence to the proposal's estimate corrects the weight of the whole stratum.
+about equal probability under the proposal. The cell in the middle of each stratum is
+solved with the true likelihood, and is called a *member* of the mixture. The ratio of
+its true evidence to the proposal's estimate corrects the weight of the whole stratum.
 """
 
 import math
@@ -17,6 +17,9 @@ from cwbayes._arrays import Array
 from cwbayes.inference.modulations.base import Proposal
 
 _MOST_STRATA = 2048
+# Above this many templates, the strata crowd towards the highest amplitudes.
+_MANY_TEMPLATES = 1000
+_CROWDING_POWER = 1.5
 # The Hilbert curve has 2^this steps along each side of its square.
 _HILBERT_ORDER = 8
 
@@ -25,21 +28,27 @@ _HILBERT_ORDER = 8
 class Strata:
     """The members of one stratification, in the strata's order.
 
-    A heavy cell fills several strata, and is then one member with several ``repeats``.
+    A heavy cell fills several strata, and is then the one member for all of them.
     """
 
     rows: Array  # of the members' cells in the proposal
-    repeats: Array
+    probabilities: Array  # of each stratum, under the proposal
+    member_of_stratum: Array
     member_of_cell: Array  # for every cell, the index of the member that stands for it
+
+    @property
+    def shares(self) -> Array:
+        """The proposal's probability that each member stands for."""
+        return np.bincount(self.member_of_stratum, self.probabilities)
 
     def standard_error(self, values: Array) -> float:
         """The standard error of the mean, over the strata, of a value for each member.
 
         A smooth trend along the strata causes no error, so second differences are used.
         """
-        in_each_stratum = np.repeat(values, self.repeats)
-        second_differences = np.diff(in_each_stratum, 2)
-        return math.sqrt(np.sum(second_differences**2) / 6) / len(in_each_stratum)
+        second_differences = np.diff(values[self.member_of_stratum], 2)
+        errors = second_differences * self.probabilities[1:-1]
+        return math.sqrt(np.sum(errors**2) / 6)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +65,7 @@ class Correction:
         cls, proposal: Proposal, strata: Strata, ln_evidences: Array
     ) -> "Correction":
         """``ln_evidences`` are the members' true ones."""
-        shares = strata.repeats / strata.repeats.sum()
+        shares = strata.shares
         ln_ratios = ln_evidences - proposal.ln_evidences[strata.rows]
         ln_mean_ratio = logsumexp(ln_ratios, b=shares)
         ratios = np.exp(ln_ratios - ln_mean_ratio)
@@ -118,6 +127,17 @@ def _order_by_amplitude(proposal: Proposal, probabilities: Array) -> Array:
     return np.argsort(hilbert_distances(h0_ranks, c21_ranks), kind="stable")
 
 
+def _levels(proposal: Proposal, steps: Array) -> Array:
+    """The probability below each of some even ``steps`` from 0 to 1.
+
+    Among many peaks of noise, those of the highest amplitude set the limit, and differ
+    the most. So there the strata are made finer.
+    """
+    if proposal.templates > _MANY_TEMPLATES and len(proposal.amplitudes) == 1:
+        return 1 - (1 - steps) ** _CROWDING_POWER
+    return steps
+
+
 def ever_finer_strata(proposal: Proposal, first_count: int) -> Iterator[Strata]:
     """Stratifications with three times as many strata each time, up to a limit.
 
@@ -129,15 +149,15 @@ def ever_finer_strata(proposal: Proposal, first_count: int) -> Iterator[Strata]:
 
     count = first_count
     while count <= _MOST_STRATA:
-        middles = (np.arange(count) + 0.5) / count
-        places, repeats = np.unique(
-            np.searchsorted(cumulative, middles), return_counts=True
+        edges = _levels(proposal, np.arange(count + 1) / count)
+        middles = _levels(proposal, (np.arange(count) + 0.5) / count)
+        places, member_of_stratum = np.unique(
+            np.searchsorted(cumulative, middles), return_inverse=True
         )
 
-        member_of_stratum = np.repeat(np.arange(len(places)), repeats)
-        stratum_of_place = np.minimum((cumulative * count).astype(int), count - 1)
+        stratum_of_place = np.searchsorted(edges[1:-1], cumulative)
         member_of_cell = np.empty(len(order), int)
         member_of_cell[order] = member_of_stratum[stratum_of_place]
 
-        yield Strata(order[places], repeats, member_of_cell)
+        yield Strata(order[places], np.diff(edges), member_of_stratum, member_of_cell)
         count *= 3

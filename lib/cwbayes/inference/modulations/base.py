@@ -44,6 +44,7 @@ class Proposal:
     # Takes the rows of some cells, and gives one random θ from within each.
     draw_within: Callable[[Array, np.random.Generator], Array]
     templates: float = 1.0  # about how many values of θ the data can tell apart
+    highest_power: float = 0.0  # half the square of the best signal-to-noise ratio
     geometry: PeakGeometry | None = None
     # By harmonic: the mean phase of g over the data, in cycles per unit of each θ.
     mean_cycles: Mapping[int, Array] = field(default_factory=dict)

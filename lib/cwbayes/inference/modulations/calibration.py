@@ -17,9 +17,8 @@ from cwbayes.inference.modulations.base import Modulation, PeakGeometry, Proposa
 from cwbayes.inference.parameters import Kind, Parameter
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.samples import Gain
-from cwbayes.inference.scan.approximation import Rating
+from cwbayes.inference.scan.approximation import GaussianApproximation, Rating
 from cwbayes.inference.scan.focus import Focus, with_second_look
-from cwbayes.inference.scan.scaled import ScaledApproximation
 from cwbayes.model.data import HeterodynedData
 from cwbayes.model.detectors import get_detector
 
@@ -92,7 +91,7 @@ class CalibrationErrors(Modulation):
         return totals
 
     def _scan(self, problem: Problem, focus: Focus | None) -> tuple[Proposal, Problem]:
-        approximation = ScaledApproximation(problem, focus)
+        approximation = GaussianApproximation(problem, focus)
         sigmas = np.array([error.sigma for error in self.errors])
         by_harmonic = [one.totals_by_detector() for one in approximation.samples]
 

@@ -152,7 +152,7 @@ class TimingOffsets(Modulation):
             own = directions.problem_in(problem, TimingOffsets(windows), len(windows))
             proposal = scan_of(own, windows)
             # A loud signal is sensitive to directions that noise is not.
-            needed = directions.windows_to_scan(proposal.ln_evidences.max())
+            needed = directions.windows_to_scan(proposal.highest_power)
             if len(needed) <= len(windows):
                 return directions.in_offsets(proposal, len(windows), problem)
             windows = needed

@@ -81,23 +81,18 @@ def _is_sidelobe(problem: Problem, best: Array, index: int, window: Window) -> b
     """
     others_at_best = best.copy()
     others_at_best[index] = 0
-    alone = []
-    for data in problem.at(others_at_best).data:
-        samples = replace(data.samples, basis=data.samples.basis[:, [index]])
-        alone.append(replace(data, kept_samples=samples))
+    assert problem.modulation is not None
+    alone = problem.at(others_at_best).with_modulation(
+        problem.modulation, lambda basis: basis[:, [index]]
+    )
 
     # Beyond half a cycle in a bin there are only aliases.
-    most_sweep = max(float(np.abs(data.samples.basis[1]).max()) for data in alone)
+    most_sweep = max(float(np.abs(one.samples.basis[1]).max()) for one in alone.data)
     width = min(_WIDER_BY * window.reach, 0.5 / most_sweep)
     if width <= window.reach:
         return False
     wider = Window(window.key, width)
-    wider_problem = replace(
-        problem,
-        data=tuple(alone),
-        progress=False,
-    )
-    proposal = scan.propose(wider_problem, [wider])
+    proposal = scan.propose(replace(alone, progress=False), [wider])
 
     outside = best.copy()
     outside[index] = proposal.best_theta[0]
@@ -154,11 +149,7 @@ def describe_aliases(
     problem: Problem, offset_hz: float, snr: float, templates: float
 ) -> list[str]:
     """Name the other offsets in F0 that give the same B_k as one that was found."""
-    bins_s = {
-        round(data.use.seconds / data.use.samples_used, 3)
-        for data in problem.data_at(2)
-    }
-    bin_s = max(bins_s)
+    bin_s = round(max(data.bin_s for data in problem.data_at(2)), 3)
     # Twice the offset is the signal's, and it may differ by whole cycles in each bin.
     spacing_hz = 1 / (2 * bin_s)
     if abs(offset_hz) < _ALIASED_ABOVE * spacing_hz or not _stands_out(snr, templates):

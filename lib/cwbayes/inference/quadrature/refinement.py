@@ -18,7 +18,9 @@ from cwbayes.inference.quadrature.surface import tangent_height
 # error that remains by ten times or more.
 TOLERANCE = 3e-3
 # The numbers of nodes in h0 and φ0 that are tried in turn. 20 resolve a Gaussian.
-_ORDERS = (20, 24, 32, 40, 48, 64)
+_ORDERS = (14, 20, 24, 32, 40, 48, 64)
+# Only a tolerance above this starts from the lowest order, which is twice as quick.
+_ROUGH_TOLERANCE = 0.3
 
 # Refinement stops at this many solved orientations, or this many nodes in all. Either
 # takes a few hundred MB.
@@ -71,7 +73,8 @@ def refine(
 
     Returns the grid, and the greatest roughness that remains in any panel.
     """
-    orders = (_ORDERS[0], _ORDERS[0])
+    first_order = _ORDERS[0 if tolerance > _ROUGH_TOLERANCE else 1]
+    orders = (first_order, first_order)
     known = None
     while True:
         grid = solve(profile, tilt, psi, orders, ln_peak, known)

@@ -1,8 +1,8 @@
-"""The totals P and Q of all the lattice's coarsest cells, a band at a time, by FFT.
+"""The scan of all the lattice's coarsest cells, which keeps those that matter.
 
-From cell to cell along a row, each sample turns by a fixed phase. So the totals of a
-run of cells, which we call a *band*, are a Fourier transform of the samples. Totals
-have the shape (harmonics, 2, templates).
+The lattice is cut into *tiles*. A tile is one band of cells in each of some nearby
+rows, and needs one pass through the samples (`band_transform.py`). Totals have the
+shape (harmonics, 2, templates).
 """
 
 import math
@@ -10,22 +10,24 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-import scipy.fft
 
 from cwbayes._arrays import Array
 from cwbayes.inference.jit import kernel
 from cwbayes.inference.progress import in_threads
-from cwbayes.inference.samples import phasors
+from cwbayes.inference.scan.band_transform import BandTransform, longest_stride
 from cwbayes.inference.scan.lattice import Lattice
 from cwbayes.inference.scan.weighted import WeightedSamples
 
-# The most cells in one FFT.
-BAND_CELLS = 2**17
-# With this much zero padding, an alias has at most 1.2% of a template's amplitude.
-_PADDING = 2
-_SHORTEST_FFT = 2048
-# Bands are transformed in groups of this many, which the processor does side by side.
-_BANDS_AT_ONCE = 2
+# The most cells in a band. Each just fits an FFT whose size is a power of two. The
+# short ones are the quickest, since they fit in the processor's cache.
+_BAND_LENGTHS = (16_000, 32_000, 64_000, 128_000)
+# A tile with this many cells for each sample is worth its pass through the samples.
+_CELLS_PER_SAMPLE = 5
+# Rows may share a pass while that makes their phases wrong by less than this, r.m.s.
+_MOST_PHASE_ERROR_RAD = 0.01
+# The nodes to transform at a time.
+_NODES_AT_ONCE = 2**17
+
 # About how many of the faint cells are kept, to stand for the rest.
 _FAINT_CELLS_KEPT = 60_000
 # Among more cells than this, the bright ones alone are ample, and fewer are kept.
@@ -52,68 +54,108 @@ def _joined(parts: Sequence[Scanned]) -> Scanned:
     )
 
 
-@kernel
-def _spread(
-    overlaps: Array, rotations: Array, nodes: Array, shares: Array, grid: Array
-) -> None:
-    """Rotate each sample, and share it among four nodes of a circular grid."""
-    last_node = grid.shape[1] - 1  # the size is a power of two
-    for k in range(len(nodes)):
-        right = overlaps[0, k] * rotations[k]
-        left = overlaps[1, k] * rotations[k]
-        for neighbour in range(4):
-            node = (nodes[k] + neighbour) & last_node
-            share = shares[k, neighbour]
-            grid[0, node] += complex(share * right.real, share * right.imag)
-            grid[1, node] += complex(share * left.real, share * left.imag)
+class Tiling(NamedTuple):
+    """How a lattice is cut into tiles."""
+
+    bands_in_row: int
+    cells_in_band: int
+    stride: int  # cells for each point of the FFT
+    row_groups: list[Array]  # for each group, the centre of each row's first cell
+    transforms: list[BandTransform]  # by harmonic
+
+    @property
+    def tile_count(self) -> int:
+        return self.bands_in_row * len(self.row_groups)
 
 
-class BandTransform:
-    """One harmonic's P and Q, for bands of ``count`` cells along the first axis.
+def _row_groups(lattice: Lattice, transforms: Sequence[BandTransform]) -> list[Array]:
+    """The rows' starts, in groups that can each share a pass through the samples."""
 
-    The samples' phases per cell are unevenly spaced, so each sample is spread over an
-    even grid by a cubic B-spline. That damps the transform by sinc⁴, which is undone.
+    def can_share(starts: Array) -> bool:
+        separations = starts - starts.mean(axis=0)
+        errors_rad = [one.phase_errors_rad(separations) for one in transforms]
+        return np.max(errors_rad) < _MOST_PHASE_ERROR_RAD
+
+    row_starts = lattice.row_starts()
+    groups = [row_starts]
+    while not all(map(can_share, groups)):
+        groups = np.array_split(row_starts, min(2 * len(groups), len(row_starts)))
+    return groups
+
+
+def _tiling(
+    samples: Sequence[WeightedSamples], lattice: Lattice, longest_band: int
+) -> Tiling:
+    step = lattice.steps[0]
+    harmonics = list(zip(samples, lattice.cycles, strict=True))
+    stride = min(
+        longest_stride(step * cycles[0], one.power_shares) for one, cycles in harmonics
+    )
+    bands_in_row = math.ceil(lattice.row_length / longest_band)
+    count = stride * math.ceil(lattice.row_length / bands_in_row / stride)
+    transforms = [
+        BandTransform(one, cycles, step, count, stride) for one, cycles in harmonics
+    ]
+    row_groups = _row_groups(lattice, transforms)
+    return Tiling(bands_in_row, count, stride, row_groups, transforms)
+
+
+def choose_tiling(samples: Sequence[WeightedSamples], lattice: Lattice) -> Tiling:
+    """The shortest bands whose tiles are large enough.
+
+    A longer band has finer nodes, so its tile can also hold more rows.
     """
+    enough_cells = _CELLS_PER_SAMPLE * max(len(one.times_gps) for one in samples)
+    for length in _BAND_LENGTHS[:-1]:
+        could_do = length * lattice.row_count >= enough_cells
+        if could_do and length < lattice.row_length:
+            tiling = _tiling(samples, lattice, length)
+            if length * len(tiling.row_groups[0]) >= enough_cells:
+                return tiling
+    return _tiling(samples, lattice, _BAND_LENGTHS[-1])
 
-    def __init__(self, overlaps: Array, cycles: Array, step: float, count: int) -> None:
-        self._size = max(2 ** math.ceil(math.log2(_PADDING * count)), _SHORTEST_FFT)
-        self._overlaps = overlaps.astype(np.complex64)
-        self._cycles = cycles
-        self._middle = count // 2
-        self._to_middle = np.eye(len(cycles))[0] * step * self._middle
-        from_middle = np.arange(count) - self._middle
-        self._undamping = (np.sinc(from_middle / self._size) ** -4).astype(np.float32)
 
-        places = (step * cycles[0]) % 1 * self._size
-        self._nodes = places.astype(np.int64) - 1
-        distances = np.abs(places[:, None] - self._nodes[:, None] - np.arange(4))
-        spline = (2 - distances) ** 3 - 4 * np.maximum(1 - distances, 0) ** 3
-        self._shares = (spline / 6).astype(np.float32)
+@kernel
+def _add_excesses(totals: Array, cross: complex, excesses: Array) -> None:
+    """Add each cell's F-statistic, less `_FAINT_BELOW`. ``cross`` is V, and W is one.
 
-    def totals(self, starts: Array) -> Array:
-        """(bands, 2, cells), for the bands whose first cells are at ``starts``."""
-        grids = np.zeros((len(starts), 2, self._size), np.complex64)
-        for start, grid in zip(starts, grids, strict=True):
-            rotations = phasors((start + self._to_middle) @ self._cycles)
-            _spread(self._overlaps, rotations, self._nodes, self._shares, grid)
+    The F-statistic is ln L at the best R and L, whatever the prior.
+    """
+    # Very short data cannot tell R from L, and would divide by zero.
+    conjugate_cross = np.complex64(cross.conjugate() * (1 - 1e-6))
+    left_weight = np.float32(1 / (1 - abs(cross * (1 - 1e-6)) ** 2))
+    for band, place in np.ndindex(excesses.shape[:2]):
+        for point in range(excesses.shape[2]):
+            right = totals[band, place, 0, point]
+            left = totals[band, place, 1, point] - conjugate_cross * right
+            right_power = right.real * right.real + right.imag * right.imag
+            left_power = left.real * left.real + left.imag * left.imag
+            f_statistic = np.float32(0.5) * (right_power + left_weight * left_power)
+            excesses[band, place, point] += f_statistic - np.float32(_FAINT_BELOW)
 
-        transforms = scipy.fft.fft(grids, overwrite_x=True)
-        below_middle = transforms[..., self._size - self._middle :]
-        from_middle = transforms[..., : len(self._undamping) - self._middle]
-        totals = np.concatenate([below_middle, from_middle], axis=-1)
-        totals *= self._undamping
-        return totals
+
+@kernel
+def _systematic_sample(chances: Array, start: float) -> Array:
+    """The rows at which the chances' running sum passes ``start`` plus an integer.
+
+    ``start`` is from 0 to 1, and no chance is above 1.
+    """
+    kept = np.empty(len(chances), np.int64)
+    count = 0
+    running_sum = 0.0
+    for row in range(len(chances)):
+        running_sum += chances[row]
+        if running_sum > start + count:
+            kept[count] = row
+            count += 1
+    return kept[:count]
 
 
 def _thinned(excesses: Array, least_chance: float, start: float) -> tuple[Array, Array]:
-    """The rows that are kept, and the chance that each had. ``start`` is from 0 to 1.
-
-    This is systematic sampling: a row is kept whenever the running sum of the chances
-    passes ``start`` plus a whole number.
-    """
-    chances = np.minimum(least_chance * np.exp(np.clip(excesses, 0, 50)), 1)
-    running = np.cumsum(chances, dtype=float)
-    kept = np.searchsorted(running, np.arange(start, running[-1]))
+    """The rows that are kept, and the chance that each had."""
+    ln_least_chance = math.log(least_chance)
+    chances = np.exp(np.clip(excesses + ln_least_chance, ln_least_chance, 0))
+    kept = _systematic_sample(chances, start)
     return kept, chances[kept].astype(float)
 
 
@@ -125,37 +167,41 @@ def scan_lattice(
     Every bright cell is kept. In a wide window the faint ones are thinned evenly, each
     with a chance in proportion to its likelihood, so that memory stays bounded.
     """
-    step = lattice.steps[0]
-    along_row = np.eye(len(lattice.steps))[0] * step
-    bands_in_row = math.ceil(lattice.row_length / BAND_CELLS)
-    count = math.ceil(lattice.row_length / bands_in_row)
-    row_starts = lattice.row_starts()
+    tiling = choose_tiling(samples, lattice)
+    along_row = np.eye(len(lattice.steps))[0] * lattice.steps[0]
+    rows_at_once = max(_NODES_AT_ONCE // tiling.transforms[0].size, 1)
     cell_count = lattice.row_count * lattice.row_length
     faint_count = _FAINT_CELLS_KEPT / (4 if cell_count > _MANY_CELLS else 1)
     least_chance = min(faint_count / cell_count, 1)
-    transforms = [
-        BandTransform(one.overlaps, cycles, step, count)
-        for one, cycles in zip(samples, lattice.cycles, strict=True)
-    ]
 
-    def scan_bands(numbers: Array) -> Scanned:
-        rows, places = np.divmod(numbers, bands_in_row)
-        starts = row_starts[rows] + (places * count)[:, None] * along_row
-        by_harmonic = [transform.totals(starts) for transform in transforms]
+    def thin(starts: Array, totals: Sequence[Array], first_level: float) -> Scanned:
+        shape = (len(starts), tiling.stride, tiling.cells_in_band // tiling.stride)
+        excesses = np.zeros(shape, np.float32)
+        for one, own_totals in zip(samples, totals, strict=True):
+            _add_excesses(own_totals, one.cross, excesses)
+        kept, chances = _thinned(excesses.ravel(), least_chance, first_level)
+
+        rows, places, points = np.unravel_index(kept, shape)
+        kept_totals = [own[rows, places, :, points].T for own in totals]
+        cells = points * tiling.stride + places
+        centres = starts[rows] + cells[:, None] * along_row
+        return Scanned(centres, np.array(kept_totals, dtype=complex), 1 / chances)
+
+    def scan_tile(number: int) -> Scanned:
+        group, band = divmod(number, tiling.bands_in_row)
+        starts = tiling.row_groups[group] + band * tiling.cells_in_band * along_row
+        middle_start = starts.mean(axis=0)
+        grids = [transform.spread(middle_start) for transform in tiling.transforms]
 
         parts = []
-        for number, start, *totals in zip(numbers, starts, *by_harmonic, strict=True):
-            excesses = np.zeros(count, np.float32)
-            for one, own_totals in zip(samples, totals, strict=True):
-                excesses += one.f_statistic(own_totals) - _FAINT_BELOW
-            first_level = (0.5 + number * _GOLDEN_RATIO) % 1
-            kept, chances = _thinned(excesses, least_chance, first_level)
-
-            kept_totals = np.array([own[:, kept] for own in totals], dtype=complex)
-            centres = start + kept[:, None] * along_row
-            parts.append(Scanned(centres, kept_totals, 1 / chances))
+        for first_row in range(0, len(starts), rows_at_once):
+            some_starts = starts[first_row : first_row + rows_at_once]
+            totals = [
+                transform.totals(grid, some_starts - middle_start)
+                for transform, grid in zip(tiling.transforms, grids, strict=True)
+            ]
+            turn = number * len(starts) + first_row
+            parts.append(thin(some_starts, totals, (0.5 + turn * _GOLDEN_RATIO) % 1))
         return _joined(parts)
 
-    numbers = np.arange(lattice.row_count * bands_in_row)
-    groups = np.array_split(numbers, math.ceil(len(numbers) / _BANDS_AT_ONCE))
-    return _joined(in_threads(scan_bands, groups, "bands", progress))
+    return _joined(in_threads(scan_tile, range(tiling.tile_count), "tiles", progress))

@@ -69,11 +69,19 @@ class Cells:
         return Cells(*(np.concatenate(pair) for pair in pairs))
 
 
+def _rate_steady(
+    approximation: GaussianApproximation, overlaps: Array, offsets: Array
+) -> Rating:
+    """Rate timing templates from their P and Q, which are by harmonic."""
+    pairs = zip(approximation.samples, overlaps, strict=True)
+    return approximation.rate([one.steady_totals(own, offsets) for one, own in pairs])
+
+
 def point_rater(approximation: GaussianApproximation, lattice: Lattice) -> Rater:
     """Rates any points of the lattice, for a steady signal."""
     scattered = ScatteredTotals(approximation.samples, lattice)
-    return lambda points: approximation.rate(
-        scattered.at(points), lattice.offsets(points)
+    return lambda points: _rate_steady(
+        approximation, scattered.at(points), lattice.offsets(points)
     )
 
 
@@ -106,7 +114,8 @@ def coarse_cells(
     levels = np.zeros(len(centres), int)
     priors = multiplicities * lattice.prior_masses(centres, levels)
     inside = priors > 0
-    rating = approximation.rate(totals[..., inside], lattice.offsets(centres[inside]))
+    offsets = lattice.offsets(centres[inside])
+    rating = _rate_steady(approximation, totals[..., inside], offsets)
     return Cells(centres[inside], levels[inside], np.log(priors[inside]), *rating)
 
 
@@ -115,7 +124,7 @@ def brightest_rated_again(rate: Rater, lattice: Lattice, cells: Cells) -> Cells:
 
     The other cells hold nothing beside such a signal.
     """
-    bright_count = np.count_nonzero(cells.ln_evidences > cells.ln_evidences.max() / 2)
+    bright_count = np.count_nonzero(cells.powers > cells.powers.max() / 2)
     count = np.clip(bright_count, _FEWEST_RATED_AGAIN, _MOST_RATED_AGAIN)
     bright = cells.select(np.argsort(-cells.ln_evidences)[:count])
 

@@ -24,7 +24,7 @@ Scan = Callable[[Problem, Sequence[Window]], Proposal]
 # The directions that are not scanned may together lower ln L by this much.
 _MOST_LN_LOSS = 0.03
 # The ln L of the highest peaks in noise. A louder signal needs more directions.
-_LN_LIKELIHOOD_OF_NOISE = 6.0
+_LN_LIKELIHOOD_OF_NOISE = 8.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,10 +55,10 @@ class Directions:
             variances_rad2=(2 * np.pi) ** 2 * variances[::-1],
         )
 
-    def windows_to_scan(self, ln_evidence: float = 0.0) -> tuple[Window, ...]:
-        """The uniform windows, and enough directions for a peak with this evidence."""
+    def windows_to_scan(self, power: float = 0.0) -> tuple[Window, ...]:
+        """The uniform windows, and enough directions for a peak of this ln L."""
         variances_from_here = np.cumsum(self.variances_rad2[::-1])[::-1]
-        ln_likelihood = max(ln_evidence, 0) + _LN_LIKELIHOOD_OF_NOISE
+        ln_likelihood = max(power, _LN_LIKELIHOOD_OF_NOISE)
         count = int(np.sum(ln_likelihood * variances_from_here > _MOST_LN_LOSS))
         names = [f"{DIRECTION} {number + 1}" for number in range(max(count, 1))]
         return *self.uniform, *(Window(name, 1.0, gaussian=True) for name in names)

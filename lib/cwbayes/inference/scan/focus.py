@@ -11,7 +11,7 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.inference.problem import Problem
-from cwbayes.inference.scan.approximation import LoudOrientation
+from cwbayes.inference.scan.orientations import LoudOrientation
 from cwbayes.inference.scan.weighted import WeightedSamples
 from cwbayes.inference.solve import MEMBER, solve
 from cwbayes.inference.sums import combine

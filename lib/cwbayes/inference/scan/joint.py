@@ -19,12 +19,11 @@ from cwbayes.inference.problem import Problem
 from cwbayes.inference.progress import in_threads
 from cwbayes.inference.samples import Gain
 from cwbayes.inference.scan import timing, transient
-from cwbayes.inference.scan.approximation import Rating
+from cwbayes.inference.scan.approximation import GaussianApproximation, Rating
 from cwbayes.inference.scan.cells import Cells, refined, whole_lattice
 from cwbayes.inference.scan.focus import Focus, weighted_samples, with_second_look
 from cwbayes.inference.scan.lattice import Lattice
 from cwbayes.inference.scan.sampler import sampled_cells
-from cwbayes.inference.scan.scaled import ScaledApproximation
 from cwbayes.inference.scan.window_totals import WindowRanges, WindowTotals
 from cwbayes.inference.strata import evenly_chosen
 from cwbayes.model.transient import transient_window
@@ -85,7 +84,7 @@ class _Rater:
         self._problem = problem
         self._lattice = lattice
         self._ranges = ranges
-        self._approximation = ScaledApproximation(problem, focus)
+        self._approximation = GaussianApproximation(problem, focus)
         # By template, a row for each window: t0, τ, ln evidence and the amplitudes.
         self._windows: dict[bytes, Array] = {}
 
@@ -144,6 +143,7 @@ def _proposal(
         amplitudes=dict(zip(problem.harmonics, windows[:, 3:].T, strict=True)),
         draw_within=draw_within,
         templates=lattice.templates,
+        highest_power=cells.powers.max(),
         geometry=PeakGeometry(on_peak, coordinates),
     )
 

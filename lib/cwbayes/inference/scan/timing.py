@@ -1,7 +1,6 @@
 """The scan over timing offsets, from the samples to a proposal."""
 
 import functools
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,7 +11,7 @@ from cwbayes.inference.modulations.base import PeakGeometry, Proposal
 from cwbayes.inference.modulations.timing_windows import Window
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.scan.approximation import GaussianApproximation
-from cwbayes.inference.scan.bands import BAND_CELLS
+from cwbayes.inference.scan.bands import choose_tiling
 from cwbayes.inference.scan.cells import (
     Cells,
     brightest_rated_again,
@@ -32,8 +31,8 @@ _ALWAYS_ALLOWED = 4e6
 _MOST_MINUTES = 5
 
 # The time that a scan takes for each harmonic, on one core of a recent computer.
-_SECONDS_PER_SAMPLE_AND_BAND = 1.5e-8
-_SECONDS_PER_CELL = 3e-8
+_SECONDS_PER_SAMPLE_AND_TILE = 1.5e-8
+_SECONDS_PER_NODE = 1e-8
 _SECONDS_PER_RATED_CELL = 4e-6
 _MOST_RATED_CELLS = 2e5
 _SECONDS_TO_REFINE = 0.03
@@ -75,11 +74,13 @@ def planned_seconds(problem: Problem, windows: Sequence[Window]) -> float:
         return _SECONDS_TO_SAMPLE * len(samples)
 
     cells = lattice.row_count * lattice.row_length
-    bands = lattice.row_count * math.ceil(lattice.row_length / BAND_CELLS)
+    tiling = choose_tiling(samples, lattice)
+    bands = lattice.row_count * tiling.bands_in_row
     seconds = 0.0
-    for harmonic in samples:
-        seconds += _SECONDS_PER_SAMPLE_AND_BAND * len(harmonic.times_gps) * bands
-        seconds += _SECONDS_PER_CELL * cells
+    for harmonic, transform in zip(samples, tiling.transforms, strict=True):
+        sample_count = len(harmonic.times_gps)
+        seconds += _SECONDS_PER_SAMPLE_AND_TILE * sample_count * tiling.tile_count
+        seconds += _SECONDS_PER_NODE * transform.size * bands
         seconds += _SECONDS_PER_RATED_CELL * min(cells, _MOST_RATED_CELLS)
         seconds += _SECONDS_TO_REFINE * 3 ** (len(windows) - 1)
 
@@ -98,11 +99,7 @@ def _find_cells(problem: Problem, lattice: Lattice) -> Cells:
 
     def scan(focus: Focus | None) -> tuple[Cells, Problem]:
         nonlocal coarse
-        approximation = GaussianApproximation(
-            problem,
-            weighted_samples(problem, focus),
-            focus.orientation if focus else None,
-        )
+        approximation = GaussianApproximation(problem, focus)
         rate = point_rater(approximation, lattice)
         if uses_grid(lattice.windows):
             if coarse:
@@ -139,6 +136,7 @@ def propose(problem: Problem, windows: Sequence[Window]) -> Proposal:
         amplitudes=dict(zip(problem.harmonics, cells.amplitudes.T, strict=True)),
         draw_within=functools.partial(_draw_within, lattice, cells),
         templates=lattice.templates,
+        highest_power=cells.powers.max(),
         geometry=PeakGeometry(was_refined, lattice.whitened(cells.centres)),
         mean_cycles={one.harmonic: one.mean_cycles for one in samples},
     )

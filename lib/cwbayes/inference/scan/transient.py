@@ -15,10 +15,9 @@ from scipy.special import softmax
 from cwbayes._arrays import Array
 from cwbayes.inference.modulations.base import PeakGeometry, Proposal
 from cwbayes.inference.problem import Problem
-from cwbayes.inference.scan.approximation import Rating
+from cwbayes.inference.scan.approximation import GaussianApproximation, Rating
 from cwbayes.inference.scan.cells import rows_to_split
 from cwbayes.inference.scan.focus import Focus, with_second_look
-from cwbayes.inference.scan.scaled import ScaledApproximation
 from cwbayes.inference.scan.window_totals import WindowRanges, WindowTotals
 
 
@@ -61,8 +60,8 @@ class Windows(NamedTuple):
         return self.ln_priors + self.rating.ln_evidences
 
 
-def _bin_s(problem: Problem) -> float:
-    return min(data.use.seconds / data.use.samples_used for data in problem.data)
+def _shortest_bin_s(problem: Problem) -> float:
+    return min(data.bin_s for data in problem.data)
 
 
 def first_cells(
@@ -71,7 +70,7 @@ def first_cells(
     """The centres and sizes of cells that tile the ranges."""
     t0_width_s = ranges.t0_gps[1] - ranges.t0_gps[0]
     shortest_s, longest_s = ranges.tau_s
-    least_step_s = max(_bin_s(problem), t0_width_s / _MOST_STARTS_IN_ROW)
+    least_step_s = max(_shortest_bin_s(problem), t0_width_s / _MOST_STARTS_IN_ROW)
     tallest_s = (longest_s - shortest_s) / fineness.fewest_cells
 
     centres = []
@@ -118,14 +117,14 @@ def _merged(old: Rating, kept: Array, new: Rating) -> Rating:
 def scan_windows(
     problem: Problem,
     ranges: WindowRanges,
-    approximation: ScaledApproximation,
+    approximation: GaussianApproximation,
     totals: Sequence[WindowTotals],
     fineness: Fineness,
     rng: np.random.Generator,
 ) -> Windows:
     """Cells that resolve every peak. ``totals`` are by harmonic."""
     area_s2 = float(np.diff(ranges.t0_gps)[0] * np.diff(ranges.tau_s)[0])
-    finest_s = _FINEST_SHARE_OF_BIN * _bin_s(problem)
+    finest_s = _FINEST_SHARE_OF_BIN * _shortest_bin_s(problem)
 
     def rate(thetas: Array) -> Rating:
         return approximation.rate([own.at(*thetas.T) for own in totals])
@@ -172,7 +171,7 @@ def propose(problem: Problem, ranges: WindowRanges) -> Proposal:
     """Cells over the ranges, each with its approximate evidence."""
 
     def scan(focus: Focus | None) -> tuple[Windows, Problem]:
-        approximation = ScaledApproximation(problem, focus)
+        approximation = GaussianApproximation(problem, focus)
         totals = [
             WindowTotals(ranges.shape, one.times_gps, one.terms())
             for one in approximation.samples

@@ -79,19 +79,21 @@ class WeightedSamples:
         energies = self._energy_weights * [samples.norms, samples.crosses]
         return np.vstack([samples.overlaps * self._overlap_weights, energies])
 
+    def steady_totals(self, overlaps: Array, offsets: Array) -> Array:
+        """P, Q, W and V of timing templates, from the P and Q of their phases alone.
+
+        Averaging over a bin keeps only a share of a signal whose phase sweeps. Here
+        that share is taken to be the same for all the samples.
+        """
+        kept = np.sinc(np.clip(offsets @ self.mean_sweeps, -0.5, 0.5))
+        right, left = overlaps
+        return np.array([kept * right, kept * left, kept**2, kept**2 * self.cross])
+
     def totals_by_detector(self) -> dict[str, Array]:
         """Each detector's own P, Q, W and V."""
         counts = list(self._counts.values())
         totals = np.add.reduceat(self.terms(), np.cumsum(counts) - counts, axis=1)
         return dict(zip(self._counts, totals.T, strict=True))
-
-    def f_statistic(self, totals: Array) -> Array:
-        """ln L at the best R and L, whatever the prior. ``totals`` has rows P and Q."""
-        right, left = totals
-        # Very short data cannot tell R from L, and would divide by zero.
-        cross = self.cross * (1 - 1e-6)
-        left_alone = left - cross.conjugate() * right
-        return (abs(right) ** 2 + abs(left_alone) ** 2 / (1 - abs(cross) ** 2)) / 2
 
     def covariance(self, cycles: Array) -> Array:
         """The covariance over the data of phases that have a mean of zero."""
