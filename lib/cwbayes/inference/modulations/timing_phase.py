@@ -8,8 +8,6 @@ the orbit it is linearised, and a window too wide for that is refused.
 import functools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from decimal import Decimal
 
 import erfa
 import numpy as np
@@ -18,19 +16,17 @@ from cwbayes._arrays import Array
 from cwbayes.errors import InputError
 from cwbayes.inference.geometry import detector_positions_s
 from cwbayes.inference.modulations.timing_correlations import Matrix, furthest_offsets
+from cwbayes.inference.modulations.timing_orbit import OrbitDelays, with_orbit_moved
 from cwbayes.inference.modulations.timing_windows import (
-    ORBIT,
     POSITION,
     SPIN,
     Window,
     glitch_epochs_mjd,
 )
 from cwbayes.model.clock import mjd_to_gps
-from cwbayes.model.constants import DAY_S
 from cwbayes.model.detectors import Detector
 from cwbayes.model.pulsar import Pulsar
 from cwbayes.timing.delays import direction
-from cwbayes.timing.pint_terms import PintTerms
 
 _RADIANS_PER_UNIT = {
     "RAJ": erfa.DS2R,
@@ -60,31 +56,6 @@ def _moved_direction(pulsar: Pulsar, key: str, offset: float) -> Array:
     return to_frame.T @ erfa.s2c(longitude_rad, latitude_rad)
 
 
-def _with_orbit_moved(pulsar: Pulsar, key: str, offset: float) -> Pulsar:
-    """The pulsar with one orbital element moved."""
-    all_terms = pulsar.timing.pint_terms if pulsar.timing else ()
-    terms = {term.key: term for term in all_terms}
-
-    # The par reader may have turned T0 into TASC, or PB into FB0.
-    if key == "T0" and key not in terms:
-        key = "TASC"
-    if key == "PB" and key not in terms and "FB0" in terms:
-        frequency_hz = float(terms["FB0"].fields[0])
-        change_of_period = frequency_hz * offset * DAY_S  # as a share of the period
-        key = "FB0"
-        offset = -frequency_hz * change_of_period / (1 + change_of_period)
-
-    if key not in terms or pulsar.timing is None:
-        known = ", ".join(name for name in ORBIT if name in terms)
-        advice = f"Its orbit has {known}." if known else "It has no orbit."
-        raise InputError(f"{pulsar.label}: there is no {key} to vary. {advice}")
-
-    value = Decimal(terms[key].fields[0]) + Decimal(offset)
-    moved = terms[key]._replace(fields=(str(value),))
-    new_terms = tuple(moved if term.key == key else term for term in all_terms)
-    return replace(pulsar, timing=replace(pulsar.timing, pint_terms=new_terms))
-
-
 class _Arrivals:
     """When the signal that reaches a detector at some times left the pulsar (Eq. 5).
 
@@ -97,6 +68,8 @@ class _Arrivals:
     ) -> None:
         timing = pulsar.timing
         self._pulsar = pulsar
+        self._detector = detector
+        self._times_gps = times_gps
         self._detector_s = detector_positions_s(detector, times_gps).T
 
         towards = erfa.s2c(pulsar.ra_rad, pulsar.dec_rad)
@@ -114,11 +87,6 @@ class _Arrivals:
         if 2 * spin_reach_hz * orbit_s > _NEGLIGIBLE_CYCLES:
             self.emitted_s = self._barycentric_s + self._unmoved_binary_delay_s
 
-    def _binary_delay_s(self, pulsar: Pulsar) -> Array:
-        assert pulsar.timing
-        mjd = (self._barycentric_s.astype(np.longdouble) - mjd_to_gps(0)) / DAY_S
-        return PintTerms(pulsar, pulsar.timing).evaluate(mjd, self._detector_s)[0]
-
     def _roemer_delay_s(self, key: str, offset: float) -> Array:
         return self._detector_s @ _moved_direction(self._pulsar, key, offset)
 
@@ -131,14 +99,20 @@ class _Arrivals:
                 change_s += self._roemer_delay_s(key, offset)
                 change_s -= self._roemer_delay_s(key, 0.0)
             else:
-                moved = _with_orbit_moved(moved, key, offset)
+                moved = with_orbit_moved(moved, key, offset)
         if moved is not self._pulsar:
-            change_s += self._binary_delay_s(moved) - self._unmoved_binary_delay_s
+            change_s += self._orbit.delay_s(moved) - self._unmoved_binary_delay_s
         return change_s
 
     @functools.cached_property
+    def _orbit(self) -> OrbitDelays:
+        return OrbitDelays(
+            self._pulsar, self._detector, self._times_gps, self._barycentric_s
+        )
+
+    @functools.cached_property
     def _unmoved_binary_delay_s(self) -> Array:
-        return self._binary_delay_s(self._pulsar)
+        return self._orbit.delay_s(self._pulsar)
 
 
 def _slope_s(arrivals: _Arrivals, window: Window, is_correlated: bool) -> Array:

@@ -1,0 +1,122 @@
+"""The delay from a pulsar's orbit, with some of the orbit's elements moved.
+
+PINT takes seconds for months of samples, and each varied element needs it again. But
+the delay is smooth, so PINT is asked for only a few times in each orbit, and a spline
+gives the rest.
+"""
+
+import functools
+import math
+import threading
+from dataclasses import replace
+from decimal import Decimal
+
+import numpy as np
+
+from cwbayes._arrays import Array
+from cwbayes.errors import InputError
+from cwbayes.inference.geometry import detector_positions_s
+from cwbayes.inference.modulations.timing_windows import ORBIT
+from cwbayes.model.clock import mjd_to_gps
+from cwbayes.model.constants import DAY_S
+from cwbayes.model.detectors import Detector
+from cwbayes.model.pulsar import Pulsar
+from cwbayes.timing.pint_terms import PintTerms
+
+# With these, the delay's slope in any element is good to 0.1%.
+_KNOTS_PER_ORBIT = 24
+_SPLINE_DEGREE = 5
+_FEWEST_KNOTS = 100
+
+# One of PINT's models can serve only one thread at a time.
+_MODELS_LOCK = threading.Lock()
+
+
+def with_orbit_moved(pulsar: Pulsar, key: str, offset: float) -> Pulsar:
+    """The pulsar with one orbital element moved."""
+    all_terms = pulsar.timing.pint_terms if pulsar.timing else ()
+    terms = {term.key: term for term in all_terms}
+
+    # The par reader may have turned T0 into TASC, or PB into FB0.
+    if key == "T0" and key not in terms:
+        key = "TASC"
+    if key == "PB" and key not in terms and "FB0" in terms:
+        frequency_hz = float(terms["FB0"].fields[0])
+        change_of_period = frequency_hz * offset * DAY_S  # as a share of the period
+        key = "FB0"
+        offset = -frequency_hz * change_of_period / (1 + change_of_period)
+
+    if key not in terms or pulsar.timing is None:
+        known = ", ".join(name for name in ORBIT if name in terms)
+        advice = f"Its orbit has {known}." if known else "It has no orbit."
+        raise InputError(f"{pulsar.label}: there is no {key} to vary. {advice}")
+
+    value = Decimal(terms[key].fields[0]) + Decimal(offset)
+    moved = terms[key]._replace(fields=(str(value),))
+    new_terms = tuple(moved if term.key == key else term for term in all_terms)
+    return replace(pulsar, timing=replace(pulsar.timing, pint_terms=new_terms))
+
+
+@functools.lru_cache(maxsize=64)
+def _model_of(pulsar: Pulsar) -> PintTerms:
+    """PINT is slow to build a model, and every data set needs the same ones."""
+    assert pulsar.timing
+    return PintTerms(pulsar, pulsar.timing)
+
+
+def _knot_count(pulsar: Pulsar, span_s: float) -> float:
+    """Enough knots for the passage of periastron, or infinity for an unknown orbit."""
+    terms = pulsar.timing.pint_terms if pulsar.timing else ()
+    values = {
+        term.key: float(term.fields[0])
+        for term in terms
+        if term.key in ("PB", "FB0", "ECC")
+    }
+    if values.get("PB"):
+        orbits = span_s / (values["PB"] * DAY_S)
+    elif values.get("FB0"):
+        orbits = span_s * values["FB0"]
+    else:
+        return math.inf
+
+    # The periastron is passed in about this share of the period.
+    quickest_share = max(1 - abs(values.get("ECC", 0.0)), 1e-6) ** 1.5
+    return max(_KNOTS_PER_ORBIT * abs(orbits) / quickest_share, _FEWEST_KNOTS)
+
+
+class OrbitDelays:
+    """Δ_Binary of Eq. 5, for signals that pass the barycentre at ``barycentric_s``.
+
+    Those times are counted as GPS time is. The signals reach the detector at
+    ``times_gps``.
+    """
+
+    def __init__(
+        self,
+        pulsar: Pulsar,
+        detector: Detector,
+        times_gps: Array,
+        barycentric_s: Array,
+    ) -> None:
+        self._barycentric_s = barycentric_s
+        self._knots_s = barycentric_s
+        count = _knot_count(pulsar, float(np.ptp(barycentric_s)))
+        if count < len(times_gps):
+            ends = [barycentric_s.argmin(), barycentric_s.argmax()]
+            self._knots_s = np.linspace(*barycentric_s[ends], math.ceil(count))
+            times_gps = np.linspace(*times_gps[ends], math.ceil(count))
+        # Only the orbit's parallax needs these, so they may be minutes off.
+        self._detector_s = detector_positions_s(detector, times_gps).T
+
+    def delay_s(self, pulsar: Pulsar) -> Array:
+        """The delays for this pulsar, whose orbit is near the first one's."""
+        mjd = (self._knots_s.astype(np.longdouble) - mjd_to_gps(0)) / DAY_S
+        with _MODELS_LOCK:
+            at_knots_s, _ = _model_of(pulsar).evaluate(mjd, self._detector_s)
+        if self._knots_s is self._barycentric_s:
+            return at_knots_s
+
+        from scipy.interpolate import make_interp_spline  # which is slow to import
+
+        spline = make_interp_spline(self._knots_s, at_knots_s, _SPLINE_DEGREE)
+        return spline(self._barycentric_s)
