@@ -1,5 +1,6 @@
 """The settings and fixtures that all the tests share."""
 
+import collections
 import gc
 import os
 import warnings
@@ -14,6 +15,12 @@ from cwbayes.io import o1
 from support import ROOT, CommandResult
 
 TEST_DATA = Path(os.environ.get("CWBAYES_TEST_DATA", ROOT.parent / "shared")).resolve()
+# These lessons go beyond the paper, and only `make test-all` runs them.
+LATER_LESSONS = {
+    "09_timing_errors.ipynb",
+    "10_matched_filter.ipynb",
+    "comparing_hypotheses.ipynb",
+}
 
 pytest.register_assert_rewrite("browser", "site_checks")
 settings.register_profile(
@@ -31,7 +38,17 @@ def pytest_configure(config):
     config.pluginmanager.register(skips)  # as a plugin it also sees the notebooks
 
 
+@pytest.hookimpl(tryfirst=True)  # before `-m` chooses among them
 def pytest_collection_modifyitems(items):
+    cases_seen = collections.Counter()
+    for item in items:
+        if limit := item.get_closest_marker("slow_after"):
+            cases_seen[item.function] += 1
+            if cases_seen[item.function] > limit.args[0]:
+                item.add_marker("slow")
+        if item.path.name in LATER_LESSONS:
+            item.add_marker("slow")
+
     # The longest file goes first, so that the two workers finish together.
     items.sort(key=lambda item: item.path.name != "test_make.py")
 

@@ -46,6 +46,7 @@ PLAIN_SPAN = re.compile(r'<span class="\w+">|</span>')
 NOT_ON_THE_SITE = ("glossary.ipynb", "explorer.ipynb", "write_your_own_search.ipynb")
 
 # Other tests open these pages.
+ONE_OF_EACH_KIND = ("index", "glossary", "performance", "04_posterior", "mesh")
 PAGES_CHECKED_APART = ("explorer.html", "report.html", "search.html")
 
 
@@ -143,14 +144,18 @@ class SiteChecks:
         for path in pages(site):
             assert not unwanted.search(path.read_text("utf-8")), path.name
 
-    def test_every_page_reads_offline_with_its_maths_and_fits_a_phone(
-        self, site, browser
+    @pytest.mark.slow_after(1)
+    @pytest.mark.parametrize("names", [ONE_OF_EACH_KIND, None], ids=["some", "all"])
+    def test_pages_read_offline_with_their_maths_and_fit_a_phone(
+        self, site, browser, names
     ):
         formula_count = 0
         faults = []
         with watched_page(browser, **PHONE) as page:
             for path in pages(site):
                 if "_modules" in path.parts or path.name in PAGES_CHECKED_APART:
+                    continue
+                if names and path.stem not in names:
                     continue
                 page.goto(path.as_uri())
                 page.evaluate("window.MathJax?.startup?.promise")

@@ -68,6 +68,7 @@ def test_sigma_wrong_by_root_two_contradicts_the_limits_in_changing_noise(
     assert grade("changing_noise", rerun("modulation")) == "contradicted"
 
 
+@pytest.mark.slow
 def test_a_detector_left_out_of_the_network_contradicts_its_gain(monkeypatch):
     build = solve.build_integrand
     monkeypatch.setattr(
@@ -77,6 +78,7 @@ def test_a_detector_left_out_of_the_network_contradicts_its_gain(monkeypatch):
     assert grade("network_gain", rerun("network", trials=200)) == "contradicted"
 
 
+@pytest.mark.slow
 def test_a_prior_uniform_in_iota_contradicts_the_sensitivity(monkeypatch):
     def flatten_in_iota(prior):
         # A Gaussian 100 radians wide is flat in ι.
@@ -87,6 +89,7 @@ def test_a_prior_uniform_in_iota_contradicts_the_sensitivity(monkeypatch):
     assert grade("sensitivity", rerun("sensitivity")) == "contradicted"
 
 
+@pytest.mark.slow
 def test_identical_sites_contradict_the_sensitivity(monkeypatch):
     for name in ("G1", "L1"):
         at_hanford = replace(detectors.DETECTORS["H1"], name=name)

@@ -115,6 +115,7 @@ def test_right_work_earns_full_marks(answers):
     assert marks_for(answers) == FULL_MARKS
 
 
+@pytest.mark.slow_after(6)
 @pytest.mark.parametrize(("name", "right", "wrong", "advice"), MISTAKES)
 def test_a_mistake_is_named_and_costs_only_its_own_marks(name, right, wrong, advice):
     assert right in SOLUTIONS[name]

@@ -55,6 +55,7 @@ def python_without_cwbayes(folder):
     return folder / "bin/python"
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("is_unpacked", [True, False], ids=["unpacked", "as on Colab"])
 def test_the_first_cell_installs_the_library_once(handout, tmp_path, is_unpacked):
     python = python_without_cwbayes(tmp_path / "env")

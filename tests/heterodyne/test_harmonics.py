@@ -60,6 +60,7 @@ def test_commands_from_strain_to_files(cli, tmp_path, suffix):
     assert complaint in swapped.err
 
 
+@pytest.mark.slow
 def test_commands_from_simulation_to_plots(cli, tmp_path):
     (tmp_path / "star.par").write_text(PAR)
     common = ["--par", tmp_path / "star.par", "--out", tmp_path]

@@ -75,6 +75,7 @@ def damage_cache(folder):
         path.write_bytes(b"damaged")
 
 
+@pytest.mark.slow
 def test_compiled_code_is_loaded_until_an_inner_kernel_in_another_file_changes(folder):
     assert run(folder, RUN).stdout == COMPILED
     assert run(folder, RUN).stdout == LOADED

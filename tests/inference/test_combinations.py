@@ -185,6 +185,7 @@ def test_with_a_first_harmonic_a_glitch_is_free_over_a_whole_rotation(monkeypatc
     assert alone.mean("delta_GLPH_1") == pytest.approx(-0.1, abs=0.05)
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("extension", ["vary", "data_1f"])
 def test_shifted_odds_are_those_of_data_heterodyned_for_that_position(extension):
     signal = Signal(0.0)
@@ -248,6 +249,7 @@ def test_unbounded_amplitudes_get_bounds_for_the_shifts_alone():
     assert background.observed == pytest.approx(bounded.ln_bayes_factor, abs=0.01)
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize("width", [3e-4, 3e-3, 0.05])
 @pytest.mark.parametrize("vary", [None, {"F0": 1e-15}], ids=str)
 def test_either_spin_gives_the_same_evidence_by_every_route(width, vary):

@@ -61,7 +61,8 @@ def cycles_per_sigma():
     )
 
 
-@pytest.mark.parametrize("snr", [0, 6])
+@pytest.mark.slow_after(1)
+@pytest.mark.parametrize("snr", [6, 0])
 def test_eight_keys_match_a_plain_sum(snr, cycles_per_sigma, tmp_path):
     truth = np.random.default_rng(0).normal(size=8)
     gain = np.exp(2j * np.pi * truth @ cycles_per_sigma)

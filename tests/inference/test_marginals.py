@@ -128,6 +128,7 @@ def test_marginals_match_a_dense_grid(case, likelihood, prior, ln_prior):
             )
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
     ("case", "likelihood"),
     [

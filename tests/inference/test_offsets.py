@@ -140,6 +140,7 @@ def test_thousands_of_templates_in_two_keys_agree_with_the_plain_sum():
     assert_agrees(posterior, ln_evidence, h95)
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.filterwarnings("ignore:.*may be an alias")
 @pytest.mark.parametrize(("snr", "f0"), [(15, -3.3e-3), (1000, 3.99e-3)])
 def test_a_loud_peak_is_found_near_the_edge_of_the_bins_band(snr, f0):
@@ -172,6 +173,7 @@ def test_the_correction_for_a_bin_is_that_of_averaging_one():
     )
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("gaussian", [False, True])
 def test_f0_with_f1_agrees_with_the_plain_sum(gaussian):
     widths = np.array([2e-6, 2e-11]) * (1 if gaussian else 4)
@@ -236,6 +238,7 @@ def test_a_free_phase_recovers_a_signal_that_a_glitch_cancels():
     )
 
 
+@pytest.mark.slow
 def test_the_sampler_agrees_with_the_grid_and_repeats_with_its_seed(monkeypatch):
     pytest.importorskip("nautilus")
     pulsar = star(PEPOCH=57277)

@@ -110,6 +110,7 @@ def frames(tmp_path_factory):
     return cwbayes.read_strain(list(folder.glob("*.gwf")))
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.filterwarnings("ignore:.*may be an alias")
 @pytest.mark.parametrize(
     ("wrong", "key", "offset"),

@@ -13,9 +13,10 @@ from drifting import star
 from support import START_GPS
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("period_days", "eccentricity"),
-    [(0.1, 1e-4), (1.0, 0.7), pytest.param(300.0, 0.3, marks=pytest.mark.slow)],
+    [(1.0, 0.7), (0.1, 1e-4), (300.0, 0.3)],
 )
 def test_the_spline_agrees_with_pint(period_days, eccentricity, monkeypatch):
     pulsar = star(

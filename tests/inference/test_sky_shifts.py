@@ -71,6 +71,7 @@ def test_a_source_at_a_shifted_position_is_found_there_alone():
     assert best == pytest.approx(direct, rel=0.01) and second < best / 4
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.filterwarnings("ignore:.*no evidence of a pulsar")
 @pytest.mark.parametrize(
     ("detectors", "sigma"),

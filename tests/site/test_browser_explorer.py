@@ -100,6 +100,7 @@ def is_inside(loops, points):
     return sum(polygon.contains_points(points) for polygon in polygons) % 2 == 1
 
 
+@pytest.mark.slow_after(5)
 @pytest.mark.parametrize("case", CASES)
 def test_the_same_sums_give_the_librarys_posterior(page, url, case):
     state = visit(page, url, CASES[case])
@@ -131,6 +132,7 @@ def test_the_same_sums_give_the_librarys_posterior(page, url, case):
     assert not any("NaN" in plot or "Infinity" in plot for plot in shown(page))
 
 
+@pytest.mark.slow_after(3)
 @pytest.mark.parametrize("case", [case for case in CASES if "loudest" not in case])
 def test_the_contours_hold_their_share_of_the_librarys_samples(page, url, case):
     data, pulsar = library_inputs(page, visit(page, url, CASES[case]))
@@ -168,6 +170,7 @@ def test_the_data_are_the_librarys_signal_in_white_gaussian_noise(page, url):
     )
 
 
+@pytest.mark.slow_after(3)
 @pytest.mark.parametrize(
     "case",
     [

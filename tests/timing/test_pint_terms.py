@@ -139,6 +139,7 @@ def difference(first, second):
     return np.abs(rotations(first) - rotations(second)).max()
 
 
+@pytest.mark.slow_after(4)
 @pytest.mark.parametrize("model", MODELS)
 def test_each_term_acts_and_fades_smoothly_to_zero_or_absence(model):
     fixed, terms = MODELS[model]

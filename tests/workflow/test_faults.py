@@ -45,6 +45,7 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("name", ["infer", "heterodyne"])
 def test_a_kill_or_a_full_disk_destroys_nothing_and_a_rerun_gives_the_same(
     commands, cli, tmp_path, name

@@ -36,9 +36,23 @@ def install(source, folder, **variables):
     return command, options
 
 
+def build_wheel(folder):
+    run([*PIP, "wheel", *OFFLINE, "--wheel-dir", folder, ROOT])
+    return next(folder.glob("*.whl"))
+
+
+def test_from_a_wheel_without_compiling(tmp_path):
+    command, options = install(build_wheel(tmp_path), tmp_path, NUMBA_DISABLE_JIT=1)
+    result = run([*command, *INFER, "--likelihood", "gaussian"], **options)
+    assert json.loads(result.stdout)["h0_95"] == pytest.approx(1e-23, rel=0.1, abs=0)
+
+    (tmp_path / "mine.yaml").write_text(SEARCH_CONFIG)
+    run([*command, "search", "mine.yaml", "--check"], **options)
+
+
+@pytest.mark.slow
 def test_from_a_wheel_with_two_processes_filling_one_cache_and_a_search(tmp_path):
-    run([*PIP, "wheel", *OFFLINE, "--wheel-dir", tmp_path, ROOT])
-    wheel = next(tmp_path.glob("*.whl"))
+    wheel = build_wheel(tmp_path)
     command, options = install(wheel, tmp_path, CWBAYES_CACHE=tmp_path / "cache")
     installed_files = sorted((tmp_path / "site").rglob("*"))
 

@@ -195,6 +195,7 @@ def test_every_link_of_the_page_leads_to_an_anchor_or_a_file(checkout):
         assert target[1:] in anchors or (checkout.results / target).is_file(), target
 
 
+@pytest.mark.slow
 def test_snakemakes_own_report_shows_the_figures(checkout, tmp_path):
     checkout.snakemake("--report", tmp_path / "report.zip")
     with zipfile.ZipFile(tmp_path / "report.zip") as archive:
@@ -218,6 +219,7 @@ def test_a_parameter_reruns_only_what_depends_on_it(checkout):
     assert rules == {"network"} | REPORTS
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("name", "rules"),
     [

@@ -359,6 +359,7 @@ def test_the_next_file_comes_during_the_work_and_only_two_are_on_disk(
     assert files_held == [2, 2, 2, 2, 2, 1]
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("fault", ["corrupt", 503])
 def test_a_file_that_stays_bad_is_a_problem_and_alone_is_tried_again(
     server, tmp_path, from_disk, fault
@@ -421,6 +422,7 @@ def test_it_resumes_after_a_lost_connection_and_a_full_disk(
     assert_same_results(out, from_disk)
 
 
+@pytest.mark.slow
 def test_the_command_shows_progress_and_resumes_after_a_kill(
     server, tmp_path, from_disk
 ):

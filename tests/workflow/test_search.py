@@ -266,6 +266,7 @@ def test_the_profiles_are_where_the_docs_say_and_ask_for_no_getenv():
         assert "getenv" not in text
 
 
+@pytest.mark.slow
 def test_the_example_has_a_dozen_pulsars_and_an_injection_in_a_binary(tmp_path):
     example = read_search(write_example(tmp_path))
     pulsars = [target.pulsar for target in example.targets]

@@ -203,6 +203,7 @@ def test_all_three_extensions_combine_and_too_many_shifts_leave_the_limit(
     assert "there is no p-value" in page(tmp_path, "TWO")
 
 
+@pytest.mark.slow
 def test_strain_gives_both_harmonics_with_one_pulsars_own_timing_and_each_warning_once(
     tmp_path, cli
 ):

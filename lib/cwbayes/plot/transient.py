@@ -60,12 +60,12 @@ def plot_transient(posterior: Posterior) -> Figure:
     --------
     >>> import cwbayes
     >>> pulsar = cwbayes.read_par("examples/example.par")
-    >>> burst = cwbayes.Transient("rect", t0_gps=1126060000, tau_s=20000)
-    >>> signal = cwbayes.Signal(h0=5.0)
+    >>> burst = cwbayes.Transient("rect", t0_gps=1126060000, tau_s=90000)
+    >>> signal = cwbayes.Signal(h0=2.0)
     >>> data = cwbayes.simulate(
-    ...     pulsar, "H1", duration_s=43200, signal=signal, transient=burst, seed=0
+    ...     pulsar, "H1", duration_s=172800, signal=signal, transient=burst, seed=0
     ... )
-    >>> ranges = {"t0": (1126052000, 1126070000), "tau": (7200, 30000)}
+    >>> ranges = {"t0": (1126052000, 1126070000), "tau": (60000, 120000)}
     >>> posterior = cwbayes.infer(data, pulsar, transient="rect", **ranges)
     >>> cwbayes.plot.plot_transient(posterior).savefig("transient.png")
     """
