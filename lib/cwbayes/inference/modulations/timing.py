@@ -170,7 +170,9 @@ class TimingOffsets(Modulation):
         keys = [window.key for window in self.windows]
         if "F0" not in keys:
             return []
-        return describe_aliases(problem, best_theta[keys.index("F0")], snr, templates)
+        offset_hz = best_theta[keys.index("F0")]
+        axes = min(len(keys), 2)  # no scan covers many templates along more
+        return describe_aliases(problem, offset_hz, snr, templates, axes)
 
     def planned_seconds(self, problem: Problem) -> float:
         return scan.planned_seconds(*self.as_scanned(problem))

@@ -35,8 +35,6 @@ _MOST_TO_RESCAN = 1e5
 
 # The chance that noise gives so loud a peak somewhere, below which something is found.
 _FALSE_ALARM = 0.01
-# The scan has about this many independent trials for each template.
-_TRIALS_PER_TEMPLATE = 3
 # At this share of the aliases' spacing, an alias is weakened a hundredfold by the bins.
 _ALIASED_ABOVE = 0.01
 
@@ -138,21 +136,29 @@ def binding_windows(
     return found
 
 
-def _stands_out(snr: float, templates: float) -> bool:
-    """In noise, the best fit's squared SNR is about χ² with 4 degrees of freedom."""
+def _stands_out(snr: float, templates: float, axes: int = 1) -> bool:
+    """In noise, one trial's squared SNR is about χ² with 4 degrees of freedom.
+
+    A high peak is narrow, so each template holds several trials along each axis.
+    """
     half_power = snr**2 / 2
     chance_in_one_trial = (1 + half_power) * math.exp(-half_power)
-    return _TRIALS_PER_TEMPLATE * templates * chance_in_one_trial < _FALSE_ALARM
+    trials_along_axis = max(math.sqrt(math.pi * half_power / 3), 1)
+    return templates * trials_along_axis**axes * chance_in_one_trial < _FALSE_ALARM
 
 
 def describe_aliases(
-    problem: Problem, offset_hz: float, snr: float, templates: float
+    problem: Problem, offset_hz: float, snr: float, templates: float, axes: int
 ) -> list[str]:
-    """Name the other offsets in F0 that give the same B_k as one that was found."""
+    """Name the other offsets in F0 that give the same B_k as one that was found.
+
+    The peak is the best among ``templates``, which spread along so many ``axes``.
+    """
     bin_s = round(max(data.bin_s for data in problem.data_at(2)), 3)
     # Twice the offset is the signal's, and it may differ by whole cycles in each bin.
     spacing_hz = 1 / (2 * bin_s)
-    if abs(offset_hz) < _ALIASED_ABOVE * spacing_hz or not _stands_out(snr, templates):
+    is_near_zero = abs(offset_hz) < _ALIASED_ABOVE * spacing_hz
+    if is_near_zero or not _stands_out(snr, templates, axes):
         return []
 
     nearest_hz = offset_hz - math.copysign(spacing_hz, offset_hz)

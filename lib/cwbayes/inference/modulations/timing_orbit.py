@@ -102,9 +102,9 @@ class OrbitDelays:
         self._knots_s = barycentric_s
         count = _knot_count(pulsar, float(np.ptp(barycentric_s)))
         if count < len(times_gps):
-            ends = [barycentric_s.argmin(), barycentric_s.argmax()]
-            self._knots_s = np.linspace(*barycentric_s[ends], math.ceil(count))
-            times_gps = np.linspace(*times_gps[ends], math.ceil(count))
+            shares = np.linspace(0, 1, math.ceil(count))
+            self._knots_s = barycentric_s.min() + shares * np.ptp(barycentric_s)
+            times_gps = times_gps.min() + shares * np.ptp(times_gps)
         # Only the orbit's parallax needs these, so they may be minutes off.
         self._detector_s = detector_positions_s(detector, times_gps).T
 
