@@ -275,7 +275,10 @@ class TestRefusalsComeBeforeAnyWork:
         monkeypatch.setattr(TimingOffsets, "propose", fail)
         monkeypatch.setattr("cwbayes.inference.analysis.choose_sky_shifts", fail)
 
-    def test_one_detector_that_needs_more_templates_than_the_network(self, o1_folder):
+    def test_one_detector_that_needs_more_templates_than_the_network(
+        self, o1_folder, monkeypatch
+    ):
+        monkeypatch.setattr("cwbayes.inference.scan.timing.MOST_ON_GRID", 2e8)
         folder = o1_folder
         crab = cwbayes.read_par(folder / "J0534+2200.par")
         data = [

@@ -8,7 +8,7 @@ import pytest
 
 import cwbayes
 from cwbayes.inference.scan.window_totals import WindowTotals
-from drifting import at_snr, elapsed_s, noise, star
+from drifting import at_snr, elapsed_s, middles, noise, star
 from modulated import (
     assert_agrees,
     assert_uniform_unlike_control,
@@ -137,6 +137,21 @@ def test_windows_that_miss_the_data_keep_the_prior_and_are_flagged():
     assert_agrees(posterior, plain_sum([QUIET], PULSAR, gains, 8))
     with pytest.raises(cwbayes.InputError, match="miss the data"):
         cwbayes.infer(QUIET, PULSAR, **options)
+
+
+@pytest.mark.slow_after(1)
+@pytest.mark.filterwarnings("ignore:.*too few data")
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_a_start_near_the_end_of_the_data_is_resolved_whatever_tau(seed):
+    """Such a window is short, so it can hide a large h0, and it sets the limit."""
+    data = noise(PULSAR, hours=240, bin_s=1800)
+    ranges = {"t0": (START_GPS, START_GPS + 858_000), "tau": (4e6, 5e6)}
+    starts_gps = middles(*ranges["t0"], 3000)[:, None]
+    gains = window("exp", data.times_gps, starts_gps, 4.5e6)
+
+    options = {"likelihood": "gaussian", "transient": "exp", "seed": seed}
+    posterior = cwbayes.infer(data, PULSAR, h0_max=20, **options, **ranges)
+    assert_agrees(posterior, plain_sum([data], PULSAR, gains, 20))
 
 
 @SLOW

@@ -8,8 +8,10 @@ of it, `solve.py` solves each one, and this module adds them up.
 """
 
 import functools
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,23 +20,29 @@ from cwbayes.errors import noting_warnings, without_repeats
 from cwbayes.inference.binding_priors import on_orientation
 from cwbayes.inference.draws import Draws
 from cwbayes.inference.mixture_draws import draw_from_mixture
-from cwbayes.inference.modulations.base import BindingPrior
+from cwbayes.inference.modulations.base import BindingPrior, Proposal
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.progress import in_threads
 from cwbayes.inference.quadrature import NODES, TO_LEGENDRE, WEIGHTS, Marginal
 from cwbayes.inference.solve import FULL, MEMBER, ODDS, Solution, solve
-from cwbayes.inference.strata import Correction, Strata, ever_finer_strata
+from cwbayes.inference.strata import Correction, Strata, even_strata
 
 # The number of strata to begin with. A few suffice for one θ with few distinct values.
 _FEW_STRATA = 32
 _MANY_STRATA = 128
 _FEW_TEMPLATES = 30
+# No more are added once there are this many.
+_ENOUGH_STRATA = 1000
 # The aim for the relative standard error of each harmonic's limit. The evidence may
 # have twice that. A member with two harmonics costs a hundred times more, so a larger
 # error is accepted.
 _TARGET_ERRORS_OF_ONE = {2: 0.003}
 _TARGET_ERRORS_OF_TWO = {2: 0.007, 1: 0.015}
 _CREDIBILITY = 0.95
+# In a long tail, a small error in probability moves the limit far. There the aim is
+# relaxed to match that of a half-normal posterior in probability, up to this error.
+_TARGET_IN_LONG_TAIL = 0.008
+_HALF_NORMAL_STEEPNESS = 0.229  # p(h95) × h95
 # Odds that are only to be ranked need fewer members, and less accuracy.
 FIRST_STRATA_FOR_ODDS = 8
 _TARGET_ERROR_FOR_ODDS = 0.02
@@ -118,16 +126,26 @@ def _mixed(members: Sequence[Marginal], weights: Array, ln_evidence: float) -> M
     return Marginal(edges, densities / masses.sum(), errors, outside, ln_evidence)
 
 
-def _limit_error(
-    mixed: Marginal, members: Sequence[Marginal], strata: Strata, correction: Correction
-) -> float:
-    """The relative standard error of the 95% limit, from the scatter of the members."""
+def _quantile_variances(
+    mixed: Marginal,
+    members: Sequence[Marginal],
+    strata: Strata,
+    correction: Correction,
+    probability: float,
+) -> Array:
+    """Each stratum's part in the variance of a quantile, relative to the 95% limit."""
+    quantile = float(mixed.quantile(probability))
+    excesses = np.array([member.cdf(quantile) for member in members]) - probability
+    in_probability = strata.variances(np.exp(correction.ln_ratios) * excesses)
+    slope = float(mixed.pdf(quantile) * mixed.quantile(_CREDIBILITY))
+    return in_probability / slope**2
+
+
+def _target_for(mixed: Marginal, usual_target: float) -> float:
+    """The relative error that is accepted in this marginal's limit."""
     limit = float(mixed.quantile(_CREDIBILITY))
-    excesses = np.array([member.cdf(limit) for member in members]) - _CREDIBILITY
-    error_in_probability = strata.standard_error(
-        np.exp(correction.ln_ratios) * excesses
-    )
-    return error_in_probability / float(mixed.pdf(limit) * limit)
+    relaxed = usual_target * _HALF_NORMAL_STEEPNESS / float(mixed.pdf(limit) * limit)
+    return max(usual_target, min(relaxed, _TARGET_IN_LONG_TAIL))
 
 
 def _member_marginals(problem: Problem, theta: Array) -> dict[int, Marginal]:
@@ -148,20 +166,24 @@ def _ln_odds_against_rivals(
     return ln_odds
 
 
-def marginalise(problem: Problem) -> Solution:
-    """Solve any problem, adding members until its limits have converged."""
-    if problem.modulation is None:
-        return solve(problem)
+class _Sum(NamedTuple):
+    """The sum over the members of some strata."""
 
-    with noting_warnings() as scan_warnings:
-        proposal = problem.modulation.propose(problem)
+    strata: Strata
+    correction: Correction
+    amplitudes: dict[int, Marginal]  # by harmonic
+    errors: dict[int, float]  # of each limit, or half that of the evidence if greater
+
+
+def _converged_sum(problem: Problem, proposal: Proposal) -> _Sum:
+    """Add members until the limits have converged."""
     is_simple = proposal.templates < _FEW_TEMPLATES and proposal.thetas.shape[1] == 1
-    first_count = _FEW_STRATA if is_simple else _MANY_STRATA
+    strata = even_strata(proposal, _FEW_STRATA if is_simple else _MANY_STRATA)
     targets = _TARGET_ERRORS_OF_TWO if 1 in problem.harmonics else _TARGET_ERRORS_OF_ONE
     solve_member = functools.partial(_member_marginals, problem)
     solved: dict[int, dict[int, Marginal]] = {}  # by the cell's row, then by harmonic
 
-    for strata in ever_finer_strata(proposal, first_count):
+    while True:
         new_rows = [row for row in strata.rows if row not in solved]
         thetas = proposal.thetas[new_rows]
         results = in_threads(solve_member, thetas, "templates", problem.progress)
@@ -169,17 +191,39 @@ def marginalise(problem: Problem) -> Solution:
         ln_evidences = np.array([solved[row][2].ln_evidence for row in strata.rows])
         correction = Correction.of(proposal, strata, ln_evidences)
 
-        amplitudes = {}
-        errors = {}
-        for harmonic in problem.harmonics:
+        total = _Sum(strata, correction, {}, {})
+        variances = np.zeros(len(strata))  # in units of the targets
+        converged = True
+        for harmonic, usual_target in targets.items():
             # Copies, so that the large tables which they build are freed with them.
             members = [replace(solved[row][harmonic]) for row in strata.rows]
             mixed = _mixed(members, correction.weights, correction.ln_evidence)
-            limit_error = _limit_error(mixed, members, strata, correction)
-            amplitudes[harmonic] = mixed
-            errors[harmonic] = max(limit_error, correction.evidence_error / 2)
-        if all(errors[harmonic] < target for harmonic, target in targets.items()):
-            break
+            of_limit, of_lower_end = (
+                _quantile_variances(mixed, members, strata, correction, probability)
+                for probability in (_CREDIBILITY, 1 - _CREDIBILITY)
+            )
+            limit_error = math.sqrt(of_limit.sum())
+            total.amplitudes[harmonic] = mixed
+            total.errors[harmonic] = max(limit_error, correction.evidence_error / 2)
+
+            target = _target_for(mixed, usual_target)
+            converged &= total.errors[harmonic] < target
+            of_evidence = correction.evidence_variances / 4
+            variances += (of_limit + of_lower_end + of_evidence) / target**2
+
+        if converged or len(strata) > _ENOUGH_STRATA:
+            return total
+        strata = strata.split(variances)
+
+
+def marginalise(problem: Problem) -> Solution:
+    """Solve any problem, with or without a modulation."""
+    if problem.modulation is None:
+        return solve(problem)
+
+    with noting_warnings() as scan_warnings:
+        proposal = problem.modulation.propose(problem)
+    strata, correction, amplitudes, errors = _converged_sum(problem, proposal)
 
     best_theta = proposal.best_theta
     at_best = problem.at(best_theta)
@@ -213,9 +257,11 @@ def ln_evidence(problem: Problem) -> float:
     def member_ln_evidence(row: int) -> float:
         return solve(problem.at(proposal.thetas[row]), ODDS).ln_evidence
 
-    for strata in ever_finer_strata(proposal, FIRST_STRATA_FOR_ODDS):
+    strata = even_strata(proposal, FIRST_STRATA_FOR_ODDS)
+    while True:
         ln_evidences = np.array([member_ln_evidence(row) for row in strata.rows])
         correction = Correction.of(proposal, strata, ln_evidences)
-        if correction.evidence_error < _TARGET_ERROR_FOR_ODDS:
-            break
-    return correction.ln_evidence
+        converged = correction.evidence_error < _TARGET_ERROR_FOR_ODDS
+        if converged or len(strata) > _ENOUGH_STRATA:
+            return correction.ln_evidence
+        strata = strata.split(correction.evidence_variances)

@@ -34,7 +34,10 @@ def _donors_and_corrections(
     other takes a member of like amplitude, so its angles' correlation with θ is lost.
     """
     member_count = len(strata.rows)
-    donors = np.arange(0, member_count, 1 + (member_count - 1) // _MOST_DONORS)
+    donors = np.arange(member_count)
+    if member_count > _MOST_DONORS:
+        # The square root shares them between the bulk and the finely divided tails.
+        donors = np.unique(evenly_chosen(np.log(strata.shares) / 2, _MOST_DONORS))
     distances_in_order = np.abs(np.arange(member_count)[:, None] - donors)
     donor_of_member = donors[distances_in_order.argmin(axis=1)]
     donor_of_cell = donor_of_member[strata.member_of_cell]

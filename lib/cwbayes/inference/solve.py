@@ -45,6 +45,8 @@ ODDS = Accuracy(series=3e-3, amplitude=3e-3, orientation=0.1)
 
 # Slices have failed if their estimated error is this many times the tolerance.
 _FAILED_ABOVE = 10 / 3
+# A chunk is left out if a signal has less than this share of its greatest energy there.
+_LEAST_SHARE_OF_ENERGY = 1e-10
 
 
 class Solution(Protocol):
@@ -209,6 +211,12 @@ class OrdinarySolution:
         return sum(integrand.ln_offset for integrand in self.integrands.values())
 
 
+def _where_signal_is(sums: Sums) -> Sums:
+    """The chunks that a signal reaches. A short transient leaves out nearly all."""
+    is_reached = sums.norm >= _LEAST_SHARE_OF_ENERGY * sums.norm.max()
+    return sums if is_reached.all() else Sums(*(column[is_reached] for column in sums))
+
+
 def solve(
     problem: Problem,
     accuracy: Accuracy = FULL,
@@ -216,7 +224,10 @@ def solve(
 ) -> OrdinarySolution:
     """The solution of a problem that has no modulation."""
     assert problem.modulation is None, "`mixture.marginalise` solves this one"
-    sums = {harmonic: problem.sums_at(harmonic) for harmonic in problem.harmonics}
+    sums = {
+        harmonic: [_where_signal_is(own) for own in problem.sums_at(harmonic)]
+        for harmonic in problem.harmonics
+    }
     priors = {harmonic: problem.prior_at(harmonic) for harmonic in problem.harmonics}
     return OrdinarySolution(sums, priors, problem.student_t, accuracy, known)
 

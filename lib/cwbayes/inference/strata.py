@@ -1,13 +1,15 @@
 """Stratified importance sampling: a few cells of a proposal stand for all the rest.
 
-The cells are put in order of the amplitude that they favour, and cut into *strata* of
-about equal probability under the proposal. The cell in the middle of each stratum is
-solved with the true likelihood, and is called a *member* of the mixture. The ratio of
-its true evidence to the proposal's estimate corrects the weight of the whole stratum.
+The cells are put in order of the amplitude that they favour, and cut into *strata*. The
+cell in the middle of each stratum is solved with the true likelihood, and is called a
+*member* of the mixture. The ratio of its true evidence to the proposal's estimate
+corrects the weight of the whole stratum.
+
+At first the strata are equally probable. They are then split wherever neighbouring
+members disagree, since the error comes from there.
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,39 +18,74 @@ from scipy.special import logsumexp
 from cwbayes._arrays import Array
 from cwbayes.inference.modulations.base import Proposal
 
-_MOST_STRATA = 2048
-# Above this many templates, the strata crowd towards the highest amplitudes.
-_MANY_TEMPLATES = 1000
-_CROWDING_POWER = 1.5
+# The strata that give this share of the variance are split.
+_SHARE_OF_VARIANCE_SPLIT = 0.95
+# A stratum's own variance is a noisy estimate, so it is averaged over this many.
+_NEIGHBOURS = 9
 # The Hilbert curve has 2^this steps along each side of its square.
 _HILBERT_ORDER = 8
 
 
-@dataclass(frozen=True, eq=False)
 class Strata:
-    """The members of one stratification, in the strata's order.
+    """A proposal's cells, in ``order``, cut at the probabilities ``edges``.
 
-    A heavy cell fills several strata, and is then the one member for all of them.
+    ``cumulative`` is the probability up to each of those cells. A heavy cell fills
+    several strata, and is then the one member for all of them.
+
+    Attributes
+    ----------
+    rows
+        Each member's row in the proposal, in the order of the strata.
+    shares
+        The proposal's probability that each member stands for.
+    member_of_cell
+        For every cell, the index of the member that stands for it.
     """
 
-    rows: Array  # of the members' cells in the proposal
-    probabilities: Array  # of each stratum, under the proposal
-    member_of_stratum: Array
-    member_of_cell: Array  # for every cell, the index of the member that stands for it
+    def __init__(self, order: Array, cumulative: Array, edges: Array) -> None:
+        self._order = order
+        self._cumulative = cumulative
+        self._edges = edges
 
-    @property
-    def shares(self) -> Array:
-        """The proposal's probability that each member stands for."""
-        return np.bincount(self.member_of_stratum, self.probabilities)
+        middles = (edges[1:] + edges[:-1]) / 2
+        places, self._member_of_stratum = np.unique(
+            np.searchsorted(cumulative, middles), return_inverse=True
+        )
+        self.rows = order[places]
+        self.shares = np.bincount(self._member_of_stratum, np.diff(edges))
 
-    def standard_error(self, values: Array) -> float:
-        """The standard error of the mean, over the strata, of a value for each member.
+        stratum_of_place = np.searchsorted(edges[1:-1], cumulative)
+        self.member_of_cell = np.empty(len(order), int)
+        self.member_of_cell[order] = self._member_of_stratum[stratum_of_place]
+
+    def __len__(self) -> int:
+        return len(self._edges) - 1
+
+    def variances(self, values: Array) -> Array:
+        """Each stratum's part in the variance of the mean of the members' ``values``.
 
         A smooth trend along the strata causes no error, so second differences are used.
         """
-        second_differences = np.diff(values[self.member_of_stratum], 2)
-        errors = second_differences * self.probabilities[1:-1]
-        return math.sqrt(np.sum(errors**2) / 6)
+        second_differences = np.diff(values[self._member_of_stratum], 2)
+        at_each_stratum = np.pad(second_differences, 1, mode="edge")
+        return (at_each_stratum * np.diff(self._edges)) ** 2 / 6
+
+    def split(self, variances: Array) -> "Strata":
+        """Finer strata, in which those that give most of the variance are cut in three.
+
+        That keeps the old middles as middles, so no solved member is wasted.
+        """
+        padded = np.pad(variances, _NEIGHBOURS // 2, mode="reflect")
+        smoothed = np.convolve(padded, np.ones(_NEIGHBOURS), mode="valid")
+        descending = np.sort(smoothed)[::-1]
+        wanted = _SHARE_OF_VARIANCE_SPLIT * descending.sum()
+        least = descending[np.searchsorted(np.cumsum(descending), wanted)]
+        is_split = smoothed >= least
+
+        starts = self._edges[:-1][is_split]
+        widths = np.diff(self._edges)[is_split]
+        edges = [self._edges, starts + widths / 3, starts + 2 * widths / 3]
+        return Strata(self._order, self._cumulative, np.sort(np.concatenate(edges)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,22 +95,26 @@ class Correction:
     ln_evidence: float  # of the whole mixture
     ln_ratios: Array  # each member's true evidence over its estimate, less their mean
     weights: Array  # each member's posterior probability
-    evidence_error: float  # the relative standard error
+    evidence_variances: Array  # each stratum's part in the square of `evidence_error`
+
+    @property
+    def evidence_error(self) -> float:
+        """The relative standard error of the evidence."""
+        return math.sqrt(self.evidence_variances.sum())
 
     @classmethod
     def of(
         cls, proposal: Proposal, strata: Strata, ln_evidences: Array
     ) -> "Correction":
         """``ln_evidences`` are the members' true ones."""
-        shares = strata.shares
         ln_ratios = ln_evidences - proposal.ln_evidences[strata.rows]
-        ln_mean_ratio = logsumexp(ln_ratios, b=shares)
+        ln_mean_ratio = logsumexp(ln_ratios, b=strata.shares)
         ratios = np.exp(ln_ratios - ln_mean_ratio)
         return cls(
             ln_evidence=float(logsumexp(proposal.ln_masses) + ln_mean_ratio),
             ln_ratios=ln_ratios - ln_mean_ratio,
-            weights=ratios * shares,
-            evidence_error=strata.standard_error(ratios),
+            weights=ratios * strata.shares,
+            evidence_variances=strata.variances(ratios),
         )
 
 
@@ -127,37 +168,8 @@ def _order_by_amplitude(proposal: Proposal, probabilities: Array) -> Array:
     return np.argsort(hilbert_distances(h0_ranks, c21_ranks), kind="stable")
 
 
-def _levels(proposal: Proposal, steps: Array) -> Array:
-    """The probability below each of some even ``steps`` from 0 to 1.
-
-    Among many peaks of noise, those of the highest amplitude set the limit, and differ
-    the most. So there the strata are made finer.
-    """
-    if proposal.templates > _MANY_TEMPLATES and len(proposal.amplitudes) == 1:
-        return 1 - (1 - steps) ** _CROWDING_POWER
-    return steps
-
-
-def ever_finer_strata(proposal: Proposal, first_count: int) -> Iterator[Strata]:
-    """Stratifications with three times as many strata each time, up to a limit.
-
-    Tripling keeps the old middles as middles, so no solved member is wasted.
-    """
+def even_strata(proposal: Proposal, count: int) -> Strata:
+    """``count`` equally probable strata."""
     probabilities = np.exp(proposal.ln_masses - logsumexp(proposal.ln_masses))
     order = _order_by_amplitude(proposal, probabilities)
-    cumulative = np.cumsum(probabilities[order])
-
-    count = first_count
-    while count <= _MOST_STRATA:
-        edges = _levels(proposal, np.arange(count + 1) / count)
-        middles = _levels(proposal, (np.arange(count) + 0.5) / count)
-        places, member_of_stratum = np.unique(
-            np.searchsorted(cumulative, middles), return_inverse=True
-        )
-
-        stratum_of_place = np.searchsorted(edges[1:-1], cumulative)
-        member_of_cell = np.empty(len(order), int)
-        member_of_cell[order] = member_of_stratum[stratum_of_place]
-
-        yield Strata(order[places], np.diff(edges), member_of_stratum, member_of_cell)
-        count *= 3
+    return Strata(order, np.cumsum(probabilities[order]), np.linspace(0, 1, count + 1))

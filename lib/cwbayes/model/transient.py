@@ -9,6 +9,8 @@ from cwbayes._arrays import Array
 from cwbayes.errors import InputError, quoted, suggestion
 
 SHAPES = ("rect", "exp")
+# An exponential is nothing by then, and is slow to compute once it underflows.
+_MOST_DURATIONS = 300.0
 
 
 def checked_shape(shape: object) -> str:
@@ -26,7 +28,8 @@ def transient_window(shape: str, elapsed_s: Array, tau_s: float) -> Array:
     has_begun = elapsed_s >= 0
     if shape == "rect":
         return (has_begun & (elapsed_s <= tau_s)).astype(float)
-    return has_begun * np.exp(-np.abs(elapsed_s) / tau_s)
+    durations = np.clip(elapsed_s / tau_s, 0, _MOST_DURATIONS)
+    return has_begun * np.exp(-durations)
 
 
 @dataclass(frozen=True)

@@ -32,9 +32,7 @@ class Rating(NamedTuple):
 
     ln_evidences: Array
     powers: Array  # half the square of the best signal-to-noise ratio
-    # (templates, harmonics): the fourth root of the mean of h0⁴. That predicts a
-    # template's upper limit better than the mean of h0 does.
-    amplitudes: Array
+    amplitudes: Array  # (templates, harmonics): a typical amplitude
 
 
 class _Harmonic:
@@ -67,9 +65,16 @@ class _Harmonic:
 
 
 class GaussianApproximation:
-    """Rates the templates of any modulation. ``samples`` are by harmonic."""
+    """Rates the templates of any modulation. ``samples`` are by harmonic.
 
-    def __init__(self, problem: Problem, focus: Focus | None) -> None:
+    A template's typical amplitude is the mean of h0 to the power ``moment``, and then
+    that root of it. It should say how much of that template's posterior lies above the
+    mixture's limit. If the templates are about equally sensitive, that limit is in
+    their tails, and a high moment says it best.
+    """
+
+    def __init__(self, problem: Problem, focus: Focus | None, moment: int = 1) -> None:
+        self._moment = moment
         loud = focus.orientation if focus else None
         orientations = orientation_cells(problem.prior, loud)
         self.samples = weighted_samples(problem, focus)
@@ -95,13 +100,13 @@ class GaussianApproximation:
     def _rate_block(self, totals: Sequence[Array]) -> Rating:
         ln_terms = self._ln_priors
         all_snrs_squared = []
-        root_fourth_moments = []
+        squared_amplitudes = []
         for harmonic, own_totals in zip(self._harmonics, totals, strict=True):
             snrs_squared, energies = harmonic.snrs_squared_and_energies(own_totals)
             ln_terms = ln_terms + harmonic.table.ln_integrals(snrs_squared, energies)
             all_snrs_squared.append(snrs_squared)
-            # At one orientation, the mean of h0⁴ is about σ⁴ (snr² + 3)².
-            root_fourth_moments.append((snrs_squared + 3) / energies)
+            # At one orientation, that root is about σ √(snr² + moment - 1/2).
+            squared_amplitudes.append((snrs_squared + (self._moment - 0.5)) / energies)
 
         # Single precision and a floor make the exponential several times quicker.
         largest = ln_terms.max(axis=1)
@@ -110,9 +115,10 @@ class GaussianApproximation:
         total_masses = masses.sum(axis=1)
 
         amplitudes = []
-        for harmonic, roots in zip(self._harmonics, root_fourth_moments, strict=True):
-            means = np.einsum("ij,ij,ij->i", masses, roots, roots) / total_masses
-            amplitudes.append(harmonic.table.sigma_at_unit_energy * means**0.25)
+        for harmonic, squares in zip(self._harmonics, squared_amplitudes, strict=True):
+            sums = np.einsum("ij,ij->i", masses, squares ** (self._moment / 2))
+            in_sigmas = (sums / total_masses) ** (1 / self._moment)
+            amplitudes.append(harmonic.table.sigma_at_unit_energy * in_sigmas)
 
         return Rating(
             ln_evidences=largest + np.log(total_masses),

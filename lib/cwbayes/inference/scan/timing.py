@@ -23,16 +23,17 @@ from cwbayes.inference.scan.focus import Focus, weighted_samples, with_second_lo
 from cwbayes.inference.scan.lattice import Lattice
 from cwbayes.inference.scan.sampler import sampled_cells
 
-# The most independent templates. Among more, the sampler could miss a narrow peak.
-MOST_ON_GRID = 2e8
+# The most independent templates. On the grid these take two cores under ten minutes,
+# for a network and its two detectors. Among more, the sampler could miss a narrow peak.
+MOST_ON_GRID = 6e8
 MOST_SAMPLED = 1e3
 # Short rows make a grid slower, so one with more templates than this has a time limit.
 _ALWAYS_ALLOWED = 4e6
-_MOST_MINUTES = 5
+_MOST_MINUTES = 10
 
 # The time that a scan takes for each harmonic, on one core of a recent computer.
 _SECONDS_PER_SAMPLE_AND_TILE = 1.5e-8
-_SECONDS_PER_NODE = 1e-8
+_SECONDS_PER_NODE = 1.5e-8
 _SECONDS_PER_RATED_CELL = 4e-6
 _MOST_RATED_CELLS = 2e5
 _SECONDS_TO_REFINE = 0.03
@@ -99,7 +100,7 @@ def _find_cells(problem: Problem, lattice: Lattice) -> Cells:
 
     def scan(focus: Focus | None) -> tuple[Cells, Problem]:
         nonlocal coarse
-        approximation = GaussianApproximation(problem, focus)
+        approximation = GaussianApproximation(problem, focus, moment=4)
         rate = point_rater(approximation, lattice)
         if uses_grid(lattice.windows):
             if coarse:

@@ -114,6 +114,21 @@ def _merged(old: Rating, kept: Array, new: Rating) -> Rating:
     return Rating(*(np.concatenate([column[kept], added]) for column, added in pairs))
 
 
+def _mismatches(centres: Array, sizes: Array, span_gps: tuple[float, float]) -> Array:
+    """The share of its power that a signal at each cell's corner loses at the centre.
+
+    That is how far the window's ends move, over its length. A window that only just
+    overlaps the data, whose span is given, is far shorter than its τ.
+    """
+    starts_gps, taus_s = centres.T
+    first_gps, last_gps = span_gps
+    moves_s = sizes[:, 0] + sizes[:, 1] / 2
+    before_last_s = np.maximum(np.abs(last_gps - starts_gps), 1)
+    after_first_s = np.maximum(np.abs(starts_gps + taus_s - first_gps), 1)
+    lengths_s = np.minimum(taus_s, after_first_s)
+    return np.maximum(moves_s / lengths_s, sizes[:, 0] / before_last_s)
+
+
 def scan_windows(
     problem: Problem,
     ranges: WindowRanges,
@@ -125,6 +140,8 @@ def scan_windows(
     """Cells that resolve every peak. ``totals`` are by harmonic."""
     area_s2 = float(np.diff(ranges.t0_gps)[0] * np.diff(ranges.tau_s)[0])
     finest_s = _FINEST_SHARE_OF_BIN * _shortest_bin_s(problem)
+    times_gps = approximation.samples[0].times_gps
+    data_span_gps = (times_gps.min(), times_gps.max())
 
     def rate(thetas: Array) -> Rating:
         return approximation.rate([own.at(*thetas.T) for own in totals])
@@ -132,8 +149,7 @@ def scan_windows(
     centres, sizes = first_cells(problem, ranges, fineness)
     rating = rate(centres)
     for _ in range(_MOST_ROUNDS):
-        # A signal at a cell's corner loses this share of its power at the centre.
-        mismatches = (sizes[:, 0] + sizes[:, 1] / 2) / centres[:, 1]
+        mismatches = _mismatches(centres, sizes, data_span_gps)
         mismatches[sizes.max(axis=1) < finest_s] = 0
         rows = rows_to_split(
             np.log(sizes.prod(axis=1)) + rating.ln_evidences,

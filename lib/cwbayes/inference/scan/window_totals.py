@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.jit import kernel
+from cwbayes.inference.jit import inner_kernel, kernel
 from cwbayes.inference.samples import Gain
 from cwbayes.model.transient import transient_window
 
@@ -33,6 +33,12 @@ class WindowRanges:
         """g for one window of this shape."""
         window = transient_window(self.shape, times_gps - t0_gps, tau_s)
         return Gain(modulus=np.maximum(window, _LEAST_MODULUS))
+
+
+@inner_kernel
+def _scaled(value: complex, factor: float) -> complex:
+    """numba would take the factor as complex, and do twice the work."""
+    return complex(factor * value.real, factor * value.imag)
 
 
 @kernel
@@ -65,10 +71,10 @@ def _exponential_totals(
                 if step_s != last_step_s:  # most steps are equal
                     last_step_s = step_s
                     decay = math.exp(-step_s / tau_s)
-                right *= decay
-                left *= decay
-                norm *= decay * decay
-                cross *= decay * decay
+                right = _scaled(right, decay)
+                left = _scaled(left, decay)
+                norm = _scaled(norm, decay * decay)
+                cross = _scaled(cross, decay * decay)
             right += terms[next_sample, 0]
             left += terms[next_sample, 1]
             norm += terms[next_sample, 2]
