@@ -19,12 +19,13 @@ from cwbayes._arrays import Array
 from cwbayes.errors import noting_warnings, without_repeats
 from cwbayes.inference.binding_priors import on_orientation
 from cwbayes.inference.draws import Draws
+from cwbayes.inference.mixed_marginal import mixed_marginal
 from cwbayes.inference.mixture_draws import draw_from_mixture
 from cwbayes.inference.modulations.base import BindingPrior, Proposal
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.progress import in_threads
-from cwbayes.inference.quadrature import NODES, TO_LEGENDRE, WEIGHTS, Marginal
-from cwbayes.inference.solve import FULL, MEMBER, ODDS, Solution, solve
+from cwbayes.inference.quadrature import Marginal
+from cwbayes.inference.solve import MEMBER, ODDS, Solution, solve
 from cwbayes.inference.strata import Correction, Strata, even_strata
 
 # The number of strata to begin with. A few suffice for one θ with few distinct values.
@@ -46,13 +47,6 @@ _HALF_NORMAL_STEEPNESS = 0.229  # p(h95) × h95
 # Odds that are only to be ranked need fewer members, and less accuracy.
 FIRST_STRATA_FOR_ODDS = 8
 _TARGET_ERROR_FOR_ODDS = 0.02
-
-# The mixture's first panels end at these quantiles.
-_EDGE_LEVELS = (1e-4, 0.02, 0.25, 0.6, 0.9, 0.99, 0.9999)
-_PANEL_TOLERANCE = 0.1 * FULL.amplitude
-_MOST_KNOTS = 500
-_MOST_ROUNDS = 20
-_MOST_PANELS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,42 +82,6 @@ class Mixture:
 
     def snr(self, harmonic: int) -> float:
         return self.snrs[harmonic]
-
-
-def _mixed(members: Sequence[Marginal], weights: Array, ln_evidence: float) -> Marginal:
-    """The weighted sum of the members' marginals, on panels of its own."""
-
-    def pdf(h0: Array) -> Array:
-        return np.tensordot(weights, [member.pdf(h0) for member in members], axes=1)
-
-    def cdf(h0: Array) -> Array:
-        return np.tensordot(weights, [member.cdf(h0) for member in members], axes=1)
-
-    knots = np.unique([member.quantile([0.0, *_EDGE_LEVELS]) for member in members])
-    knots = knots[:: 1 + len(knots) // _MOST_KNOTS]
-    inner_edges = np.interp(_EDGE_LEVELS, cdf(knots), knots)
-    lowest = min(member.edges[0] for member in members)
-    highest = max(member.edges[-1] for member in members)
-    edges = np.unique([lowest, *inner_edges, highest])
-
-    # Halve each panel until its polynomial is smooth and holds the right probability.
-    for rounds_left in reversed(range(_MOST_ROUNDS)):
-        half_widths = np.diff(edges) / 2
-        densities = pdf(edges[:-1, None] + half_widths[:, None] * (NODES + 1))
-        masses = half_widths * (densities @ WEIGHTS)
-        highest_terms = np.abs(densities @ TO_LEGENDRE[-2:].T).sum(axis=1)
-        errors = half_widths * highest_terms / len(NODES)
-        errors += np.abs(masses - np.diff(cdf(edges)))
-
-        unresolved = errors >= _PANEL_TOLERANCE
-        if not unresolved.any() or not rounds_left or len(edges) > _MOST_PANELS:
-            break
-        middles = edges[:-1] + half_widths
-        edges = np.union1d(edges, middles[unresolved])
-
-    errors += masses * (weights @ [member.errors.sum() for member in members])
-    outside = float(weights @ [member.outside for member in members])
-    return Marginal(edges, densities / masses.sum(), errors, outside, ln_evidence)
 
 
 def _quantile_variances(
@@ -197,7 +155,7 @@ def _converged_sum(problem: Problem, proposal: Proposal) -> _Sum:
         for harmonic, usual_target in targets.items():
             # Copies, so that the large tables which they build are freed with them.
             members = [replace(solved[row][harmonic]) for row in strata.rows]
-            mixed = _mixed(members, correction.weights, correction.ln_evidence)
+            mixed = mixed_marginal(members, correction.weights, correction.ln_evidence)
             of_limit, of_lower_end = (
                 _quantile_variances(mixed, members, strata, correction, probability)
                 for probability in (_CREDIBILITY, 1 - _CREDIBILITY)

@@ -75,7 +75,8 @@ class Strata:
 
         That keeps the old middles as middles, so no solved member is wasted.
         """
-        padded = np.pad(variances, _NEIGHBOURS // 2, mode="reflect")
+        finite = np.nan_to_num(variances, posinf=0.0)  # so that some are always split
+        padded = np.pad(finite, _NEIGHBOURS // 2, mode="reflect")
         smoothed = np.convolve(padded, np.ones(_NEIGHBOURS), mode="valid")
         descending = np.sort(smoothed)[::-1]
         wanted = _SHARE_OF_VARIANCE_SPLIT * descending.sum()
