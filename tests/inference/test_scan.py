@@ -12,6 +12,7 @@ from cwbayes.inference.scan import bands
 from cwbayes.inference.scan.amplitude_table import AmplitudeTable
 from cwbayes.inference.scan.focus import weighted_samples
 from cwbayes.inference.scan.lattice import Lattice
+from cwbayes.inference.strata import Strata
 from drifting import noise, star
 
 SPIN = {"F0": 1e-3, "F1": 2e-10}
@@ -96,6 +97,39 @@ def test_every_cell_is_kept_once_or_stood_for(monkeypatch):
     thinned = bands.scan_lattice(samples, lattice, progress=False)
     assert len(thinned.centres) < cell_count / 3
     assert thinned.multiplicities.sum() == pytest.approx(cell_count, rel=0.03)
+
+
+def test_memory_is_bounded_when_every_cell_is_bright(monkeypatch):
+    pulsar = star(PEPOCH=57277)
+    data = noise(pulsar)
+    understated = cwbayes.HeterodynedData(data.times_gps, data.values, "H1", 0.2)
+    arguments = monkeypatch, pulsar, understated, SPIN
+    samples, lattice = lattice_for(*arguments, likelihood="gaussian")
+    whole = bands.scan_lattice(samples, lattice, progress=False)
+
+    monkeypatch.setattr(bands, "_MOST_CELLS_KEPT", 200)
+    few = bands.scan_lattice(samples, lattice, progress=False)
+    assert len(few.centres) < 400 < len(whole.centres) / 10
+    assert np.abs(few.totals).max() == np.abs(whole.totals).max()
+
+
+def test_a_heavy_cell_is_its_own_member():
+    strata = Strata(np.array([1, 0]), np.array([0.88, 1.0]), np.linspace(0, 1, 33))
+    assert list(strata.rows[strata.member_of_cell]) == [0, 1]
+    assert strata.shares == pytest.approx([0.88, 0.12], abs=1 / 64)
+
+
+def test_strata_are_split_only_where_the_members_disagree():
+    cumulative = np.arange(1, 10_001) / 10_000
+    strata = Strata(np.arange(10_000), cumulative, np.linspace(0, 1, 101))
+    is_noisy = strata.rows > 8000
+    values = strata.rows / 1e4 + is_noisy * np.random.default_rng(0).normal(size=100)
+
+    finer = strata.split(strata.variances(values))
+    new_rows = np.setdiff1d(finer.rows, strata.rows)
+    assert len(new_rows) > 20
+    assert new_rows.min() > 7000
+    assert finer.shares.sum() == pytest.approx(1)
 
 
 @given(

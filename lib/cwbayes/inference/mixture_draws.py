@@ -32,6 +32,7 @@ def _donors_and_corrections(
 
     A cell on a peak that has members takes the nearest, and their corrections. Any
     other takes a member of like amplitude, so its angles' correlation with θ is lost.
+    It takes the mean correction of the members that are on no peak.
     """
     member_count = len(strata.rows)
     donors = np.arange(member_count)
@@ -41,10 +42,15 @@ def _donors_and_corrections(
     distances_in_order = np.abs(np.arange(member_count)[:, None] - donors)
     donor_of_member = donors[distances_in_order.argmin(axis=1)]
     donor_of_cell = donor_of_member[strata.member_of_cell]
-    ln_corrections = np.zeros(len(donor_of_cell))
     if proposal.geometry is None:
         # Cells from the prior alone owe all their posterior weight to this correction.
         return donor_of_cell, correction.ln_ratios[strata.member_of_cell]
+
+    ln_corrections = np.zeros(len(donor_of_cell))
+    is_off_peak = ~proposal.geometry.on_peak[strata.rows]
+    if is_off_peak.any():
+        true_share = correction.weights[is_off_peak].sum()
+        ln_corrections += np.log(true_share / strata.shares[is_off_peak].sum() + 1e-300)
 
     coordinates = proposal.geometry.coordinates
     peak_rows = np.flatnonzero(proposal.geometry.on_peak)

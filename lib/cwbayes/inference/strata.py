@@ -54,9 +54,11 @@ class Strata:
         self.rows = order[places]
         self.shares = np.bincount(self._member_of_stratum, np.diff(edges))
 
-        stratum_of_place = np.searchsorted(edges[1:-1], cumulative)
+        cell_middles = cumulative - np.diff(cumulative, prepend=0) / 2
+        stratum_of_place = np.searchsorted(edges[1:-1], cell_middles)
         self.member_of_cell = np.empty(len(order), int)
         self.member_of_cell[order] = self._member_of_stratum[stratum_of_place]
+        self.member_of_cell[self.rows] = np.arange(len(self.rows))
 
     def __len__(self) -> int:
         return len(self._edges) - 1
@@ -94,7 +96,7 @@ class Correction:
     """What the members' true evidences say of a proposal."""
 
     ln_evidence: float  # of the whole mixture
-    ln_ratios: Array  # each member's true evidence over its estimate, less their mean
+    ln_ratios: Array  # ln(true evidence / estimate) by member, over the mean ratio
     weights: Array  # each member's posterior probability
     evidence_variances: Array  # each stratum's part in the square of `evidence_error`
 

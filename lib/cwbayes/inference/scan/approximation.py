@@ -5,7 +5,8 @@ integral over amplitude and phase can then be tabulated (`amplitude_table.py`). 
 evidence is the sum of those integrals over a coarse grid of orientations. With two
 harmonics, their integrals multiply at each orientation.
 
-Nothing here sets the answer: `mixture.py` corrects it with the true likelihood.
+`mixture.py` corrects the limits and the evidence with the true likelihood. Away from
+the peaks, the shape of the posterior in θ remains that of this approximation.
 """
 
 import functools
@@ -67,10 +68,10 @@ class _Harmonic:
 class GaussianApproximation:
     """Rates the templates of any modulation. ``samples`` are by harmonic.
 
-    A template's typical amplitude is the mean of h0 to the power ``moment``, and then
-    that root of it. It should say how much of that template's posterior lies above the
-    mixture's limit. If the templates are about equally sensitive, that limit is in
-    their tails, and a high moment says it best.
+    A template's typical amplitude is roughly ⟨h0^m⟩^(1/m), where m is ``moment``. It
+    serves only to put the templates in order of their probability above the 95% upper
+    limit. If they are about equally sensitive, that limit lies in their tails, and a
+    high moment orders them best.
     """
 
     def __init__(self, problem: Problem, focus: Focus | None, moment: int = 1) -> None:
@@ -105,7 +106,7 @@ class GaussianApproximation:
             snrs_squared, energies = harmonic.snrs_squared_and_energies(own_totals)
             ln_terms = ln_terms + harmonic.table.ln_integrals(snrs_squared, energies)
             all_snrs_squared.append(snrs_squared)
-            # At one orientation, that root is about σ √(snr² + moment - 1/2).
+            # At one orientation we take σ √(snr² + m - 1/2), which is high for noise.
             squared_amplitudes.append((snrs_squared + (self._moment - 0.5)) / energies)
 
         # Single precision and a floor make the exponential several times quicker.

@@ -32,6 +32,10 @@ _NODES_AT_ONCE = 2**17
 _FAINT_CELLS_KEPT = 60_000
 # Among more cells than this, the bright ones alone are ample, and fewer are kept.
 _MANY_CELLS = 4e6
+# A loud signal or a wrong σ can make most cells bright. About this many are then kept,
+# shared evenly among the FFTs, unless that leaves one FFT fewer than the second number.
+_MOST_CELLS_KEPT = 1e6
+_FEWEST_KEPT_AT_ONCE = 100
 # A cell is faint if its F-statistic is below this, per harmonic. Noise averages 2.
 _FAINT_BELOW = 3.0
 # Multiples of the golden ratio spread evenly from 0 to 1.
@@ -151,12 +155,22 @@ def _systematic_sample(chances: Array, start: float) -> Array:
     return kept[:count]
 
 
-def _thinned(excesses: Array, least_chance: float, start: float) -> tuple[Array, Array]:
+def _thinned(
+    excesses: Array, least_chance: float, most_kept: int, start: float
+) -> tuple[Array, Array]:
     """The rows that are kept, and the chance that each had."""
-    ln_least_chance = math.log(least_chance)
-    chances = np.exp(np.clip(excesses + ln_least_chance, ln_least_chance, 0))
-    kept = _systematic_sample(chances, start)
-    return kept, chances[kept].astype(float)
+
+    def sample(ln_least_chance: float) -> tuple[Array, Array]:
+        chances = np.exp(np.clip(excesses + ln_least_chance, ln_least_chance, 0))
+        kept = _systematic_sample(chances, start)
+        return kept, chances[kept].astype(float)
+
+    kept, chances = sample(math.log(least_chance))
+    if len(kept) <= most_kept:
+        return kept, chances
+    # Far more are bright than in noise, so only the brightest are sure to be kept.
+    least_sure_excess = float(np.partition(excesses, -most_kept)[-most_kept])
+    return sample(min(math.log(least_chance), -least_sure_excess))
 
 
 def scan_lattice(
@@ -164,8 +178,9 @@ def scan_lattice(
 ) -> Scanned:
     """The totals of the coarsest cells.
 
-    Every bright cell is kept. In a wide window the faint ones are thinned evenly, each
-    with a chance in proportion to its likelihood, so that memory stays bounded.
+    In a wide window the cells are thinned, so that memory stays bounded. Faint ones all
+    have the same small chance of being kept. A brighter one's chance rises with its
+    likelihood, until it is sure to be kept.
     """
     tiling = choose_tiling(samples, lattice)
     along_row = np.eye(len(lattice.steps))[0] * lattice.steps[0]
@@ -179,7 +194,9 @@ def scan_lattice(
         excesses = np.zeros(shape, np.float32)
         for one, own_totals in zip(samples, totals, strict=True):
             _add_excesses(own_totals, one.cross, excesses)
-        kept, chances = _thinned(excesses.ravel(), least_chance, first_level)
+        allowance = _MOST_CELLS_KEPT * excesses.size / cell_count
+        most_kept = max(math.ceil(allowance), _FEWEST_KEPT_AT_ONCE)
+        kept, chances = _thinned(excesses.ravel(), least_chance, most_kept, first_level)
 
         rows, places, points = np.unravel_index(kept, shape)
         kept_totals = [own[rows, places, :, points].T for own in totals]
