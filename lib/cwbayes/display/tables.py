@@ -70,13 +70,17 @@ def _results(summary: dict[str, Any]) -> Table:
 
 
 def _digits_to_resolve(described: dict[str, float]) -> int:
-    """The significant digits that show a parameter to 1% of its 90% interval."""
+    """The significant digits that show a parameter to 1% of its 90% interval.
+
+    They cover every whole unit too, so that a GPS time is not written with an exponent.
+    """
     size = max(abs(described["q05"]), abs(described["q95"]))
     width = abs(described["q95"] - described["q05"])
     if not width:
         return _MOST_DIGITS
-    digits = math.floor(math.log10(size)) - math.floor(math.log10(width)) + 3
-    return min(max(digits, _FEWEST_DIGITS), _MOST_DIGITS)
+    whole_digits = math.floor(math.log10(size)) + 1
+    digits = whole_digits - math.floor(math.log10(width)) + 2
+    return min(max(digits, whole_digits, _FEWEST_DIGITS), _MOST_DIGITS)
 
 
 def _parameters(summary: dict[str, Any]) -> Table:
