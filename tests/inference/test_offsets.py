@@ -127,14 +127,14 @@ def test_noise_in_a_wide_window_agrees_with_the_plain_sum_also_when_thinned(
 
 @pytest.mark.slow
 def test_thousands_of_templates_in_two_keys_agree_with_the_plain_sum():
-    """Here rows share their passes, and the strata crowd towards the limit."""
+    """The plain grid is half as fine again as our own, whose rows share passes."""
     pulsar = star(PEPOCH=57277.5)
     sets, _ = observe(0, pulsar=pulsar)
     vary = {"F0": 1.5e-3, "F1": 1e-9}
     posterior = cwbayes.infer(sets, pulsar, likelihood="gaussian", vary=vary)
     assert posterior.summary()["templates"] > 1000
 
-    grid = np.meshgrid(middles(-1.5e-3, 1.5e-3, 2400), middles(-1e-9, 1e-9, 10))
+    grid = np.meshgrid(middles(-1.5e-3, 1.5e-3, 3200), middles(-1e-9, 1e-9, 24))
     offsets = np.column_stack([axis.ravel() for axis in grid])
     ln_evidence, _, h95 = plain_sum(posterior, sets, offsets, 1 / len(offsets))
     assert_agrees(posterior, ln_evidence, h95)
