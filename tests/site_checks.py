@@ -46,7 +46,7 @@ PLAIN_SPAN = re.compile(r'<span class="\w+">|</span>')
 NOT_ON_THE_SITE = ("glossary.ipynb", "explorer.ipynb", "write_your_own_search.ipynb")
 
 # Other tests open these pages.
-ONE_OF_EACH_KIND = ("index", "glossary", "performance", "04_posterior", "mesh")
+SOME_PAGES = ("index", "glossary", "04_posterior", "01_antenna_patterns", "mesh")
 PAGES_CHECKED_APART = ("explorer.html", "report.html", "search.html")
 
 
@@ -145,7 +145,7 @@ class SiteChecks:
             assert not unwanted.search(path.read_text("utf-8")), path.name
 
     @pytest.mark.slow_after(1)
-    @pytest.mark.parametrize("names", [ONE_OF_EACH_KIND, None], ids=["some", "all"])
+    @pytest.mark.parametrize("names", [SOME_PAGES, None], ids=["some", "all"])
     def test_pages_read_offline_with_their_maths_and_fit_a_phone(
         self, site, browser, names
     ):
