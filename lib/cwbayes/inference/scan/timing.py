@@ -23,9 +23,9 @@ from cwbayes.inference.scan.focus import Focus, weighted_samples, with_second_lo
 from cwbayes.inference.scan.lattice import Lattice
 from cwbayes.inference.scan.sampler import sampled_cells
 
-# The most independent templates. On the grid these take two cores under ten minutes,
+# The most independent templates. On the grid these take two cores about ten minutes,
 # for a network and its two detectors. Among more, the sampler could miss a narrow peak.
-MOST_ON_GRID = 6e8
+MOST_ON_GRID = 9e8
 MOST_SAMPLED = 1e3
 # Short rows make a grid slower, so one with more templates than this has a time limit.
 _ALWAYS_ALLOWED = 4e6
