@@ -46,12 +46,25 @@ OFFSETS = [
     (ELL1, "A1", "1e-3"),
     (ELL1, "TASC", "2e-5"),
 ]
+# The par reader converts each of these orbits to its other set of elements.
+ELL1_WITH_T0 = BT | {"BINARY": "ELL1", "ECC": "1e-3"}
+ELL1_WITH_ECC = ELL1_WITH_T0 | {"T0": None, "TASC": "57270"}
+BT_WITH_EPS = ELL1 | {"BINARY": "BT", "EPS1": "1e-4", "EPS2": "-2e-4"}
+BT_WITH_TASC = BT | {"T0": None, "TASC": "57270"}
+CONVERTED = [
+    (ELL1_WITH_T0, "OM", "0.02"),
+    (BT_WITH_EPS, "EPS1", "1e-3"),
+    (ELL1_WITH_T0, "ECC", "1e-3"),
+    (ELL1_WITH_T0, "T0", "2e-5"),
+    (ELL1_WITH_ECC | {"ECC": "0.05"}, "OM", "0.5"),
+    (BT_WITH_EPS, "EPS2", "1e-3"),
+    (BT_WITH_EPS, "TASC", "2e-5"),
+    (BT_WITH_TASC, "OM", "0.2"),
+]
 
 
-@pytest.mark.parametrize(
-    ("terms", "key", "offset"), OFFSETS, ids=[key for _, key, _ in OFFSETS]
-)
-def test_an_offset_adds_the_phase_that_editing_the_par_file_does(terms, key, offset):
+def check_against_an_edited_par_file(terms, key, offset):
+    """Return the pulsar, its data, and the cycles that the edit adds to the signal."""
     head, colon, last = terms[key].rpartition(":")
     sign = -1 if head.startswith("-") else 1
     edited = f"{head}{colon}{Decimal(last) + sign * Decimal(offset)}"
@@ -71,10 +84,33 @@ def test_an_offset_adds_the_phase_that_editing_the_par_file_does(terms, key, off
     assert 2 * rotations[0] * float(offset) == pytest.approx(
         exact, abs=0.01 * exact.std()
     )
+    return pulsar, data, exact
+
+
+@pytest.mark.parametrize(
+    ("terms", "key", "offset"), OFFSETS, ids=[key for _, key, _ in OFFSETS]
+)
+def test_an_offset_adds_the_phase_that_editing_the_par_file_does(terms, key, offset):
+    pulsar, data, exact = check_against_an_edited_par_file(terms, key, offset)
     if key != "OM":  # the warning leaves it out
         assert phase_variances(pulsar, data.times_gps)[key] == pytest.approx(
             np.var(2 * np.pi * exact), rel=0.15
         )
+
+
+@pytest.mark.parametrize(
+    ("terms", "key", "offset"),
+    CONVERTED,
+    ids=[f"{terms['BINARY']} {key}" for terms, key, _ in CONVERTED],
+)
+def test_a_converted_orbit_varies_in_the_elements_of_its_par_file(terms, key, offset):
+    check_against_an_edited_par_file(terms, key, offset)
+
+
+def test_a_circle_at_its_node_has_no_eccentricity_to_vary():
+    pulsar = star(**ELL1 | {"EPS1": None, "EPS2": None})
+    with pytest.raises(cwbayes.InputError, match=r"no ECC to vary.* EPS1, EPS2"):
+        cwbayes.infer(noise(pulsar), pulsar, vary={"ECC": 1e-5})
 
 
 @pytest.fixture(scope="module")

@@ -8,15 +8,11 @@ gives the rest.
 import functools
 import math
 import threading
-from dataclasses import replace
-from decimal import Decimal
 
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.errors import InputError
 from cwbayes.inference.geometry import detector_positions_s
-from cwbayes.inference.modulations.timing_windows import ORBIT
 from cwbayes.model.clock import mjd_to_gps
 from cwbayes.model.constants import DAY_S
 from cwbayes.model.detectors import Detector
@@ -30,31 +26,6 @@ _FEWEST_KNOTS = 100
 
 # One of PINT's models can serve only one thread at a time.
 _MODELS_LOCK = threading.Lock()
-
-
-def with_orbit_moved(pulsar: Pulsar, key: str, offset: float) -> Pulsar:
-    """The pulsar with one orbital element moved."""
-    all_terms = pulsar.timing.pint_terms if pulsar.timing else ()
-    terms = {term.key: term for term in all_terms}
-
-    # The par reader may have turned T0 into TASC, or PB into FB0.
-    if key == "T0" and key not in terms:
-        key = "TASC"
-    if key == "PB" and key not in terms and "FB0" in terms:
-        frequency_hz = float(terms["FB0"].fields[0])
-        change_of_period = frequency_hz * offset * DAY_S  # as a share of the period
-        key = "FB0"
-        offset = -frequency_hz * change_of_period / (1 + change_of_period)
-
-    if key not in terms or pulsar.timing is None:
-        known = ", ".join(name for name in ORBIT if name in terms)
-        advice = f"Its orbit has {known}." if known else "It has no orbit."
-        raise InputError(f"{pulsar.label}: there is no {key} to vary. {advice}")
-
-    value = Decimal(terms[key].fields[0]) + Decimal(offset)
-    moved = terms[key]._replace(fields=(str(value),))
-    new_terms = tuple(moved if term.key == key else term for term in all_terms)
-    return replace(pulsar, timing=replace(pulsar.timing, pint_terms=new_terms))
 
 
 @functools.lru_cache(maxsize=64)

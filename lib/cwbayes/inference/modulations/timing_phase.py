@@ -16,7 +16,8 @@ from cwbayes._arrays import Array
 from cwbayes.errors import InputError
 from cwbayes.inference.geometry import detector_positions_s
 from cwbayes.inference.modulations.timing_correlations import Matrix, furthest_offsets
-from cwbayes.inference.modulations.timing_orbit import OrbitDelays, with_orbit_moved
+from cwbayes.inference.modulations.timing_elements import with_orbit_moved
+from cwbayes.inference.modulations.timing_orbit import OrbitDelays
 from cwbayes.inference.modulations.timing_windows import (
     POSITION,
     SPIN,
