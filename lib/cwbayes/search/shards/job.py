@@ -12,8 +12,8 @@ import numpy as np
 
 from cwbayes.errors import InputError
 from cwbayes.heterodyne.band import check_sample_rate
-from cwbayes.heterodyne.pipeline import Bins, run_pass
 from cwbayes.heterodyne.screening import Screen
+from cwbayes.heterodyne.single_pass import Bins, run_pass
 from cwbayes.model.strain import Strain
 from cwbayes.search.plan import AdoptJob, Plan, PulsarPlan, Seam, Shard
 from cwbayes.search.shards import store

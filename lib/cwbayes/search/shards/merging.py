@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from cwbayes.errors import InputError
-from cwbayes.heterodyne.pipeline import Bins
+from cwbayes.heterodyne.single_pass import Bins
 from cwbayes.search.shards import store
 
 _FREQUENCY = re.compile(r"[\d.]+ Hz")

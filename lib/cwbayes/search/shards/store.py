@@ -14,8 +14,8 @@ import numpy as np
 
 from cwbayes._atomic import write_files
 from cwbayes.errors import InputError
-from cwbayes.heterodyne.pipeline import Bins
 from cwbayes.heterodyne.settings import Settings
+from cwbayes.heterodyne.single_pass import Bins
 from cwbayes.io import hdf5
 from cwbayes.model.strain import Strain
 from cwbayes.search.records import as_plain, digest, from_plain
