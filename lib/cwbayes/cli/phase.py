@@ -29,6 +29,7 @@ def run(arguments: argparse.Namespace) -> None:
     """Print a row of delays and phase for each time."""
     import cwbayes
     from cwbayes.io.times import read_times
+    from cwbayes.timing.phase import delays_and_cycles
 
     pulsar = cwbayes.read_par(arguments.par)
     times_gps = read_times(arguments.times)
@@ -36,8 +37,7 @@ def run(arguments: argparse.Namespace) -> None:
         pulsar, arguments.detector, ephemeris=arguments.ephem, units=arguments.units
     )
     try:
-        # `delays` and `rotation_cycles` would each compute this whole table.
-        roemer_s, shapiro_s, einstein_s, _, cycles = model._table(times_gps)
+        delays, cycles = delays_and_cycles(model, times_gps)
     except cwbayes.InputError as error:
         raise cwbayes.InputError(f"{arguments.times}: {error}") from None
 
@@ -45,7 +45,8 @@ def run(arguments: argparse.Namespace) -> None:
     cycles = cycles.round(_DECIMALS) % 1
 
     print("gps,roemer_s,shapiro_s,einstein_s,rotation_cycles")
-    rows = zip(times_gps.tolist(), roemer_s, shapiro_s, einstein_s, cycles, strict=True)
+    columns = [delays.roemer_s, delays.shapiro_s, delays.einstein_s, cycles]
+    rows = zip(times_gps.tolist(), *columns, strict=True)
     for time_gps, *values in rows:
         cells = [f"{value:.{_DECIMALS}f}" for value in values]
         print(time_gps, *cells, sep=",")

@@ -140,7 +140,8 @@ class PhaseModel:
         >>> print(f"{delays.roemer_s[0]:.3f} s, {delays.einstein_s[0] * 1e3:.2f} ms")
         25.317 s, -1.52 ms
         """
-        return Delays(*self._table(times_gps)[:-1])
+        delays, _ = delays_and_cycles(self, times_gps)
+        return delays
 
     def rotation_cycles(self, times_gps: ArrayLike) -> Array:
         """Compute the pulsar's rotational phase, as it arrives at the detector.
@@ -174,23 +175,8 @@ class PhaseModel:
         >>> print(model.rotation_cycles([1126051200, 1126051201]).round(3))
         [0.453 0.135]
         """
-        return self._table(times_gps)[-1]
-
-    def _table(self, times_gps: ArrayLike) -> Array:
-        """Return five rows: the four delays, and then the rotations modulo 1."""
-        times = np.asarray(times_gps, dtype=float)
-        flat_gps = times.ravel()
-        row_count = len(Delays._fields) + 1
-        table = np.empty((row_count, times.size))
-
-        for start in range(0, times.size, _TIMES_PER_BLOCK):
-            block = slice(start, start + _TIMES_PER_BLOCK)
-            solar_system = geometry(self.detector, self.ephemeris, flat_gps[block])
-            steps = (flat_gps[block] // _REFERENCE_STEP_S).astype(np.int64)
-            delays, cycles = self._evaluate(solar_system, steps * _REFERENCE_STEP_S)
-            table[:-1, block] = delays
-            table[-1, block] = cycles % 1
-        return table.reshape(row_count, *times.shape)
+        _, cycles = delays_and_cycles(self, times_gps)
+        return cycles
 
     def _evaluate(
         self, solar_system: Geometry, references_gps: Array
@@ -247,6 +233,27 @@ class PhaseModel:
             tdb_elapsed_s = since_mjd_zero_s - _TDB0_S - _T0_S
             since_mjd_zero_s = _T0_S + tdb_elapsed_s * self._clock_rate
         return since_mjd_zero_s - self._epoch_mjd * DAY_S
+
+
+def delays_and_cycles(model: PhaseModel, times_gps: ArrayLike) -> tuple[Delays, Array]:
+    """Return a model's `delays` and its `rotation_cycles`, for the cost of one."""
+    times = np.asarray(times_gps, dtype=float)
+    flat_gps = times.ravel()
+    delays_s = np.empty((len(Delays._fields), times.size))
+    cycles = np.empty(times.size)
+
+    for start in range(0, times.size, _TIMES_PER_BLOCK):
+        block = slice(start, start + _TIMES_PER_BLOCK)
+        solar_system = geometry(model.detector, model.ephemeris, flat_gps[block])
+        steps = (flat_gps[block] // _REFERENCE_STEP_S).astype(np.int64)
+        references_gps = steps * _REFERENCE_STEP_S
+        delays, rotations = model._evaluate(solar_system, references_gps)
+        delays_s[:, block] = delays
+        cycles[block] = rotations % 1
+
+    delays_s = delays_s.reshape(len(delays_s), *times.shape)
+    # Indexing by () turns the result for a single time into a plain number.
+    return Delays(*delays_s), cycles.reshape(times.shape)[()]
 
 
 def check_timing(
