@@ -228,6 +228,12 @@ def test_the_waits_double_unless_the_server_names_one(
     assert waits_s == expected_s
 
 
+def test_only_a_long_wait_is_announced(download, capsys):
+    download([503, RetryAfter(30), RetryAfter(600)])
+    (notice,) = capsys.readouterr().err.splitlines()
+    assert "10.0 minutes" in notice
+
+
 def test_retry_after_may_be_a_date(download, waits_s):
     download([RetryAfter(email.utils.formatdate(time.time() + 600, usegmt=True))])
     assert waits_s == pytest.approx([600], abs=30)

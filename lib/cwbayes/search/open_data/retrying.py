@@ -9,6 +9,7 @@ from threading import Event
 from time import monotonic
 from typing import Any, Self
 
+from tqdm import tqdm
 from urllib3 import BaseHTTPResponse
 from urllib3.exceptions import InvalidHeader, MaxRetryError
 from urllib3.util import Retry
@@ -22,6 +23,8 @@ _MOST_FAILURES = 6
 _MOST_POSTPONEMENTS = 12
 
 _LONGEST_WAIT_S = 3600
+# A longer wait is announced, or the search would seem to have hung.
+_LONGEST_SILENT_WAIT_S = 60
 
 # The HTTP statuses of a server that may well answer later.
 _BUSY_STATUSES = frozenset([408, 425, 429, 500, 502, 503, 504])
@@ -69,12 +72,18 @@ class Pause:
             raise NoAnswerError(
                 f"the server asks for a pause of {wait_s / 3600:.1f} hours"
             )
-        self.stopped.wait(wait_s)
+        self._sleep(wait_s)
         self.raise_if_stopped()
 
     def wait_up_to_limit(self) -> None:
         """Wait until the pause is over, or for the longest wait allowed."""
-        self.stopped.wait(min(self._remaining_s(), _LONGEST_WAIT_S))
+        self._sleep(min(self._remaining_s(), _LONGEST_WAIT_S))
+
+    def _sleep(self, wait_s: float) -> None:
+        if wait_s > _LONGEST_SILENT_WAIT_S:
+            notice = f"GWOSC asks for a pause. Waiting for {wait_s / 60:.1f} minutes."
+            tqdm.write(notice, file=sys.stderr)  # which keeps a progress line whole
+        self.stopped.wait(wait_s)
 
 
 def describe_status(status: int) -> str:
