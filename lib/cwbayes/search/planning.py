@@ -20,7 +20,7 @@ from cwbayes.search.shards.planning import ShardPlanner
 # The most pulsars in one inference job: enough to repay the job's start-up.
 _LARGEST_BATCH = 50
 
-# The same for pulsars with timing offsets or sky shifts, which take far longer.
+# The same for pulsars with a modulation or sky shifts, which take far longer.
 _LARGEST_SLOW_BATCH = 4
 
 _SUMMARY_FILES = (
