@@ -107,6 +107,13 @@ def test_a_converted_orbit_varies_in_the_elements_of_its_par_file(terms, key, of
     check_against_an_edited_par_file(terms, key, offset)
 
 
+def test_an_advance_of_periastron_varies_about_a_negligible_value():
+    pulsar = star(**BT | {"OMDOT": "0"})
+    with pytest.raises(cwbayes.InputError, match="no OMDOT to vary"):
+        cwbayes.infer(noise(pulsar), pulsar, vary={"OMDOT": 0.01})
+    check_against_an_edited_par_file(BT | {"OMDOT": "1e-12"}, "OMDOT", "0.05")
+
+
 def test_a_circle_at_its_node_has_no_eccentricity_to_vary():
     pulsar = star(**ELL1 | {"EPS1": None, "EPS2": None})
     with pytest.raises(cwbayes.InputError, match=r"no ECC to vary.* EPS1, EPS2"):
