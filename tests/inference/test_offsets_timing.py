@@ -10,11 +10,12 @@ import pytest
 
 import cwbayes
 from cwbayes.inference.modulations.timing_drift import phase_variances
+from cwbayes.inference.modulations.timing_elements import with_orbit_moved
 from cwbayes.inference.modulations.timing_phase import phase_basis
 from cwbayes.inference.modulations.timing_windows import Window
 from cwbayes.model.clock import mjd_to_gps
 from drifting import noise, par_phase, star
-from support import START_GPS, ephemeris_file
+from support import START_GPS, ephemeris_file, par_with
 
 BT = {
     "BINARY": "BT",
@@ -105,6 +106,16 @@ def test_an_offset_adds_the_phase_that_editing_the_par_file_does(terms, key, off
 )
 def test_a_converted_orbit_varies_in_the_elements_of_its_par_file(terms, key, offset):
     check_against_an_edited_par_file(terms, key, offset)
+
+
+@pytest.mark.parametrize(
+    ("plain", "unusual"), [("\n", "\r"), ("T0", "\u200bT0")], ids=["CR", "zero width"]
+)
+def test_t0_stays_fixed_as_om_varies_however_its_line_is_written(plain, unusual):
+    pulsar = cwbayes.parse_par(par_with(**BT).replace(plain, unusual))
+    moved = with_orbit_moved(pulsar, "OM", 1.0)
+    values = {term.key: term.fields[0] for term in moved.timing.pint_terms}
+    assert (Decimal(values["T0"]), Decimal(values["OM"])) == (57270, 41)
 
 
 def test_an_advance_of_periastron_varies_about_a_negligible_value():

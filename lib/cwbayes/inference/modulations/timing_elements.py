@@ -11,7 +11,6 @@ form in the par file, which may be the other one.
 
 import cmath
 import math
-import re
 from dataclasses import replace
 from decimal import Decimal
 
@@ -24,7 +23,6 @@ from cwbayes.model.pulsar import Pulsar
 Elements = dict[str, float]
 
 _SHAPE_KEYS = ("ECC", "OM", "EPS1", "EPS2")
-_T0_LINE = re.compile(r'^\s*"?T0\b\W*\d', re.IGNORECASE | re.MULTILINE)
 
 
 def _epoch_key(elements: Elements) -> str:
@@ -72,14 +70,14 @@ def _changes_at_periastron(
 
 
 def _changes_of_shape(
-    elements: Elements, key: str, offset: float, par_text: str
+    elements: Elements, key: str, offset: float, omits_t0: bool
 ) -> Elements:
     """The changes that move one of the keys ECC, OM, EPS1 and EPS2.
 
     A turn of the periastron changes the time from TASC to T0. The epoch that was fitted
     beside the key stays where it is, so the other epoch moves.
     """
-    holds_t0 = key in ("ECC", "OM") and bool(_T0_LINE.search(par_text))
+    holds_t0 = key in ("ECC", "OM") and not omits_t0
     days_per_degree = _period_days(elements) / 360
 
     if _epoch_key(elements) == "T0":
@@ -95,7 +93,7 @@ def _changes_of_shape(
 
 def _changes(pulsar: Pulsar, elements: Elements, key: str, offset: float) -> Elements:
     """The change in each of PINT's elements that moves ``key`` by ``offset``."""
-    if not elements:
+    if pulsar.timing is None or not elements:
         raise InputError(f"{pulsar.label}: there is no {key} to vary. It has no orbit.")
 
     if key in ("T0", "TASC"):
@@ -106,7 +104,7 @@ def _changes(pulsar: Pulsar, elements: Elements, key: str, offset: float) -> Ele
     # A circle that is referred to its node has no periastron for ECC to act along.
     is_circle_at_node = elements.get("EPS1") == elements.get("EPS2") == 0
     if key in _SHAPE_KEYS and not (key == "ECC" and is_circle_at_node):
-        return _changes_of_shape(elements, key, offset, pulsar.par_text)
+        return _changes_of_shape(elements, key, offset, pulsar.timing.omits_t0)
 
     if key not in elements:
         known = ", ".join(name for name in ORBIT if name in elements)
