@@ -8,8 +8,8 @@ Two filtered copies, called bands, are made for each pulsar. The narrow band giv
 The noise band, which is 4 Hz wide, gives σ_k, the standard deviation of each of the
 real and imaginary parts of B_k.
 
-Start reading at `pipeline`, which checks the arguments and calls `single_pass`. That
-sends the strain through these modules in order:
+Start reading at `pipeline`, which checks the arguments and calls `single_pass`. The
+pass sends the strain through these modules in order:
 
 - `seconds` cuts the strain into whole GPS seconds.
 - `screening` drops the seconds that cannot be used.

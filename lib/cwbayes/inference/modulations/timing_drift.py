@@ -12,6 +12,10 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.errors import warn
+from cwbayes.inference.modulations.timing_elements import (
+    orbit_elements,
+    orbital_frequency_hz,
+)
 from cwbayes.inference.modulations.timing_windows import TWO_FORMS
 from cwbayes.model.clock import mjd_to_gps
 from cwbayes.model.constants import AU_M, DAY_S, JULIAN_YEAR_S, SPEED_OF_LIGHT_M_PER_S
@@ -59,13 +63,8 @@ def _orbit_delays_s(timing: TimingSolution, times_gps: Array) -> dict[str, Array
     A fit's T0 and OM, and its PB and OMDOT, err together and nearly cancel. A par file
     does not say so, and such pairs are left out.
     """
-    keys = ("A1", "PB", "FB0", "T0", "TASC", "OM")
-    values = {
-        term.key: float(term.fields[0])
-        for term in timing.pint_terms
-        if term.key in keys
-    }
-    frequency_hz = 1 / (values["PB"] * DAY_S) if values.get("PB") else values.get("FB0")
+    values = orbit_elements(timing)
+    frequency_hz = orbital_frequency_hz(values)
     if not frequency_hz or "A1" not in values:
         return {}
 

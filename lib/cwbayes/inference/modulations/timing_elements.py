@@ -1,4 +1,4 @@
-"""Moving one element of a pulsar's orbit, in either of the orbit's two forms.
+"""The elements of a pulsar's orbit, and how to move one in either of its two forms.
 
 An orbit is referred either to its periastron, by T0, ECC and OM, or to its ascending
 node, by TASC, EPS1 and EPS2. With PB for the period, and OM in degrees::
@@ -17,7 +17,7 @@ from decimal import Decimal
 from cwbayes.errors import InputError
 from cwbayes.inference.modulations.timing_windows import ORBIT
 from cwbayes.model.constants import DAY_S
-from cwbayes.model.pulsar import Pulsar
+from cwbayes.model.pulsar import Pulsar, TimingSolution
 
 # Values of the elements that PINT has, or changes in them, by key.
 Elements = dict[str, float]
@@ -25,12 +25,25 @@ Elements = dict[str, float]
 _SHAPE_KEYS = ("ECC", "OM", "EPS1", "EPS2")
 
 
+def orbit_elements(timing: TimingSolution | None) -> Elements:
+    """The elements that PINT is given. There are none if the pulsar has no orbit."""
+    terms = timing.pint_terms if timing else ()
+    return {term.key: float(term.fields[0]) for term in terms if term.key in ORBIT}
+
+
+def orbital_frequency_hz(elements: Elements) -> float:
+    """The orbits per second, from PB or else from FB0. With neither it is zero."""
+    if elements.get("PB"):
+        return 1 / (elements["PB"] * DAY_S)
+    return elements.get("FB0", 0.0)
+
+
 def _epoch_key(elements: Elements) -> str:
     return "T0" if "T0" in elements else "TASC"
 
 
 def _period_days(elements: Elements) -> float:
-    return elements.get("PB") or 1 / (elements["FB0"] * DAY_S)
+    return 1 / (orbital_frequency_hz(elements) * DAY_S)
 
 
 def _change_of_frequency(elements: Elements, offset_days: float) -> Elements:
@@ -60,12 +73,15 @@ def _changes_at_periastron(
     elements: Elements, key: str, offset: float
 ) -> tuple[Elements, float]:
     """The changes in ECC and OM that move ``key``, and the degrees that OM turns."""
-    if key in elements:
-        return {key: offset}, offset if key == "OM" else 0.0
+    if key == "ECC":
+        return {"ECC": offset}, 0.0
+    if key == "OM":
+        return {"OM": offset}, offset
 
     shape = cmath.rect(elements["ECC"], math.radians(elements["OM"]))
     shape += 1j * offset if key == "EPS1" else offset
-    turn_deg = math.remainder(math.degrees(cmath.phase(shape)) - elements["OM"], 360)
+    new_om_deg = math.degrees(cmath.phase(shape))
+    turn_deg = math.remainder(new_om_deg - elements["OM"], 360)
     return {"ECC": abs(shape) - elements["ECC"], "OM": turn_deg}, turn_deg
 
 
@@ -91,8 +107,9 @@ def _changes_of_shape(
     return changes
 
 
-def _changes(pulsar: Pulsar, elements: Elements, key: str, offset: float) -> Elements:
+def _changes(pulsar: Pulsar, key: str, offset: float) -> Elements:
     """The change in each of PINT's elements that moves ``key`` by ``offset``."""
+    elements = orbit_elements(pulsar.timing)
     if pulsar.timing is None or not elements:
         raise InputError(f"{pulsar.label}: there is no {key} to vary. It has no orbit.")
 
@@ -116,17 +133,15 @@ def _changes(pulsar: Pulsar, elements: Elements, key: str, offset: float) -> Ele
 
 def with_orbit_moved(pulsar: Pulsar, key: str, offset: float) -> Pulsar:
     """The pulsar with one orbital element moved, in the par file's unit for it."""
-    terms = pulsar.timing.pint_terms if pulsar.timing else ()
-    elements = {term.key: float(term.fields[0]) for term in terms if term.key in ORBIT}
-    changes = _changes(pulsar, elements, key, offset)
+    changes = _changes(pulsar, key, offset)
+    assert pulsar.timing
 
     moved_terms = []
-    for term in terms:
+    for term in pulsar.timing.pint_terms:
         if term.key in changes:
             # An epoch has more digits than a float holds.
             value = Decimal(term.fields[0]) + Decimal(changes[term.key])
             term = term._replace(fields=(str(value),))
         moved_terms.append(term)
 
-    assert pulsar.timing
     return replace(pulsar, timing=replace(pulsar.timing, pint_terms=tuple(moved_terms)))

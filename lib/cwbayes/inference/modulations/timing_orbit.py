@@ -13,6 +13,10 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.inference.geometry import detector_positions_s
+from cwbayes.inference.modulations.timing_elements import (
+    orbit_elements,
+    orbital_frequency_hz,
+)
 from cwbayes.model.clock import mjd_to_gps
 from cwbayes.model.constants import DAY_S
 from cwbayes.model.detectors import Detector
@@ -37,21 +41,14 @@ def _model_of(pulsar: Pulsar) -> PintTerms:
 
 def _knot_count(pulsar: Pulsar, span_s: float) -> float:
     """Enough knots for the passage of periastron, or infinity for an unknown orbit."""
-    terms = pulsar.timing.pint_terms if pulsar.timing else ()
-    values = {
-        term.key: float(term.fields[0])
-        for term in terms
-        if term.key in ("PB", "FB0", "ECC")
-    }
-    if values.get("PB"):
-        orbits = span_s / (values["PB"] * DAY_S)
-    elif values.get("FB0"):
-        orbits = span_s * values["FB0"]
-    else:
+    elements = orbit_elements(pulsar.timing)
+    frequency_hz = orbital_frequency_hz(elements)
+    if not frequency_hz:
         return math.inf
+    orbits = span_s * frequency_hz
 
     # The periastron is passed in about this share of the period.
-    quickest_share = max(1 - abs(values.get("ECC", 0.0)), 1e-6) ** 1.5
+    quickest_share = max(1 - abs(elements.get("ECC", 0.0)), 1e-6) ** 1.5
     return max(_KNOTS_PER_ORBIT * abs(orbits) / quickest_share, _FEWEST_KNOTS)
 
 

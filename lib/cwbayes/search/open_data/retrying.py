@@ -82,7 +82,8 @@ class Pause:
     def _sleep(self, wait_s: float) -> None:
         if wait_s > _LONGEST_SILENT_WAIT_S:
             notice = f"GWOSC asks for a pause. Waiting for {wait_s / 60:.1f} minutes."
-            tqdm.write(notice, file=sys.stderr)  # which keeps a progress line whole
+            # Unlike print, this does not break into a progress bar.
+            tqdm.write(notice, file=sys.stderr)
         self.stopped.wait(wait_s)
 
 
