@@ -1,4 +1,4 @@
-"""Build every figure of Dupuis & Woan (2005), the graded statements and the reports.
+"""Build every figure of Dupuis & Woan (2005), audit them, and write the reports.
 
 `make` is the usual way to run this workflow. Given `--config search=FILE.yaml`, the
 workflow runs a catalogue search instead.
@@ -21,10 +21,12 @@ else:
 
     include: "workflow/settings.smk"
     include: "workflow/notebooks.smk"
+    include: "workflow/audit.smk"
     include: "workflow/reports.smk"
 
     rule all:
         input:
+            f"{RESULTS}/audit.json",
             f"{RESULTS}/claims.json",
             f"{RESULTS}/statements.json",
             f"{RESULTS}/paper.pdf",

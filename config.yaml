@@ -45,6 +45,9 @@ covariance: # Figs. 5 and 6
   loud_h0: 1.0
   loud_cosiota: 0.7
 
+audit: # the paper's figures again, by lib/one_page.py
+  trials: 20 # the first of each figure's; `make audit` takes them all
+
 formulas: # Sections II and IV
   trials: 30
 

@@ -1,6 +1,6 @@
 # Every figure, in reading order. Numbers are the paper's figures, and letters ours. All of it is plain text.
 #
-#   label, notebook  The figure's number or letter, and the notebook that draws it.
+#   label, notebook  The figure's number or letter, and the notebook that draws it. The audit is a script, and has none.
 #   caption, alt     Its caption, and a description for those who cannot see it.
 #   plain            For the paper's six: what it shows, for a reader who has not seen the paper.
 #   untypical        For one noise draw: a `remark`, which is added if the notebook's value `share` is under 25%.
@@ -110,44 +110,51 @@ mesh:
     at zero. The mesh behind the paper's Fig. 1 is not known, so every one that we tried is shown. In the shaded
     region the mesh also cuts off the posterior.
   alt: Two panels of the mean limit against the end of the mesh. Each curve is an arch below the value with no mesh; several cross 10.8.
-calibration_noise:
+audit:
   label: F
+  notebook: audit
+  caption: >-
+    The audit. Each point is the difference between the library's number and the page's, from the same data. The
+    grey bands are the tolerances, and a point outside them fails the build.
+  alt: Five strips of points, one for each of Figures 1, 2, 4, 5 and 6, against grey bands of tolerance.
+calibration_noise:
+  label: G
   notebook: calibration
   caption: >-
     (a, b) Student-t against the Gaussian likelihood with one σ, taken from the median or the r.m.s., in noise that drifts
     or has glitches. (c) The limit for each chunk length, relative to knowing every σ_k.
   alt: Student-t keeps 90% coverage with narrow intervals, where each Gaussian choice loses one or the other.
 calibration_declination:
-  label: G
+  label: H
   notebook: calibration
   caption: The mean limit against declination. The lines are the inverse r.m.s. antenna pattern, with one common scale.
   alt: Points with error bars for three sites, each following its curve. Those of G1 and H1 fall towards the pole; that of L1 is nearly level.
 uncertain_phase:
-  label: H
+  label: I
   notebook: uncertain_phase
   caption: >-
     The cost of an uncertain frequency, on simulated noise. (a) The posterior of h0 for one draw, with a known phase and
     marginalised over N independent templates in frequency. (b) The 95% limit against N, over the mean limit for a known phase.
   alt: Posteriors of h0 that widen as the number of templates grows, beside a limit that rises slowly with its logarithm.
 o1_crab:
-  label: I
+  label: J
   notebook: o1
   caption: "Left: the daily noise level near the Crab pulsar's frequency in O1. Right: the posterior of its amplitude."
   alt: Daily noise levels for H1 and L1 over four months, beside three posteriors that all peak at zero amplitude.
 o1_injection:
-  label: J
+  label: K
   notebook: o1
   caption: The posterior of hardware injection 8 from H1 and L1 together, with the intended values marked.
   alt: A corner plot of four parameters. The intended values lie within the contours, but for the phase, which is just outside.
 coherence:
-  label: K
+  label: L
   notebook: network
   caption: >-
     (a) A signal in both H1 and L1, and (b) the same signal in H1 alone, as an instrumental line might be. The odds are
     those of one coherent signal against noise or an unrelated signal in each detector.
   alt: On the left the two detectors' posteriors overlap. On the right H1's peaks away from zero and L1's at zero.
 end_to_end_stages:
-  label: L
+  label: M
   notebook: end_to_end
   caption: >-
     Spectra of simulated strain at each stage of the heterodyne. The signal is ten times louder in (a) to (c) than in (d).

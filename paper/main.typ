@@ -35,8 +35,8 @@ The cwbayes developers #h(1fr) cwbayes #results.version, seed #parameter("sensit
 @choices, and we found no fault in the method itself. Averaged over the sky and three sites, the mean upper limit is
 #fixed(claim("sensitivity_student").ours, 1) $sqrt(S_n\/T)$ with the Student-t likelihood and chunks of 30. The Einstein delay cannot be neglected.
 
-To check our work, run `make` in a copy of the cwbayes repository. It needs Python 3.11 to 3.13, installs the rest, and takes a few minutes. `make verify` then compares your numbers
-with ours, and `make verify SEED=7` does so with fresh noise. The page `report.html` links each statement to its figure,
+To check our work, read the page in `notebooks/walkthrough/one_page.ipynb`, which sets its code beside the paper's equations. Then run `make` in a copy of the cwbayes repository. It needs Python 3.11 to 3.13, installs the rest, and takes a few minutes. `make verify` then compares your numbers
+with ours, and `make verify SEED=7` does so with fresh noise. The file `report.html` links each statement to its figure,
 notebook, function and test.
 
 #counter(heading).update(0)

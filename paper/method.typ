@@ -42,7 +42,8 @@ amplitude below which 95% of that probability lies.
 == Our implementation
 
 We wrote the package `cwbayes` from the paper's text. It computes the same quantities, with the sums rearranged to be fast.
-The package also keeps a plain version of the paper's sums, and its tests compare the two. Other tests compare our antenna
+It is too large to check by eye, so we wrote the analysis a second time, in under 150 lines that share no code with it. We
+call that file, `lib/one_page.py`, _the page_. Every build audits the figures against the page (@own-checks). Tests compare our antenna
 patterns and heterodyne with LIGO's software, LALSuite @lalsuite, and our phases with the pulsar timing package PINT @pint. The
 Earth's position comes from JPL's ephemerides @de421 @de405 @ephemerides.
 

@@ -46,6 +46,7 @@
 
 // The report sits in the results folder, beside the executed notebooks.
 #let notebook-link(name) = box(link("notebooks/" + name + ".ipynb", raw(name + ".ipynb")))
+#let made-by(name) = if name != "audit" [Notebook: #notebook-link(name).]
 #let fig(stem) = link(label(stem))[Figure~#results.figures.at(stem).label]
 
 // A figure of figures.yaml, with the notebook that made it. It does not float, so it follows its introduction.
@@ -53,7 +54,7 @@
   let entry = results.figures.at(stem)
   [#figure(
     image(stem + ".pdf", width: width, alt: entry.alt),
-    caption: [*Figure #entry.label.* #notation(entry.caption) Notebook: #notebook-link(entry.notebook).],
+    caption: [*Figure #entry.label.* #notation(entry.caption) #made-by(entry.notebook)],
     numbering: none,
   )#label(stem)]
 }
@@ -84,6 +85,6 @@
 
 #let result-table(number, notebook, name) = {
   let entry = notebooks.at(notebook).tables.at(name)
-  let caption = [#notation(entry.caption) Notebook: #notebook-link(notebook).]
+  let caption = [#notation(entry.caption) #made-by(notebook)]
   captioned(number, caption, ruled-table(entry.rows.first(), entry.rows.slice(1).map(row => row.map(notation))))
 }

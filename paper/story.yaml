@@ -15,6 +15,13 @@ verdicts:
 
 what_we_did: We rebuilt the method from the paper's text, and repeated its simulations.
 
+# The audit's one sentence. Its two bounds are the worst differences, rounded up.
+audit:
+  agrees: >-
+    A separate one-page program, given the same data in {trials} of our trials, matches our
+    limits to {limits}% and our correlations to {correlations}.
+  disagrees: A separate one-page program, given the same data, does not match our results.
+
 table:
   - [Where, What is measured, Paper, Ours]
   - [Eq. 26, "Mean upper limit, relative to the noise", "10.8", "{sensitivity_student:.2f}"]

@@ -10,6 +10,7 @@ for notebook in FIGURES:
             notebook
         input:
             LIBRARY,
+            [PAGE] if notebook in AUDITED_NOTEBOOKS else [],
             "workflow/scripts/run_notebook.py",
             script="workflow/scripts/build_figures.py",
             notebook=f"notebooks/figures/{notebook}.ipynb",

@@ -5,6 +5,7 @@ mesh: { points: 2 }
 network: { trials: 12 }
 modulation: { trials: 10, extra_trials: 0 }
 covariance: { trials: 6, scan_trials: 2 }
+audit: { trials: 2 }
 formulas: { trials: 4 }
 calibration: { injections: 40, trials: 6, days: 2 }
 uncertain_phase: { trials: 2, known_phase_trials: 10, days: 2, templates: [1, 10, 100] }

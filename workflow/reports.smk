@@ -1,6 +1,8 @@
 """Rules that turn the notebooks' numbers into graded statements and two reports."""
 
-NUMBERS = [f"{RESULTS}/numbers/{notebook}.json" for notebook in reported_notebooks()]
+NUMBERS = [
+    f"{RESULTS}/numbers/{name}.json" for name in [*reported_notebooks(), "audit"]
+]
 
 # What both reports are built from, besides the numbers.
 REPORT_INPUTS = [
@@ -61,6 +63,8 @@ rule report_page:
         files_in("workflow/templates", "*.j2"),
         "workflow/scripts/listings.py",
         "workflow/scripts/report_html.py",
+        "notebooks/walkthrough/one_page.ipynb",
+        f"{RESULTS}/paper.pdf",
         numbers=NUMBERS,
         script="workflow/scripts/build_report.py",
     output:

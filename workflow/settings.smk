@@ -24,6 +24,12 @@ SIMULATION_NOTEBOOKS = [
 # The notebooks that also take the sky position in the `target` section.
 TARGETED_NOTEBOOKS = ["network", "modulation", "covariance"]
 
+# The notebooks that draw the paper's six figures. They record their trials for the audit.
+AUDITED_NOTEBOOKS = ["sensitivity", "network", "modulation", "covariance"]
+
+# The second route to the paper's results, which those notebooks import.
+PAGE = "lib/one_page.py"
+
 
 def notebook_parameters(settings):
     """Return the parameters of each notebook that gets a rule, by its name."""
@@ -93,13 +99,20 @@ def reported_picture(stem):
     )
 
 
+def figure_outputs(stem):
+    """Return the three files of a figure."""
+    others = kept_outputs(f"figures/{stem}.pdf", f"figures/{stem}.csv")
+    return [*others, reported_picture(stem)]
+
+
 def notebook_outputs(notebook):
-    """Return a notebook's outputs: its numbers, its executed copy and its figures."""
-    names = [f"numbers/{notebook}.json", f"notebooks/{notebook}.ipynb"]
+    """Return a notebook's outputs: its numbers, executed copy, trials and figures."""
+    outputs = kept_outputs(f"numbers/{notebook}.json", f"notebooks/{notebook}.ipynb")
+    if notebook in AUDITED_NOTEBOOKS:
+        outputs += kept_outputs(f"trials/{notebook}.json")
     for stem in FIGURES[notebook]:
-        names += [f"figures/{stem}.pdf", f"figures/{stem}.csv"]
-    pictures = [reported_picture(stem) for stem in FIGURES[notebook]]
-    return [*kept_outputs(*names), *pictures]
+        outputs += figure_outputs(stem)
+    return outputs
 
 
 def as_json_argument(value):

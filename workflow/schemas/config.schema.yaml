@@ -63,6 +63,11 @@ properties:
       loud_cosiota: *cosine
       scan_trials: { type: integer, default: 6, minimum: 2, maximum: 10000,
         description: the number of draws at each point of the scan }
+  audit:
+    type: object
+    default: {}
+    properties:
+      trials: { type: integer, default: 20, minimum: 1, description: "the most trials of each figure that the page repeats" }
   formulas:
     type: object
     default: {}

@@ -14,14 +14,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 import jinja2
+from markupsafe import Markup
 
 from cwbayes import __version__
 from cwbayes._atomic import write_files
 from cwbayes._guard import run_guarded
-from gather import Entry
+from gather import AUDIT, Entry
 from listings import Listing, listing
 from report_data import report_data
-from report_html import code_style, highlighted, notation, notebook_cells
+from report_html import WALKTHROUGH, code_style, highlighted, notation, notebook_cells
 
 # The workflow's rules, each with the rules whose outputs it reads.
 RuleGraph = dict[str, list[str]]
@@ -29,6 +30,8 @@ RuleGraph = dict[str, list[str]]
 _PAPER_AS_HTML = "https://ar5iv.labs.arxiv.org/html/gr-qc/0508096"
 _SECTION_NUMBERS = {"II": 2, "III": 3, "IV": 4, "V": 5, "VI": 6}
 _SUBSECTION_LETTERS = "ABCD"
+
+_MEDIA_TYPES = {".pdf": "application/pdf", ".csv": "text/csv"}
 
 # Where a PNG file states its width in pixels, as a big-endian integer.
 _PNG_WIDTH_BYTES = slice(16, 20)
@@ -56,6 +59,13 @@ def _read_picture(path: Path) -> Picture:
         data=base64.b64encode(png).decode(),
         width=round(_PICTURE_SCALE * width_pixels),
     )
+
+
+def _download_link(path: Path) -> Markup:
+    """Return the attributes of a link that holds a file, so that it cannot break."""
+    content = base64.b64encode(path.read_bytes()).decode()
+    address = f"data:{_MEDIA_TYPES[path.suffix]};base64,{content}"
+    return Markup('download="{}" href="{}"').format(path.name, address)
 
 
 def _section_address(section: str) -> str:
@@ -152,10 +162,15 @@ def build_report(page: Path, graph: RuleGraph, number_files: list[str]) -> None:
     results = page.parent
     data = report_data(results, number_files)
 
+    notebook_files = {WALKTHROUGH.stem: WALKTHROUGH}
     for name, record in data["notebooks"].items():
-        executed = results / "notebooks" / f"{name}.ipynb"
-        record["cells"] = notebook_cells(executed, data["figures"])
         record["seconds"] = _run_time_text(results, name)
+        if name != AUDIT:
+            notebook_files[name] = results / "notebooks" / f"{name}.ipynb"
+    cells = {
+        name: notebook_cells(path, data["figures"])
+        for name, path in notebook_files.items()
+    }
 
     pictures = {
         stem: _read_picture(results / "figures" / f"{stem}.png")
@@ -163,7 +178,9 @@ def build_report(page: Path, graph: RuleGraph, number_files: list[str]) -> None:
     }
     html = _page_template(data["claims"]).render(
         **data,
+        cells=cells,
         pictures=pictures,
+        download=lambda name: _download_link(results / name),
         listings=_cited_listings(data["statements"]),
         graph=graph,
         positions=_rule_positions(graph),

@@ -18,6 +18,7 @@ from build_explorer import explorer_page
 from cwbayes._guard import run_guarded
 from cwbayes.errors import InputError
 from make import read_settings
+from report_html import WALKTHROUGH
 
 _NEEDED_RESULTS = ("statements.json", "claims.json", "paper.pdf", "report.html")
 
@@ -30,14 +31,15 @@ _LAST_SPHINX_FILE = "searchindex.js"
 
 def stage_sources(stage: Path, results: Path) -> None:
     """Put every page's source in the folder ``stage``, with a table of contents."""
-    site_sources.stage_page(Path("README.md"), stage)
+    site_sources.stage_front_page(stage)
+    walkthrough = site_sources.stage_notebook(WALKTHROUGH, stage)
     figure_notebooks = site_sources.stage_figure_notebooks(stage, results)
     site_pages.write_pages(stage, results, figure_notebooks)
     lessons = site_sources.stage_lessons(stage)
     manual = site_sources.stage_manual(stage)
 
     parts = {
-        "The replication": ["statements", "figures", "notebooks"],
+        "The replication": [walkthrough, "statements", "figures", "notebooks", "tests"],
         "The course": ["Explore in your browser <explorer>", *lessons],
         "The manual": manual,
         "Reference": ["reference", "commands"],

@@ -33,6 +33,9 @@ Entry = dict[str, Any]
 # The content of each notebook's numbers file, by the notebook's name.
 Numbers = dict[str, Entry]
 
+# The name of the audit's numbers, which are kept like a notebook's.
+AUDIT = "audit"
+
 # The newest format of a numbers file that this module can read.
 _NEWEST_FORMAT_VERSION = 2
 
@@ -227,6 +230,16 @@ def captioned_figures(numbers: Numbers) -> dict[str, Entry]:
     return figures
 
 
+def check_audit(numbers: Numbers, results: Path) -> None:
+    """Refuse to grade the paper by numbers that the audit could not confirm."""
+    disagreements = numbers[AUDIT]["disagreements"] if AUDIT in numbers else []
+    if disagreements:
+        lines = ["The audit failed: the library and lib/one_page.py disagree."]
+        lines += disagreements
+        lines.append(f"{results}/figures/audit.png shows the figures' differences.")
+        raise InputError("\n".join(lines))
+
+
 def _printed_text(cell: Entry) -> str:
     """Return all that a notebook's cell printed."""
     lines = []
@@ -254,6 +267,7 @@ def write_lists(
 ) -> None:
     """Write the list of claims and the list of graded statements, as JSON."""
     numbers = read_numbers(number_files)
+    check_audit(numbers, statements_file.parent)
     claims = by_id(all_claims(numbers))
     statements = graded(numbers)
 

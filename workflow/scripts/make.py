@@ -32,7 +32,10 @@ O1_FOLDER = Path("data/o1")
 QUICK_PROFILE = "workflow/quick.yaml"
 
 # The goals that need everything built, which is Snakemake's default target.
-WHOLE_WORKFLOW_GOALS = ("all", "verify", "reference")
+WHOLE_WORKFLOW_GOALS = ("all", "audit", "verify", "reference")
+
+# More than any figure may have.
+EVERY_TRIAL = 10**7
 
 # The rule, and so the notebook, that draws each of the paper's figures.
 FIGURE_RULES = {
@@ -109,6 +112,8 @@ def _snakemake_targets(goal: str, results: Path) -> list[str]:
     """Return the rules or files that Snakemake must build for a goal."""
     if goal in WHOLE_WORKFLOW_GOALS:
         return []
+    if goal == "figures":
+        return sorted(set(FIGURE_RULES.values()))
     if goal == "o1" and (results / "paper.pdf").exists():
         return ["o1", "all"]  # the reports gain their O1 sections
     return [FIGURE_RULES.get(goal, goal)]
@@ -152,7 +157,9 @@ def notebook_of(goal: str) -> str | None:
 def _print_one_goal(goal: str, results: Path) -> None:
     """Print the results of a goal that builds only a part of the workflow."""
     notebook = notebook_of(goal)
-    if notebook:
+    if goal == "figures":
+        print(f"The paper's six figures are in {results}/figures/. `make` audits them.")
+    elif notebook:
         summary.print_notebook(results, notebook)
     else:
         print(f"Built {goal}")
@@ -167,10 +174,12 @@ def main(goal: str) -> int:
     if goal == "o1":
         settings["o1"] = True
         _fetch_o1_data()
+    if goal == "audit":
+        settings["audit"]["trials"] = EVERY_TRIAL
 
     if _build(goal, settings, cores) != 0:
         print(
-            f"make failed: see above, or {results}/logs/. Earlier results are intact.",
+            f"make failed: see above, or {results}/logs/. Earlier reports are intact.",
             file=sys.stderr,
         )
         return 1
@@ -180,6 +189,8 @@ def main(goal: str) -> int:
     if goal == "reference":
         verify.update_reference(results, REFERENCE)
         readme.renew(results)
+    elif goal == "audit":
+        summary.print_audit(results)
     elif goal == "all":
         if os.environ.get("CLAIMS", "") not in ("", "0"):
             summary.print_claims(results)

@@ -2,11 +2,20 @@
 
 import re
 import sys
+import time
+
+from tqdm import tqdm
 
 _COLUMNS = 98
 
 # The message of a notebook's rule, in workflow/notebooks.smk.
 _NOTEBOOK_STARTED = re.compile(r"Running the notebook (\w+)")
+
+# What audit.py prints after each trial.
+_AUDITED = re.compile(r"Audited (\d+) of (\d+)")
+
+# Without a terminal, a long audit reports in a plain line this often.
+_SECONDS_BETWEEN_LINES = 120
 
 # The message of the first rule in workflow/reports.smk.
 _REPORTS_STARTED = "Grading the statements"
@@ -17,15 +26,44 @@ def _show(text: str) -> None:
     print(text, end="", file=sys.stderr, flush=True)
 
 
+class _AuditProgress:
+    """A bar on a terminal, and otherwise a plain line now and then."""
+
+    def __init__(self, total: int) -> None:
+        _show(f"Auditing {total} trials with lib/one_page.py.\n")
+        self._bar = tqdm(total=total, unit="trial", disable=None, leave=False)
+        self._last_line_s = time.monotonic()
+
+    def advance(self, line: str) -> None:
+        """Count one trial, of which ``line`` tells."""
+        self._bar.update()
+        is_due = time.monotonic() > self._last_line_s + _SECONDS_BETWEEN_LINES
+        if self._bar.disable and is_due:
+            _show(line)
+            self._last_line_s = time.monotonic()
+
+    def close(self) -> None:
+        """Take the bar off the screen."""
+        self._bar.close()
+
+
 class Progress:
     """Names each notebook as it starts, and keeps the rest in case of a failure."""
 
     def __init__(self) -> None:
         self._output: list[str] = []
         self._column = 0
+        self._audit: _AuditProgress | None = None
 
     def read(self, line: str) -> None:
         """Take one line of Snakemake's output."""
+        if audited := _AUDITED.match(line):
+            if self._audit is None:
+                self._end_line()
+                self._audit = _AuditProgress(total=int(audited[2]))
+            self._audit.advance(line)
+            return
+
         self._output.append(line)
         if started := _NOTEBOOK_STARTED.search(line):
             self._name_notebook(started[1])
@@ -42,6 +80,8 @@ class Progress:
             _show("".join(self._output))
 
     def _name_notebook(self, name: str) -> None:
+        if self._audit:
+            self._audit.close()
         if self._column == 0:
             text = f"Running notebooks: {name}"
         elif self._column + len(name) + 3 > _COLUMNS:
@@ -54,6 +94,8 @@ class Progress:
         self._column += len(text)
 
     def _end_line(self) -> None:
+        if self._audit:
+            self._audit.close()
         if self._column:
             _show(".\n")
         self._column = 0

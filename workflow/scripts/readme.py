@@ -27,7 +27,7 @@ def _filled(text: str, indent: str = "") -> str:
 
 
 def _verdict_markdown(story: Story) -> str:
-    verdict = f"**{story.verdict}** {story.evidence}"
+    verdict = f"**{story.verdict}** {story.evidence} {story.audit}"
     header, *rows = (f"| {' | '.join(row)} |" for row in story.table)
     rule = "|" + "---|" * len(story.table[0])
     differences = [_filled(f"- {text}", indent="  ") for text in story.differences]

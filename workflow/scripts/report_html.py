@@ -14,6 +14,8 @@ from pygments.lexers import PythonLexer
 
 from gather import Entry
 
+WALKTHROUGH = Path("notebooks/walkthrough/one_page.ipynb")
+
 # A notebook's headings go this many levels down, to sit under the page's own.
 _HEADING_SHIFT = 2
 _HEADING_TAG = re.compile(r"<(?P<slash>/?)h(?P<level>[1-4])")
@@ -27,14 +29,18 @@ _SUBSCRIPTED_SYMBOL = re.compile(
 )
 
 # The call by which a notebook's cell saves a figure, with the stem of its files.
-_SAVED_FIGURE = re.compile(r'\.figure\(\s*"(\w+)"')
+SAVED_FIGURE = re.compile(r'\.figure\(\s*"(\w+)"')
+
+# A link from one notebook to another, which are both on the page.
+_NOTEBOOK_LINK = re.compile(r'href="[./\w]*?(?P<name>\w+)\.ipynb"')
 
 
 class Cell(NamedTuple):
     """One cell of an executed notebook, ready for the page's template.
 
     ``html`` is the rendered prose or the highlighted code, ``outputs`` are the cell's
-    outputs as the notebook stores them, and ``alt`` describes its figures in words.
+    outputs as the notebook stores them, and ``alt`` describes its figures in words. An
+    output in Markdown gains the key "html".
     """
 
     html: str
@@ -82,6 +88,14 @@ def _lowered_heading(tag: re.Match[str]) -> str:
     return f"<{tag['slash']}h{level}"
 
 
+def _description(cell: nbformat.NotebookNode, figures: dict[str, Entry]) -> str:
+    """Describe a cell's pictures, from figures.yaml or else from its own metadata."""
+    stems = SAVED_FIGURE.findall(cell.source)
+    descriptions = [figures[stem]["alt"] for stem in stems if stem in figures]
+    own = cell.metadata.get("mystnb", {}).get("image", {}).get("alt", "")
+    return " ".join(descriptions) or own
+
+
 def notebook_cells(notebook: Path, figures: dict[str, Entry]) -> list[Cell]:
     """Render an executed notebook. ``figures`` holds the entries of figures.yaml."""
     markdown = MarkdownWithMath(renderer=_MathMLRenderer(exclude_anchor_links=True))
@@ -89,10 +103,13 @@ def notebook_cells(notebook: Path, figures: dict[str, Entry]) -> list[Cell]:
     for cell in nbformat.read(notebook, as_version=4).cells:
         if cell.cell_type == "markdown":
             html = _HEADING_TAG.sub(_lowered_heading, markdown.render(cell.source))
+            html = _NOTEBOOK_LINK.sub(r'href="#notebook-\g<name>"', html)
         else:
             html = highlighted(cell.source)
 
-        stems = _SAVED_FIGURE.findall(cell.source)
-        descriptions = [figures[stem]["alt"] for stem in stems if stem in figures]
-        cells.append(Cell(html, cell.get("outputs", []), " ".join(descriptions)))
+        outputs = cell.get("outputs", [])
+        for output in outputs:
+            if text := output.get("data", {}).get("text/markdown"):
+                output["html"] = markdown.render(text)
+        cells.append(Cell(html, outputs, _description(cell, figures)))
     return cells

@@ -35,7 +35,7 @@ _NOTEBOOK_METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
-_KEPT_CELL_METADATA = ("tags", "jupyter", "nbgrader")
+_KEPT_CELL_METADATA = ("tags", "jupyter", "nbgrader", "mystnb")
 
 # A socket's whole path may have only 103 bytes on macOS. Our names add about 20.
 _LONGEST_TEMPORARY_PATH = 70

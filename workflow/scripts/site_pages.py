@@ -25,9 +25,17 @@ from gather import (
     read_json,
     read_numbers,
 )
+from listings import listing
 from story import tell_story
 
-GENERATED_PAGES = ("statements", "figures", "notebooks", "reference", "commands")
+GENERATED_PAGES = (
+    "statements",
+    "figures",
+    "notebooks",
+    "tests",
+    "reference",
+    "commands",
+)
 
 # The packages from which users import names.
 PUBLIC_PACKAGES = ("cwbayes", "cwbayes.plot")
@@ -61,13 +69,22 @@ def _as_plain_text(value: object) -> str:
     return _MARKDOWN_SPECIAL_CHARACTER.sub(r"\\\1", one_line)
 
 
+def _test_label(reference: str) -> str:
+    """Return the label of a test's place on the page of tests."""
+    return re.sub(r"[\W_]+", "-", reference)
+
+
 def render(template: str, **values: Any) -> str:
     """Fill the template site/pages/TEMPLATE.md.j2, and return its Markdown."""
     loader = jinja2.FileSystemLoader("site/pages")
     environment = jinja2.Environment(
         loader=loader, trim_blocks=True, undefined=jinja2.StrictUndefined
     )
-    environment.filters["text"] = _as_plain_text
+    environment.filters |= {
+        "test_label": _test_label,
+        "text": _as_plain_text,
+        "upper_first": lambda text: text[0].upper() + text[1:],
+    }
     return environment.get_template(f"{template}.md.j2").render(**values)
 
 
@@ -161,6 +178,7 @@ def write_pages(stage: Path, results: Path, figure_notebooks: list[str]) -> None
         "figures": captioned_figures(numbers),
         "tables": _tables(results),
         "figure_notebooks": figure_notebooks,
+        "tests": {one["test"]: listing(one["test"]) for one in statements},
         "reference": reference_sections(cited_names),
         "help_pages": dict(_help_pages(build_parser())),
     }

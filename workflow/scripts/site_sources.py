@@ -13,6 +13,8 @@ from urllib.parse import unquote
 
 import nbformat
 
+from report_html import SAVED_FIGURE
+
 LESSONS = Path("notebooks/tutorials")
 
 # The pages that have another name on the site.
@@ -39,6 +41,12 @@ _CODE_OR_LINK = re.compile(
 _NBGRADER_MARKER = re.compile(
     r"^[ \t]*(### |=== )(BEGIN|END) (SOLUTION|HIDDEN TESTS|MARK SCHEME).*\n?",
     re.MULTILINE,
+)
+
+# The parts of the README that become links on the site, to pages that only it has.
+_VERDICT = re.compile(r"(?P<before><!-- story:.*?)(?P<verdict>\*\*.+?\*\*)", re.DOTALL)
+_EXPLORER_PICTURE = re.compile(
+    r'<img src="(?P<path>docs/explorer.png)".* alt="(?P<alt>.*)">'
 )
 
 
@@ -90,6 +98,15 @@ def stage_page(page: Path, stage: Path) -> str:
     return _contents_name(site_page)
 
 
+def stage_front_page(stage: Path) -> None:
+    """Stage the README, with links from its verdict and its picture of the explorer."""
+    front_page = stage / f"{stage_page(Path('README.md'), stage)}.md"
+    text = front_page.read_text("utf-8")
+    text = _VERDICT.sub(r"\g<before>[\g<verdict>](statements.md)", text, count=1)
+    text = _EXPLORER_PICTURE.sub(r"[![\g<alt>](\g<path>)](explorer.md)", text)
+    front_page.write_text(text, "utf-8")
+
+
 def _prepare_cell(cell: nbformat.NotebookNode, page: Path, stage: Path) -> None:
     """Remove nbgrader's marks from a cell, and fold a written answer away."""
     grading = cell.metadata.pop("nbgrader", {})
@@ -108,13 +125,35 @@ def _prepare_cell(cell: nbformat.NotebookNode, page: Path, stage: Path) -> None:
     cell.source = _with_site_links(text, page, stage)
 
 
+def _with_labels(
+    cells: list[nbformat.NotebookNode], name: str
+) -> list[nbformat.NotebookNode]:
+    """Put labels before each cell of code, to which other pages can link.
+
+    One label has the cell's number, as in statements.json. A cell that draws a figure
+    also has a label with the figure's name.
+    """
+    labelled = []
+    for number, cell in enumerate(cells, start=1):
+        if cell.cell_type == "code":
+            labels = [f"cell-{name}-{number}"]
+            labels += [f"drawing-{stem}" for stem in SAVED_FIGURE.findall(cell.source)]
+            text = "\n".join(f"({label})=" for label in labels)
+            labelled.append(nbformat.v4.new_markdown_cell(text))
+        labelled.append(cell)
+    return labelled
+
+
 def stage_notebook(page: Path, stage: Path, executed: Path | None = None) -> str:
     """Stage a notebook, with its solutions folded away.
 
-    If the file ``executed`` exists, its content takes the place of the notebook's.
+    A figure notebook is given with ``executed``, the workflow's copy of it. That copy
+    takes the notebook's place if it exists, and the cells get labels.
     """
     source = executed if executed and executed.exists() else page
     notebook = nbformat.read(source, as_version=4)
+    if executed:
+        notebook.cells = _with_labels(notebook.cells, page.stem)
     for cell in notebook.cells:
         _prepare_cell(cell, page, stage)
     nbformat.write(notebook, _staged_path(page, stage))

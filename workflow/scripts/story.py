@@ -3,6 +3,7 @@
 The words are in paper/story.yaml. The numbers and the verdict come from the run.
 """
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
@@ -18,7 +19,7 @@ from cwbayes.compendium.statements import (
     RESULT,
     Statement,
 )
-from gather import PAPER, Numbers, all_claims, quotable_fields, read_statements
+from gather import AUDIT, PAPER, Numbers, all_claims, quotable_fields, read_statements
 
 # The outcome of a statement about one noise draw, if nothing contradicts it.
 _SINGLE_DRAW = "single draw"
@@ -45,6 +46,7 @@ class Story:
     summary: str
     verdict: str
     evidence: str
+    audit: str  # empty for results from before there was an audit
     table: list[list[str]]  # the first row is the header
     table_note: str
     differences: list[str]
@@ -98,6 +100,27 @@ def _differences(
     return [*differences, other_findings.format(misprints=misprints, remarks=remarks)]
 
 
+def _rounded_up(value: float) -> str:
+    """Write a bound to one figure, such that it is still a bound."""
+    if value == 0:
+        return "0"
+    step = 10.0 ** math.floor(math.log10(value))
+    return f"{math.ceil(value / step) * step:.1g}"
+
+
+def _audit_sentence(numbers: Numbers, words: dict[str, str]) -> str:
+    if AUDIT not in numbers:
+        return ""
+    values = numbers[AUDIT]["values"]
+    if numbers[AUDIT]["disagreements"]:
+        return words["disagrees"]
+    return words["agrees"].format(
+        trials=round(values["all_trials"]),
+        limits=_rounded_up(values["worst_limit_percent"]),
+        correlations=_rounded_up(values["worst_correlation"]),
+    )
+
+
 def tell_story(numbers: Numbers) -> Story:
     """Return the story of the run that gave these numbers."""
     words = yaml.safe_load((PAPER / "story.yaml").read_text("utf-8"))
@@ -120,6 +143,7 @@ def tell_story(numbers: Numbers) -> Story:
         summary=words["summary"],
         verdict=words["verdicts"][verdict_key],
         evidence=f"{words['what_we_did']} {_count_in_words(outcomes)}",
+        audit=_audit_sentence(numbers, words["audit"]),
         table=table,
         table_note=words["table_note"],
         differences=_differences(grades, words["other_findings"], fields),

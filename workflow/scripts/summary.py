@@ -6,6 +6,7 @@ from pathlib import Path
 from cwbayes.compendium.statements import tally
 from cwbayes.display.formats import text_table
 from gather import (
+    AUDIT,
     Entry,
     by_id,
     by_kind,
@@ -71,7 +72,7 @@ def print_story(results: Path) -> None:
     print()
     print(textwrap.fill(story.summary, _COLUMNS))
     print()
-    print(textwrap.fill(f"{story.verdict} {story.evidence}", _COLUMNS))
+    print(textwrap.fill(f"{story.verdict} {story.evidence} {story.audit}", _COLUMNS))
     print()
     print(text_table(story.table))
     print(textwrap.fill(story.table_note, _COLUMNS))
@@ -81,6 +82,17 @@ def print_story(results: Path) -> None:
     print()
     print(f"Read {results}/paper.pdf, or {results}/report.html in a browser.")
     print(f"The figures are in {results}/figures/. `make CLAIMS=1` lists every test.")
+
+
+def print_audit(results: Path) -> None:
+    """Print the audit's table, and name the worst case of each figure."""
+    record = read_json(results / "numbers" / f"{AUDIT}.json")
+    print()
+    print(text_table(record["tables"][AUDIT]["rows"]))
+    print("\nThe worst cases:")
+    for figure, finding in read_json(results / "audit.json").items():
+        print(f"- {figure}: {finding['worst_case'] or 'none'}")
+    print(f"\nThe library and the page agree. See {results}/figures/audit.png.")
 
 
 def print_notebook(results: Path, name: str) -> None:

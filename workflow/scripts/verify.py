@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cwbayes._atomic import write_files
 from cwbayes.compendium.claims import INCONCLUSIVE, SIGMAS
-from gather import Entry, by_id, read_numbers
+from gather import AUDIT, Entry, by_id, read_numbers
 
 # With the same parameters only rounding differs between machines, but rounding can move
 # a draw across a threshold. So a number may differ by this fraction of itself.
@@ -121,10 +121,13 @@ def _print_comparison(name: str, ours: Entry, reference: Entry) -> bool:
 def verify(results: Path, reference: Path) -> int:
     """Print how the results differ from the reference, and return the exit status.
 
-    The O1 analysis is compared only if it has been run.
+    The O1 analysis is compared only if it has been run. The audit is not compared,
+    since it has tolerances of its own, and `make` has already held it to them.
     """
     ours = read_numbers(results.glob("numbers/*.json"))
     expected = read_numbers(sorted(reference.glob("*.json")))
+
+    expected.pop(AUDIT, None)
 
     failed = not expected  # an empty reference proves nothing
     for name, record in expected.items():

@@ -1,8 +1,8 @@
-"""What a notebook hands to the workflow: its figures, values, tables and claims."""
+"""What a notebook hands to the workflow: figures, values, tables, claims and trials."""
 
 import json
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,19 @@ from cwbayes.plot.style import render
 
 # Version 2 added tables, and the verdicts "inconclusive" and "not comparable".
 FORMAT_VERSION = 2
+
+TRIALS_FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """How to make one trial's data again, and what the library found in them."""
+
+    figure: str
+    observe: str  # the name of the notebook's function that makes the data
+    seed: list[int]  # with the next field, the arguments of its SeedSequence
+    spawn_key: list[int]
+    numbers: dict[str, float]
 
 
 class Results:
@@ -58,6 +71,7 @@ class Results:
         }
         # How this run differs from the paper's experiment, in words.
         self._departures = ""
+        self._trials: list[_Trial] = []
 
     def comparable_if(self, **pairs: tuple[object, object]) -> None:
         """Declare the parameters for which the criteria hold.
@@ -203,8 +217,84 @@ class Results:
         for kind in ("pdf", "png"):
             self._files[f"figures/{name}.{kind}"] = render(figure, kind)
 
+    def trials(
+        self,
+        figure: str,
+        observe: Callable[[np.random.Generator], object],
+        seed: Sequence[int],
+        numbers: Mapping[str, Sequence[float]],
+    ) -> None:
+        """Record the trials behind a figure, so that the audit can repeat them.
+
+        The data are not stored. The audit makes them again with ``observe``, from the
+        generators that `run_trials` derives from ``seed``.
+
+        Parameters
+        ----------
+        figure : str
+            The figure's key in audit.json, such as ``"fig1"``.
+        observe : callable
+            The function that made a trial's data from its generator. It must be
+            defined in a cell that is tagged ``data``.
+        seed : sequence of int
+            The seed that was given to `run_trials`.
+        numbers : mapping of str to sequence of float
+            What the library found, by name, with one value for each trial.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> from cwbayes.compendium.results import Results
+        >>> def observe(rng):
+        ...     return rng.normal(size=100)
+        >>> results = Results("sensitivity", "out")
+        >>> results.trials("fig1", observe, [2005, 1], {"h95": [9.5, 12.1]})
+        >>> results.save()
+        >>> Path("out/trials/sensitivity.json").read_text().count("h95")
+        2
+        """
+        for index, values in enumerate(zip(*numbers.values(), strict=True)):
+            found = dict(zip(numbers, map(float, values), strict=True))
+            trial = _Trial(figure, observe.__name__, list(seed), [index], found)
+            self._trials.append(trial)
+
+    def example(
+        self,
+        figure: str,
+        observe: Callable[[np.random.Generator], object],
+        seed: Sequence[int],
+        numbers: Mapping[str, float],
+    ) -> None:
+        """Record the one draw that a figure shows, so that the audit can repeat it.
+
+        Parameters
+        ----------
+        figure : str
+            The figure's key in audit.json, such as ``"fig2"``.
+        observe : callable
+            The function that made the data, as for `trials`.
+        seed : sequence of int
+            The seed that was given to `numpy.random.default_rng`.
+        numbers : mapping of str to float
+            What the library found, by name.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> from cwbayes.compendium.results import Results
+        >>> def observe(rng):
+        ...     return rng.normal(size=100)
+        >>> results = Results("network", "out")
+        >>> results.example("fig2", observe, [2005, 3], {"joint": 0.08})
+        >>> results.save()
+        >>> Path("out/trials/network.json").exists()
+        True
+        """
+        found = {name: float(value) for name, value in numbers.items()}
+        self._trials.append(_Trial(figure, observe.__name__, list(seed), [], found))
+
     def save(self) -> None:
-        """Write the figures and the record into the output folder, if there is one.
+        """Write all that was recorded into the output folder, if there is one.
 
         Examples
         --------
@@ -219,6 +309,11 @@ class Results:
 
         numbers = json.dumps(self._record, indent=1)
         files = self._files | {f"numbers/{self._name}.json": numbers}
+        if self._trials:
+            trials = [asdict(trial) for trial in self._trials]
+            record = {"format_version": TRIALS_FORMAT_VERSION, "trials": trials}
+            files[f"trials/{self._name}.json"] = json.dumps(record)
+
         folder = Path(self._output)
         write_files({folder / name: content for name, content in files.items()})
 
