@@ -151,7 +151,12 @@ def ln_student_t(b: Array, f_plus: Array, f_cross: Array, chunk: int) -> Functio
     starts = np.arange(0, len(b) - 4, chunk)  # no last chunk of under five samples
     m = np.diff(starts, append=len(b))
     misfit_in_each_chunk = misfit(b, f_plus, f_cross, starts)
-    return lambda a: -np.dot(np.log(misfit_in_each_chunk(a)), m)
+
+    def ln_l(a: Parameters) -> Array:
+        misfits = misfit_in_each_chunk(a)
+        return -np.dot(np.log(misfits, out=misfits), m)  # `out` only saves memory
+
+    return ln_l
 
 
 def ln_joint(
@@ -209,11 +214,14 @@ def survey(ln_l: Function) -> tuple[float, float]:
     return h0, np.sqrt(2 * np.max(ln_ratios))
 
 
-def posterior(ln_l: Function, psi_mid: float = 0, phi0_mid: float = np.pi) -> Posterior:
+def posterior(
+    ln_l: Function, psi_mid: float = 0, phi0_mid: float = np.pi, extra_cells: int = 0
+) -> Posterior:
     """Eq. 14: the posterior is the prior times the likelihood, normalised.
 
     The prior is uniform in h0, in cos ι from -1 to 1, in ψ from -π/4 to π/4, and in φ0
-    from 0 to 2π. The last two ranges repeat, so their middles may be put anywhere.
+    from 0 to 2π. The last two ranges repeat, so their middles may be put anywhere. The
+    correlation of ψ and φ0 needs a finer grid, for which there is ``extra_cells``.
     """
     h0_max, snr = survey(ln_l)
     if not snr < 30:
@@ -221,13 +229,18 @@ def posterior(ln_l: Function, psi_mid: float = 0, phi0_mid: float = np.pi) -> Po
 
     # A louder signal has a narrower peak, and so gets more cells along each axis.
     h0 = midpoints(h0_max / 2, h0_max, round(20 + snr))
-    cos_iota, cos_iota_widths = np.polynomial.legendre.leggauss(round(16 + 3 * snr))
-    psi = midpoints(psi_mid, np.pi / 2, round(6 + 2 * snr))
-    phi0 = midpoints(phi0_mid, 2 * np.pi, round(4 + 3 * snr))
+    psi = midpoints(psi_mid, np.pi / 2, round(6 + 2 * snr) + extra_cells)
+    phi0 = midpoints(phi0_mid, 2 * np.pi, round(4 + 3 * snr) + extra_cells)
+
+    # The peak is narrowest at cos ι = 0. Gauss-Legendre cells on each side crowd there.
+    nodes, widths = np.polynomial.legendre.leggauss(round(8 + 1.5 * snr))
+    cos_iota = np.append(nodes - 1, nodes + 1) / 2
+    cos_iota_widths = np.append(widths, widths) / 2
 
     ln_likelihood = np.empty((len(h0), len(cos_iota), len(psi), len(phi0)))
-    for i, j in np.ndindex(len(h0), len(cos_iota)):
-        ln_likelihood[i, j] = ln_l(Parameters(h0[i], cos_iota[j], psi[:, None], phi0))
+    for i, j in np.ndindex(len(psi), len(phi0)):
+        signals = Parameters(h0[:, None], cos_iota, psi[i], phi0[j])
+        ln_likelihood[:, :, i, j] = ln_l(signals)
     likelihood = np.exp(ln_likelihood - ln_likelihood.max())
 
     prior = cos_iota_widths[:, None, None]  # a uniform prior weights a cell by its size

@@ -102,7 +102,7 @@ def _fig4(cases: list[HeterodynedData], settings: Settings) -> dict[str, float]:
 def _correlations(data: HeterodynedData, settings: Settings) -> dict[str, float]:
     """The measures of Figs. 5 and 6, with ψ and φ0 centred on the injection."""
     ln_l = _ln_likelihood([data], settings.chunk)
-    found = one_page.posterior(ln_l, settings.psi, settings.phi0)
+    found = one_page.posterior(ln_l, settings.psi, settings.phi0, extra_cells=6)
     h0, cos_iota, psi, phi0 = found.grid
 
     # The fraction of h0's variance that cos ι explains is the squared correlation of h0
