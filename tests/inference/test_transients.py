@@ -74,7 +74,7 @@ def test_the_reference_answers(case, shared, cli, monkeypatch):
 
     ln_bayes_factor = summary["ln_bayes_factor"]
     assert ln_bayes_factor == pytest.approx(answers["ln_bayes_factor"], abs=0.02)
-    assert summary["h0_95"] == pytest.approx(answers["h0_95"], rel=0.02)
+    assert summary["h0_95"] == pytest.approx(answers["h0_95"], rel=0.02, abs=0)
     for name in ("t0", "tau"):
         found = summary["parameters"][name]
         tolerance_s = 0.02 * (found["q95"] - found["q05"])

@@ -83,7 +83,7 @@ def test_other_terms_that_lalsuite_never_reads(cases, lines, is_refused):
             cwbayes.infer(data, pulsar)
     else:
         limit = cwbayes.infer(data, pulsar).upper_limit()
-        assert limit == pytest.approx(2.4e-24, rel=0.03)
+        assert limit == pytest.approx(2.4e-24, rel=0.03, abs=0)
 
 
 def test_an_uncertainty_in_two_forms_counts_once(cases):
