@@ -143,6 +143,12 @@ def test_functions_that_call_the_library_earn_nothing():
     assert [marks[name] for name in [*THROUGH_THE_LIBRARY, "search"]] == [0, 0, 0]
 
 
+def test_a_function_that_calls_the_page_earns_nothing():
+    """A lecturer marks in a checkout, where the page can be imported."""
+    through_the_page = {"upper_limit": "from one_page import upper_limit"}
+    assert marks_for(through_the_page)["upper_limit"] == 0
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_each_case_accepts_its_own_answer_and_not_zeros(seed):
     for make_cases in EXERCISES.values():

@@ -15,7 +15,7 @@ import pytest
 from build_course import ASSIGNMENT, LESSONS, build_course
 from processes import environment, run
 from submissions import solutions
-from support import INJECTION, PAR
+from support import INJECTION, PAR, ROOT
 
 # Makes Python lack what it lacks on Windows.
 WITHOUT_UNIX = """
@@ -76,8 +76,9 @@ def test_the_first_cell_installs_the_library_once(handout, tmp_path, is_unpacked
 
 
 def test_nothing_in_the_handout_holds_the_assignments_solution(handout):
+    page = (ROOT / "lib/one_page.py").read_text("utf-8")  # it would solve it too
     lines = set()
-    for source in solutions().values():
+    for source in [*solutions().values(), page]:
         solution = source.partition("BEGIN SOLUTION")[2] or source
         lines |= {line.strip() for line in solution.splitlines() if len(line) > 50}
     assert len(lines) > 20
@@ -90,6 +91,7 @@ def test_nothing_in_the_handout_holds_the_assignments_solution(handout):
             contents += [inner.read(name) for name in inner.namelist()]
     everything = b"".join(contents)
     assert [line for line in lines if line.encode() in everything] == []
+    assert b"one_page.ipynb" not in everything
 
 
 def test_the_library_and_infer_need_nothing_from_unix(tmp_path):

@@ -33,12 +33,14 @@ _PRACTICE_SEED = 0
 
 @contextlib.contextmanager
 def _library_calls() -> Iterator[set[str]]:
-    """Collect the name of each module of cwbayes that runs inside the block."""
+    """Collect the name of each of our modules that runs inside the block."""
     modules: set[str] = set()
 
     def note_call(frame: FrameType, event: str, _: object) -> None:
         module = str(frame.f_globals.get("__name__"))
-        if event == "call" and module.startswith("cwbayes.") and module != __name__:
+        # In a checkout, lib/one_page.py can be imported too.
+        is_ours = module.startswith("cwbayes.") or module == "one_page"
+        if event == "call" and is_ours and module != __name__:
             modules.add(module)
 
     earlier = sys.getprofile()
