@@ -4,7 +4,6 @@ Each test plants an error in the library and reruns a real notebook, which must 
 change a statement's grade.
 """
 
-import json
 import math
 from dataclasses import replace
 
@@ -15,6 +14,7 @@ import cwbayes
 from cwbayes.inference import solve
 from cwbayes.model import detectors
 from gather import graded, read_numbers
+from notebook_code import run_cells
 from support import ROOT
 
 REFERENCE = read_numbers((ROOT / "results/reference").glob("*.json"))
@@ -26,15 +26,8 @@ SMALL = {
 
 def rerun(name, **parameters):
     """What a notebook records, from running its cells in this process."""
-    notebook = ROOT / f"notebooks/figures/{name}.ipynb"
-    cells = json.loads(notebook.read_text("utf-8"))["cells"]
-    variables = {}
     with plt.rc_context():
-        for cell in cells:
-            if cell["cell_type"] == "code":
-                exec("".join(cell["source"]), variables)
-            if "parameters" in cell["metadata"].get("tags", []):
-                variables |= SMALL.get(name, {}) | parameters
+        variables = run_cells(name, SMALL.get(name, {}) | parameters)
     plt.close("all")
     return {name: variables["results"]._record}
 
