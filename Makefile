@@ -12,7 +12,7 @@ NOTEBOOKS := $(filter-out $(if $(wildcard data/o1/*),,%/o1.ipynb %/08_real_data.
 export SET SEED PROFILE CORES CLAIMS O1_DATA SEARCH BENCH WITH
 
 GOALS := all figures audit fig1 fig2 fig3 fig4 fig5 fig6 calibration end_to_end mesh formulas uncertain_phase o1 verify reference
-.PHONY: $(GOALS) help setup lab course site search lint test test-all bench notebooks lock clean
+.PHONY: $(GOALS) help setup lab course site search lint test test-slow test-all bench notebooks lock clean
 .NOTPARALLEL:
 
 $(GOALS): setup
@@ -55,9 +55,11 @@ test: lint
 	@$(ADD) sampler gwf lalsuite
 	$(PYTEST) -m "not slow" tests notebooks/tutorials
 
-test-all: lint
-	@$(ADD) sampler gwf lalsuite
-	$(PYTEST) tests notebooks/figures notebooks/tutorials
+test-slow: setup
+	@$(ADD) test course site search sampler gwf lalsuite
+	$(PYTEST) -m slow tests notebooks/figures notebooks/walkthrough notebooks/tutorials
+
+test-all: test test-slow
 
 bench: setup
 	@$(ADD) test search sampler gwf lalsuite

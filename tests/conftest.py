@@ -10,12 +10,14 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import skips
+import tolerances
 from cwbayes.cli import main
 from cwbayes.io import o1
 from support import ROOT, CommandResult
 
 TEST_DATA = Path(os.environ.get("CWBAYES_TEST_DATA", ROOT.parent / "shared")).resolve()
-# These lessons go beyond the paper, and only `make test-all` runs them.
+# `make test-slow` runs these folders' notebooks, and the lessons beyond the paper.
+SLOW_FOLDERS = {ROOT / "notebooks/figures", ROOT / "notebooks/walkthrough"}
 LATER_LESSONS = {
     "09_timing_errors.ipynb",
     "10_matched_filter.ipynb",
@@ -36,6 +38,7 @@ settings.load_profile("seeded")
 
 def pytest_configure(config):
     config.pluginmanager.register(skips)  # as a plugin it also sees the notebooks
+    config.pluginmanager.register(tolerances)
 
 
 @pytest.hookimpl(tryfirst=True)  # before `-m` chooses among them
@@ -46,7 +49,7 @@ def pytest_collection_modifyitems(items):
             cases_seen[item.function] += 1
             if cases_seen[item.function] > limit.args[0]:
                 item.add_marker("slow")
-        if item.path.name in LATER_LESSONS:
+        if item.path.parent in SLOW_FOLDERS or item.path.name in LATER_LESSONS:
             item.add_marker("slow")
 
     # The longest file goes first, so that the two workers finish together.
