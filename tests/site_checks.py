@@ -5,6 +5,7 @@ tests/workflow/test_make.py runs these checks on the build that it already has.
 
 import functools
 import re
+import shutil
 from html.parser import HTMLParser
 from urllib.parse import unquote, urlsplit
 
@@ -38,6 +39,20 @@ PROSE = """() => {
     return copy.textContent;
 }"""
 RAW_TEX = re.compile(r"\\[a-z(\[]+|\$[^$]*\$")
+
+# The cell or section that the address's fragment names. A second label is an empty tag.
+TARGET = 'document.querySelector(":target").closest(".cell, section")'
+TARGET_TEXT = f"{TARGET}.textContent"
+TARGET_IS_IN_VIEW = f"""(() => {{
+    const top = {TARGET}.getBoundingClientRect().top;
+    return top > -1 && top < innerHeight - 100;
+}})()"""
+
+# The links that are not to the web, to a file that they hold, or within the page.
+LINKS_TO_NOTHING_WITHIN = """[...document.links]
+    .map((link) => link.getAttribute("href"))
+    .filter((href) => !/^(https|data):/.test(href))
+    .filter((href) => !(href[0] === "#" && document.getElementById(href.slice(1))))"""
 
 # The tags of highlighted code, which are most of the site and have no id or link.
 PLAIN_SPAN = re.compile(r'<span class="\w+">|</span>')
@@ -178,6 +193,71 @@ class SiteChecks:
             page.goto((site / "notebooks/tutorials/index.html").as_uri())
             page.locator("article").get_by_role("link", name="Explorer").first.click()
             assert page.locator("input#h0[type=range]").is_visible()
+
+    def test_the_front_page_leads_to_the_evidence_the_page_and_the_explorer(
+        self, site, browser
+    ):
+        destinations = {
+            "The paper replicates": "statements.html",
+            "the whole method on one page": "notebooks/walkthrough/one_page.html",
+            "The explorer: sliders": "explorer.html",  # the picture's description
+        }
+        with watched_page(browser) as page:
+            for name, destination in destinations.items():
+                page.goto((site / "index.html").as_uri())
+                page.locator("article").get_by_role("link", name=name).first.click()
+                page.wait_for_url(f"**/{destination}*")
+
+    @pytest.mark.slow_after(1)
+    @pytest.mark.parametrize("step", [10, 1], ids=["some", "all"])
+    def test_a_statements_links_land_on_its_cell_and_on_its_test(
+        self, site, browser, checkout, step
+    ):
+        claims = checkout.claims()
+        with watched_page(browser) as page:
+
+            def text_in_view_after(statement, link):
+                page.goto((site / "statements.html").as_uri())
+                box = page.locator(f"#statement-{statement['id'].replace('_', '-')}")
+                box.get_by_role("link", name=link, exact=True).click()
+                page.wait_for_url(lambda url: "statements.html" not in url)
+                page.evaluate("window.MathJax?.startup?.promise")
+                page.wait_for_function(TARGET_IS_IN_VIEW)
+                return page.evaluate(TARGET_TEXT)
+
+            for statement in checkout.statements()[::step]:
+                first_claim = claims[statement["claims"][0]]["statement"]
+                assert first_claim in text_in_view_after(statement, "Notebook")
+                test = statement["test"].partition("::")[2]
+                assert f"def {test}(" in text_in_view_after(statement, "Its test")
+
+    def test_each_claim_shows_its_criterion_and_its_role(self, site, browser, checkout):
+        claims = checkout.claims()
+        with watched_page(browser) as page:
+            page.goto((site / "statements.html").as_uri())
+            for statement in checkout.statements():
+                box = f"#statement-{statement['id'].replace('_', '-')}"
+                rows = page.locator(f"{box} tbody tr").all_inner_texts()
+                for id, row in zip(statement["claims"], rows, strict=True):
+                    assert claims[id]["criterion"] in row.replace("’", "'")
+                    assert f"({statement['roles'][id]})" in row
+
+    def test_the_reviewers_page_has_no_dead_link_when_it_is_copied_alone(
+        self, checkout, browser, tmp_path
+    ):
+        copy = shutil.copy(checkout.results / "report.html", tmp_path / "alone.html")
+        with watched_page(browser) as page:
+            page.goto(copy.as_uri())
+            assert page.evaluate(LINKS_TO_NOTHING_WITHIN) == []
+
+            for name in ("paper.pdf", "figures/fig1_sensitivity.csv"):
+                original = checkout.results / name
+                with page.expect_download() as started:
+                    page.locator(f"a[download='{original.name}']").first.click()
+                assert started.value.path().read_bytes() == original.read_bytes()
+
+            page.get_by_role("link", name="the whole method on one page").click()
+            assert page.get_by_role("heading", name="The one shortcut").is_visible()
 
     def test_on_a_phone_a_wide_equation_opens_at_its_left_end(self, site, browser):
         lesson = site / "notebooks/tutorials/01_antenna_patterns.html"

@@ -16,6 +16,7 @@ import zipfile
 
 import pytest
 
+import make
 from gather import read_numbers
 from processes import (
     CWBAYES,
@@ -48,6 +49,7 @@ NOTEBOOKS = {
     "formulas",
     "uncertain_phase",
 }
+AUDITED = {"sensitivity", "network", "modulation", "covariance"}
 REPORTS = {"claims", "paper", "report_page", "all"}
 SNAKEMAKE = [sys.executable, "-m", "snakemake"]
 
@@ -86,6 +88,10 @@ class Checkout:
 
     def statements(self):
         return json.loads((self.results / "statements.json").read_text("utf-8"))
+
+    def claims(self):
+        claims = json.loads((self.results / "claims.json").read_text("utf-8"))
+        return {claim["id"]: claim for claim in claims}
 
     def story(self):
         return tell_story(read_numbers(self.results.glob("numbers/*.json")))
@@ -147,7 +153,8 @@ def test_every_picture_on_the_page_is_described_in_words(checkout):
 def test_make_and_the_page_tell_the_story_in_order(checkout):
     story = checkout.story()
     assert not story.replicates  # so few trials must not give the verdict
-    parts = [story.summary, story.verdict, story.table[1][1], story.differences[-1]]
+    parts = [story.summary, story.verdict, story.audit]
+    parts += [story.table[1][1], story.differences[-1]]
     for output in (checkout.first.stdout, html.unescape(checkout.page())):
         text = " ".join(output.split())
         places = [text.index(part) for part in parts]
@@ -163,8 +170,7 @@ def test_all_that_make_prints_fits_on_one_screen(checkout):
 
 
 def test_a_flag_lists_every_claim(checkout, make_site):
-    claims = json.loads((checkout.results / "claims.json").read_text())
-    assert all(claim["id"] in make_site.stdout for claim in claims)
+    assert all(id in make_site.stdout for id in checkout.claims())
 
 
 def test_few_trials_contradict_nothing_new(checkout):
@@ -179,20 +185,26 @@ def test_the_pdf_gives_the_same_verdict_and_ends_with_its_references(checkout):
     words = run(["pdftotext", checkout.results / "paper.pdf", "-"]).stdout.split()
     text = " ".join(words)
     assert checkout.story().verdict in text
+    assert checkout.story().audit in text
 
     _, _, references = text.rpartition("References")
     assert "CWInPy" in references
     assert "Figure" not in references
 
 
-def test_every_link_of_the_page_leads_to_an_anchor_or_a_file(checkout):
-    page = checkout.page()
-    anchors = re.findall(r' id="([^"]+)"', page)
-    targets = set(re.findall(r'href="(?!data:|https://)([^"]+)"', page))
-    examples = {"paper.pdf", "figures/fig1_sensitivity.csv", "#figure-fig1_sensitivity"}
-    assert examples < targets
-    for target in targets:
-        assert target[1:] in anchors or (checkout.results / target).is_file(), target
+def test_the_audit_checks_each_figure_that_has_an_analysis(checkout):
+    audit = json.loads((checkout.results / "audit.json").read_text())
+    tolerances = {figure: entry["tolerance"] for figure, entry in audit.items()}
+    limits = dict.fromkeys(["fig1", "fig2", "fig4"], 0.005)
+    assert tolerances == limits | {"fig5": 0.02, "fig6": 0.02}
+    for entry in audit.values():
+        assert entry["trials"] == 2
+        assert 0 < entry["worst_difference"] < entry["tolerance"]
+
+
+def test_make_figures_needs_only_the_papers_notebooks(checkout):
+    targets = make._snakemake_targets("figures", checkout.results)
+    assert checkout.would_run(*targets, "--forceall") == AUDITED
 
 
 @pytest.mark.slow
@@ -216,7 +228,7 @@ def test_the_workflow_passes_snakemakes_lint(checkout):
 
 def test_a_parameter_reruns_only_what_depends_on_it(checkout):
     rules = checkout.would_run("--config", "network={trials: 13}")
-    assert rules == {"network"} | REPORTS
+    assert rules == {"network", "audit"} | REPORTS
 
 
 @pytest.mark.slow_after(1)
@@ -224,6 +236,7 @@ def test_a_parameter_reruns_only_what_depends_on_it(checkout):
     ("name", "rules"),
     [
         ("notebooks/figures/covariance.ipynb", {"covariance"}),
+        ("lib/one_page.py", AUDITED),
         ("lib/cwbayes/model/antenna.py", NOTEBOOKS),
     ],
 )
@@ -233,7 +246,7 @@ def test_an_edit_reruns_what_depends_on_it(checkout, name, rules):
     status = path.stat()
     path.write_bytes(original + b"\n")
     try:
-        assert checkout.would_run() == rules | REPORTS
+        assert checkout.would_run() == rules | {"audit"} | REPORTS
     finally:
         path.write_bytes(original)
         os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
@@ -242,6 +255,35 @@ def test_an_edit_reruns_what_depends_on_it(checkout, name, rules):
 def test_a_misspelt_setting_is_refused_before_any_work(checkout):
     result = checkout.make("SET=network.trails=5", status=2)
     assert "Did you mean 'trials'?" in result.stderr
+
+
+@pytest.mark.slow
+def test_a_disagreement_with_the_page_fails_every_build_until_it_is_mended(checkout):
+    trials_file = checkout.results / "trials/sensitivity.json"
+    original = trials_file.read_text()
+    record = json.loads(original)
+    record["trials"][1]["numbers"]["h95"] *= 1.01
+    trials_file.write_text(json.dumps(record))
+    report = checkout.page()
+    try:
+        for _ in range(2):
+            message = checkout.make(status=2).stderr
+            assert re.search(r"Fig. 1: .* \(h95 in trial 1\), not 0.5%", message)
+        assert checkout.page() == report
+    finally:
+        trials_file.write_text(original)
+    checkout.make()
+
+
+@pytest.mark.slow
+def test_make_audit_takes_every_trial(checkout):
+    try:
+        printed = checkout.make("audit").stdout
+        audit = json.loads((checkout.results / "audit.json").read_text())
+    finally:
+        checkout.make()
+    assert audit["fig1"]["trials"] == 90
+    assert audit["fig1"]["worst_case"] in printed
 
 
 @pytest.mark.slow
