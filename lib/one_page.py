@@ -1,8 +1,8 @@
 """The analysis of Dupuis & Woan (2005), from heterodyned data to an upper limit.
 
-Read this with Section IV of the paper beside it: the symbols and the equation numbers
-are the paper's. Nothing here comes from the cwbayes package, so each can check the
-other. `make` gives both the same data, and stops if they disagree.
+Read this with Sections IV and V of the paper beside it: the symbols and the equation
+numbers are the paper's. Nothing here comes from the cwbayes package, so each can check
+the other. `make` gives both the same data, and stops if they disagree.
 
 The data B_k are one complex number a minute, for a day or more, in any unit of strain.
 The signal in them has four unknowns. We compute their posterior on a grid, sum over the
@@ -55,7 +55,10 @@ def direction(lat: float, lon: Values, bearing: float, slope: float = 0) -> Arra
 def antenna_patterns(
     site: str, times_gps: Array, ra_rad: float, dec_rad: float
 ) -> tuple[Array, Array]:
-    """F+ and F× of Eq. 3 at ψ = 0, for a source at this place on the sky."""
+    """F+ and F× of Eq. 3 at ψ = 0, for a source at this J2000 position.
+
+    The paper does not define them. We follow LALSuite, and like it ignore precession.
+    """
     place, x_arm, y_arm = np.radians(SITES[site])
     x = direction(*place, *x_arm)
     y = direction(*place, *y_arm)
@@ -98,7 +101,7 @@ def add_noise(y: Array, sigma: Values, rng: np.random.Generator) -> Array:
     """Eq. 18: the data, B_k = y_k + noise.
 
     The real and the imaginary part each have the variance σ², as Eq. 19 needs. The
-    paper's text says σ²/2, but its own simulations fit the equation.
+    paper's text says σ²/2, but we follow the equation, since the likelihood must match.
     """
     return y + rng.normal(0, sigma, len(y)) + 1j * rng.normal(0, sigma, len(y))
 
@@ -116,8 +119,9 @@ def misfit(b: Array, f_plus: Array, f_cross: Array, starts: Array) -> Function:
                    - 2 Re(p* F+ B) - 2 Re(c* F× B)
                    + |p|² F+² + |c|² F×² + 2 Re(p* c) F+ F×.
 
-    Each term is a factor from the data times one from the signal. We list both kinds in
-    these three rows. The data's are summed just once, and then serve every signal.
+    Each term is a factor from the data times one from the signal. ``of_data`` and
+    ``of_signal`` list those factors in the same order, with a line for each row above.
+    The data's factors are summed just once, and then serve every signal.
     """
     of_data = [abs(b) ** 2]
     of_data += [f_plus * b.real, f_plus * b.imag, f_cross * b.real, f_cross * b.imag]
@@ -125,7 +129,7 @@ def misfit(b: Array, f_plus: Array, f_cross: Array, starts: Array) -> Function:
     chunk_sums = np.add.reduceat(of_data, starts, axis=1)
 
     def in_each_chunk(a: Parameters) -> Array:
-        p = model(f_plus=1, f_cross=0, a=a)
+        p = model(f_plus=1, f_cross=0, a=a)  # y is linear in F+ and F×
         c = model(f_plus=0, f_cross=1, a=a)
         of_signal = [np.ones(p.shape)]
         of_signal += [-2 * p.real, -2 * p.imag, -2 * c.real, -2 * c.imag]
@@ -138,17 +142,18 @@ def misfit(b: Array, f_plus: Array, f_cross: Array, starts: Array) -> Function:
 def ln_gaussian(b: Array, f_plus: Array, f_cross: Array, sigma: Values) -> Function:
     """Eq. 19: ln L = -Σ|B_k - y_k|²/(2σ_k²) + a constant, if the noise is known."""
     chi_squared = misfit(b / sigma, f_plus / sigma, f_cross / sigma, np.array([0]))
-    return lambda a: -chi_squared(a).sum(axis=-1) / 2
+    return lambda a: -chi_squared(a)[..., 0] / 2  # all the data make one chunk
 
 
 def ln_student_t(b: Array, f_plus: Array, f_cross: Array, chunk: int) -> Function:
-    """Eq. 25: ln L = -Σ_j m_j ln(Σ|B_k - y_k|²) + a constant, if it is not.
+    """Eq. 25: ln L = -Σ_j m_j ln(Σ|B_k - y_k|²) + a constant, if the noise is unknown.
 
     The data are cut into chunks of m_j samples (Eq. 20), each with its own unknown σ_j.
     Integrating Eq. 19 over σ_j, with the prior 1/σ_j (Eqs. 21-23), gives chunk j's term
-    (Eq. 24). We take no notice of gaps in time.
+    (Eq. 24). The paper gives no m_j. Ours is ``chunk``, except that a remainder of
+    under five samples joins the last chunk. We take no notice of gaps in time.
     """
-    starts = np.arange(0, len(b) - 4, chunk)  # no last chunk of under five samples
+    starts = np.arange(0, len(b) - 4, chunk)
     m = np.diff(starts, append=len(b))
     misfit_in_each_chunk = misfit(b, f_plus, f_cross, starts)
 
@@ -164,7 +169,7 @@ def ln_joint(
 ) -> Function:
     """Eq. 27: the detectors' likelihoods multiply, so their logarithms add.
 
-    Each detector has Eq. 25, or Eq. 19 if the noise level ``sigma`` is given.
+    Each detector has Eq. 25, or Eq. 19 if their common noise level ``sigma`` is given.
     """
     of_detectors = []
     for site, (times_gps, b) in data.items():
@@ -188,7 +193,7 @@ class Posterior(NamedTuple):
 
 
 class TooLoudError(ValueError):
-    """The posterior's peak is too narrow for a grid that fits in memory."""
+    """The peak is too narrow for this page's grid. The method has no such limit."""
 
 
 def midpoints(centre: float, width: float, count: int) -> Array:
@@ -205,11 +210,11 @@ def survey(ln_l: Function) -> tuple[float, float]:
     cos_iota = np.linspace(-1, 1, 5)
     angles = np.ix_(cos_iota, midpoints(0, np.pi / 2, 4), midpoints(0, 2 * np.pi, 8))
     ln_l_of_no_signal = ln_l(Parameters(0, 0, 0, 0))
-    h0 = 1e-30
+    h0 = 1e-30  # below any strain that a detector can measure
     ln_ratios = [0.0]
     while ln_ratios[-1] > -10:
         is_far_below_noise = np.abs(ln_ratios).max() < 0.1
-        h0 *= 10 if is_far_below_noise else 1.2
+        h0 *= 10 if is_far_below_noise else 1.2  # slow down once h0 matters
         ln_ratios.append(ln_l(Parameters(h0, *angles)).max() - ln_l_of_no_signal)
     return h0, np.sqrt(2 * np.max(ln_ratios))
 
@@ -220,14 +225,16 @@ def posterior(
     """Eq. 14: the posterior is the prior times the likelihood, normalised.
 
     The prior is uniform in h0, in cos ι from -1 to 1, in ψ from -π/4 to π/4, and in φ0
-    from 0 to 2π. The last two ranges repeat, so their middles may be put anywhere. The
-    correlation of ψ and φ0 needs a finer grid, for which there is ``extra_cells``.
+    from 0 to 2π. Adding π/2 to ψ and π to φ0 gives the same signal. So those two ranges
+    may have their middles anywhere, which changes their correlation but no limit. That
+    correlation also needs more cells than a limit does, and ``extra_cells`` adds them.
     """
     h0_max, snr = survey(ln_l)
     if not snr < 30:
         raise TooLoudError(f"The signal-to-noise ratio is {snr:.0f}, and not under 30.")
 
-    # A louder signal has a narrower peak, and so gets more cells along each axis.
+    # A louder signal has a narrower peak, and so gets more cells along each axis. We
+    # found these counts by trial: they make a limit good to better than 0.5%.
     h0 = midpoints(h0_max / 2, h0_max, round(20 + snr))
     psi = midpoints(psi_mid, np.pi / 2, round(6 + 2 * snr) + extra_cells)
     phi0 = midpoints(phi0_mid, 2 * np.pi, round(4 + 3 * snr) + extra_cells)
@@ -249,12 +256,12 @@ def posterior(
     return Posterior(probability, grid, cos_iota_widths)
 
 
-def marginal_h0(found: Posterior) -> tuple[Array, Array]:
+def marginal_h0(post: Posterior) -> tuple[Array, Array]:
     """Eq. 15: the sum over the angles. It gives values of h0, and p(h0 | {B_k})."""
-    h0 = np.ravel(found.grid.h0)
-    density = found.probability.sum(axis=(1, 2, 3)) / (h0[1] - h0[0])
+    h0 = np.ravel(post.grid.h0)
+    density = post.probability.sum(axis=(1, 2, 3)) / (h0[1] - h0[0])
 
-    # The density's logarithm is smooth, so a spline can fill in between the cells.
+    # The density's logarithm is smooth, so a spline fills in the curve from zero up.
     ln_density = CubicSpline(h0, np.log(density + 1e-300))
     fine_h0 = np.linspace(0, h0[-1], 2001)
     return fine_h0, np.exp(ln_density(fine_h0))
@@ -269,15 +276,19 @@ def upper_limit(h0: Array, density: Array, credibility: float = 0.95) -> float:
 def sensitivity_unit(sigma: float, minutes: int) -> float:
     """Eq. 26: √(S_n/T), the unit in which the paper finds a mean h95 of 10.8.
 
-    Heterodyned noise, averaged over a time Δt, has E|B|² = 2σ² = S_n/(2Δt).
+    S_n is the noise's one-sided power spectral density. Heterodyned noise, averaged
+    over Δt = 60 s, has E|B|² = 2σ² = S_n/(2Δt).
     """
     s_n = 4 * sigma**2 * 60
     return np.sqrt(s_n / (minutes * 60))
 
 
-def correlation(found: Posterior, x: Values, y: Values) -> float:
-    """Section V D: the correlation coefficient of two parameters of ``found.grid``."""
-    p = found.probability
+def correlation(post: Posterior, x: Values, y: Values) -> float:
+    """The correlation coefficient of two parameters of ``post.grid``.
+
+    This is our measure of what Section V D shows only as contours.
+    """
+    p = post.probability
     dx = x - np.sum(p * x)
     dy = y - np.sum(p * y)
     return np.sum(p * dx * dy) / np.sqrt(np.sum(p * dx**2) * np.sum(p * dy**2))
