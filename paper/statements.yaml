@@ -255,7 +255,7 @@
     It changes a limit by {sigma_prior:%} on average with chunks of 30, and by
     {formulas[sigma_prior_percent_chunks_of_5]:.0f}% with chunks of 5.
   would_fail: A mean change in the limit of over 5%.
-  code: cwbayes.inference.plain.ln_student_t
+  code: cwbayes.inference.sums.Sums
   test: tests/inference/test_quadrature.py::test_student_t_is_the_gaussian_integrated_over_sigma
 
 - id: student_t
@@ -402,8 +402,8 @@
   finding: Deleting it changes the 66% limit by {loud_half_ignored:%} on average.
   would_fail: A mean change in the limit of over 5%.
   figure: fig3_noise_series
-  code: cwbayes.inference.plain.ln_student_t
-  test: tests/inference/test_quadrature.py::test_the_brute_force_equals_the_papers_plain_sums
+  code: cwbayes.inference.quadrature.surface.build_surface
+  test: tests/inference/test_quadrature.py::test_faint_signals_match_a_grid_over_the_whole_prior
 
 - id: covariance
   kind: result

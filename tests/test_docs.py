@@ -5,7 +5,9 @@ import pkgutil
 import re
 import shlex
 import shutil
+import sys
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 
@@ -16,11 +18,47 @@ from processes import environment, run
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-EQUATIONS = re.findall(
-    r"^\| (\d+) \|.*\| `(.+)` \| `(.+)::(.+)` \|$",
-    (ROOT / "docs/equations.md").read_text(),
-    re.M,
-)
+
+# This prints the name of each function that a small experiment runs.
+TRACED_EXPERIMENT = """
+import sys, cwbayes
+from cwbayes.compendium import noise_draws
+pulsar = cwbayes.Pulsar("any", 1.0, 0.4)
+signal = cwbayes.Signal(0.1, 0.3, 0.2, 1.0)
+names = set()
+sys.setprofile(lambda f, *_: names.add((f.f_globals["__name__"], f.f_code.co_qualname)))
+data = cwbayes.simulate(pulsar, "H1", duration_s=86400, signal=signal, seed=0)
+cwbayes.infer(data, pulsar, likelihood="gaussian").upper_limit()
+cwbayes.infer(data, pulsar, h0_max=1e-3).upper_limit()
+noise_draws.noise_sums([0.5] * 5, "H1", days=1)
+sys.setprofile(None)
+print(*map(".".join, names))
+"""
+
+
+class Equation(NamedTuple):
+    """A row of docs/equations.md."""
+
+    number: int
+    plain: list[str]
+    running: list[str]
+    test: str
+
+
+def read_equations():
+    def names_in(cell):
+        names = re.findall(r"`(.+?)`", cell)
+        return [one if "one_page" in one else f"cwbayes.{one}" for one in names]
+
+    text = (ROOT / "docs/equations.md").read_text()
+    rows = re.findall(r"^\| (\d+) \|.*\|(.+)\|(.+)\| `(.+)` \|$", text, re.MULTILINE)
+    return sorted(
+        Equation(int(number), names_in(plain), names_in(running), test)
+        for number, plain, running, test in rows
+    )
+
+
+EQUATIONS = read_equations()
 
 
 def blocks(page, language):
@@ -79,19 +117,35 @@ def test_links_lead_to_files(page):
 
 
 def test_all_27_equations_are_listed():
-    assert [int(row[0]) for row in EQUATIONS] == list(range(1, 28))
+    assert [equation.number for equation in EQUATIONS] == list(range(1, 28))
 
 
-@pytest.mark.parametrize(
-    ("number", "name", "file", "test"), EQUATIONS, ids=[row[0] for row in EQUATIONS]
-)
-def test_each_equation_has_its_code_and_its_test(number, name, file, test):
-    code = pkgutil.resolve_name(f"cwbayes.{name}")
+def equations_cited_by(name):
+    """The numbers that a function's docstring, or its module's, gives after "Eq."."""
+    code = pkgutil.resolve_name(name)
     documentation = f"{code.__doc__} {importlib.import_module(code.__module__).__doc__}"
     citations = ", ".join(re.findall(r"Eqs?\. (\d[\d, -]*)", documentation))
-    spans = re.findall(r"(\d+)(?:-(\d+))?", citations)
-    assert any(int(first) <= int(number) <= int(last or first) for first, last in spans)
+    numbers = set()
+    for first, last in re.findall(r"(\d+)(?:-(\d+))?", citations):
+        numbers |= set(range(int(first), int(last or first) + 1))
+    return numbers
+
+
+@pytest.mark.parametrize("equation", EQUATIONS, ids=lambda one: str(one.number))
+def test_each_equation_has_its_two_places_and_its_test(equation):
+    assert equation.plain and equation.running
+    for name in equation.plain + equation.running:
+        assert equation.number in equations_cited_by(name), name
+    file, test = equation.test.split("::")
     assert f"def {test}(" in (ROOT / "tests" / file).read_text()
+
+
+@pytest.mark.slow
+def test_what_is_said_to_run_in_an_analysis_does_run():
+    command = [sys.executable, "-c", TRACED_EXPERIMENT]
+    traced = set(run(command, env=environment(NUMBA_DISABLE_JIT=1)).stdout.split())
+    said = {name for one in EQUATIONS if one.number >= 14 for name in one.running}
+    assert said - traced == set()
 
 
 def test_every_option_and_public_name_is_documented():

@@ -112,7 +112,7 @@ class _TwoStages:
 
 
 class DirectChain:
-    """Heterodynes one gapless stretch of strain, for each pulsar separately.
+    """Heterodynes one gapless stretch of strain, for each pulsar separately (Eq. 11).
 
     ``tracks`` give the phase of each pulsar's signal. ``first`` is the first piece of
     the stretch, which sets the start and the sample rate, and must still be pushed.

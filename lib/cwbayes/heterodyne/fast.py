@@ -138,7 +138,7 @@ class _PulsarGroup:
 
 
 class FastChain:
-    """Heterodynes one gapless stretch of strain, for all pulsars together.
+    """Heterodynes one gapless stretch of strain, for all pulsars together (Eq. 11).
 
     ``tracks`` give the phase of each pulsar's signal. ``first`` is the first piece of
     the stretch, which sets the start and the sample rate, and must still be pushed.

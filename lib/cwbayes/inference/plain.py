@@ -1,6 +1,8 @@
-"""The paper's sums, exactly as written.
+"""The paper's likelihoods and its limit, summed literally over samples.
 
-This is the reference implementation: slow, easy to read, and used to test the fast one.
+The tests use these functions, and so do our checks of the paper's formulas. `infer`
+does not, so none of the paper's six figures rests on them. lib/one_page.py has the
+whole analysis in plain form.
 """
 
 from collections.abc import Sequence

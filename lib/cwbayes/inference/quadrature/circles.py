@@ -70,6 +70,7 @@ def list_circles(
 ) -> tuple[Array, int]:
     """A table of the circles at ``h0``, and the number of its columns that are filled.
 
+    Each circle's signal is Eq. 17, in the form of the amplitudes R and L of `sums.py`.
     A circle is left out if ln(tangent × prior) is nowhere above ``ln_cutoff``.
     """
     gamma_nodes = _gamma_nodes(orientation, gamma_rule)

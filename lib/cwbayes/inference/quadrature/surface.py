@@ -175,7 +175,11 @@ def evaluate_multiples(
 def build_surface(
     sums: Sums, student_t: bool, tangent: Tangent, series_tolerance: float
 ) -> tuple[Surface, float]:
-    """The cheapest surface whose ln L is within ``series_tolerance``, and its error."""
+    """The cheapest surface whose ln L is within ``series_tolerance``, and its error.
+
+    The likelihood is Eq. 19, or with ``student_t`` it is Eq. 25. That one has each
+    chunk's σ already integrated out (Eqs. 21-24).
+    """
     if not student_t:
         return _gaussian_surface(sums, tangent), 0.0
 
