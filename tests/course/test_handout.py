@@ -76,12 +76,15 @@ def test_the_first_cell_installs_the_library_once(handout, tmp_path, is_unpacked
 
 
 def test_nothing_in_the_handout_holds_the_assignments_solution(handout):
-    page = (ROOT / "lib/one_page.py").read_text("utf-8")  # it would solve it too
     lines = set()
-    for source in [*solutions().values(), page]:
+    for source in solutions().values():
         solution = source.partition("BEGIN SOLUTION")[2] or source
         lines |= {line.strip() for line in solution.splitlines() if len(line) > 50}
     assert len(lines) > 20
+
+    # The page would solve the assignment too. These are its functions' bodies.
+    page = (ROOT / "lib/one_page.py").read_text("utf-8").splitlines()
+    lines |= {line.strip() for line in page if line[:4].isspace() and len(line) > 50}
 
     with zipfile.ZipFile(handout) as archive:
         assert f"course/{ASSIGNMENT.name}" in archive.namelist()

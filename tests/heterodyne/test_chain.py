@@ -212,7 +212,7 @@ def test_each_pulsar_gets_the_same_whatever_its_company_and_the_threads():
     one_thread = cwbayes.heterodyne_strain(strain, pulsars, "H1", workers=1)[-1]
     two_threads = cwbayes.heterodyne_strain(strain, pulsars, "H1", workers=2)[-1]
     assert np.array_equal(one_thread.values, two_threads.values)
-    assert one_thread.values == pytest.approx(WHOLE.values, rel=1e-12)
+    assert one_thread.values == pytest.approx(WHOLE.values, abs=1e-12)  # σ is 1
 
 
 def test_samples_between_whole_seconds_keep_their_phase():

@@ -204,7 +204,7 @@ def test_the_audit_checks_each_figure_that_has_an_analysis(checkout):
 
 def test_make_figures_needs_only_the_papers_notebooks(checkout):
     targets = make._snakemake_targets("figures", checkout.results)
-    assert checkout.would_run(*targets, "--forceall") == AUDITED
+    assert checkout.would_run("--forceall", *targets) == AUDITED
 
 
 @pytest.mark.slow

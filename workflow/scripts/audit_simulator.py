@@ -4,6 +4,8 @@ The rest of the audit gives both programs the same data, so it cannot see a faul
 code that made them. Each function here returns the differences that it finds.
 """
 
+from typing import Any
+
 import numpy as np
 
 import cwbayes
@@ -62,7 +64,7 @@ def noise_differences(rng: np.random.Generator) -> Array:
     loud, quiet = 10, 1 / (2 * np.sqrt(2))
     is_loud = np.arange(_MINUTES) // 30 % 2 == 0
     # Each case is what the library is asked for, and the σ_k that should result.
-    cases = [
+    cases: list[tuple[Any, Array]] = [
         (1.0, np.ones(_MINUTES)),
         (cwbayes.alternating_sigma(loud, quiet, 1800), np.where(is_loud, loud, quiet)),
     ]

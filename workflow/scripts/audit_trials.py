@@ -113,7 +113,7 @@ def _correlations(data: HeterodynedData, settings: Settings) -> dict[str, float]
     mean_h0 = moment / (probability + 1e-300)
     return {
         "h0_cosiota": one_page.correlation(found, h0, cos_iota),
-        "h0_abs_cosiota": one_page.correlation(found, h0, abs(cos_iota)),
+        "h0_abs_cosiota": one_page.correlation(found, h0, np.abs(cos_iota)),
         "explained": one_page.correlation(found, h0, mean_h0) ** 2,
         "psi_phi0": one_page.correlation(found, psi, phi0),
     }
