@@ -211,11 +211,11 @@ def survey(ln_l: Function) -> tuple[float, float]:
     angles = np.ix_(cos_iota, midpoints(0, np.pi / 2, 4), midpoints(0, 2 * np.pi, 8))
     ln_l_of_no_signal = ln_l(Parameters(0, 0, 0, 0))
     h0 = 1e-30  # below any strain that a detector can measure
-    ln_ratios = [0.0]
-    while ln_ratios[-1] > -10:
-        is_far_below_noise = np.abs(ln_ratios).max() < 0.1
+    ln_ratios = [np.zeros((5, 4, 8))]  # to no signal, for each h0 so far and each angle
+    while ln_ratios[-1].max() > -10:
+        is_far_below_noise = np.abs(ln_ratios[-1]).max() < 0.1
         h0 *= 10 if is_far_below_noise else 1.2  # slow down once h0 matters
-        ln_ratios.append(ln_l(Parameters(h0, *angles)).max() - ln_l_of_no_signal)
+        ln_ratios.append(ln_l(Parameters(h0, *angles)) - ln_l_of_no_signal)
     return h0, np.sqrt(2 * np.max(ln_ratios))
 
 

@@ -47,7 +47,7 @@ def test_it_has_at_most_150_lines_of_code():
     for node in ast.walk(ast.parse(SOURCE)):
         if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
             lines -= set(range(node.lineno, node.end_lineno + 1))
-    assert 100 < len(lines) < 150, len(lines)
+    assert 100 < len(lines) < 150
 
 
 def test_it_imports_only_numpy_scipy_and_types():
@@ -164,6 +164,18 @@ def test_the_prior_is_uniform_in_cos_iota_and_a_correlation_has_its_closed_form(
     found = page.posterior(ln_l)
     correlation = page.correlation(found, found.grid.h0, found.grid.cos_iota)
     assert correlation == pytest.approx(0.5, abs=1e-4)
+
+
+def test_the_grid_ends_soon_after_the_likelihood_does():
+    """At h0 = 0.1 the best angle is as likely as no signal, though h0 matters there."""
+
+    def ln_l(a):
+        h0, cos_iota, _, _ = np.broadcast_arrays(*a)
+        strain = 10 * h0 * (1 + cos_iota**2)
+        return 0.15 * strain - 0.2 * strain**2  # edge-on, this is -10 at h0 = 0.746
+
+    h0_max, _ = page.survey(ln_l)
+    assert 0.746 < h0_max < 1.2 * 0.746
 
 
 @pytest.mark.parametrize("unit", [1e-25, 1e6])
