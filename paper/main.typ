@@ -48,6 +48,13 @@ notebook, function and test.
 #include "extensions.typ"
 #include "real_data.typ"
 
+= Provenance
+
+#block(breakable: false, {
+  set par(justify: false)
+  terms(..results.provenance.map(((name, words)) => terms.item(name, words)))
+})
+
 #v(0.8em)
 #set text(size: 9pt)
 #show heading.where(level: 1): it => block(sticky: true, it.body)

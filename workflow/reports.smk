@@ -11,6 +11,7 @@ REPORT_INPUTS = [
     "paper/story.yaml",
     "workflow/scripts/story.py",
     "workflow/scripts/report_data.py",
+    "workflow/scripts/provenance.py",
 ]
 
 

@@ -14,7 +14,9 @@ import sys
 import time
 import zipfile
 
+import numpy as np
 import pytest
+import yaml
 
 import make
 from gather import read_numbers
@@ -95,6 +97,10 @@ class Checkout:
 
     def story(self):
         return tell_story(read_numbers(self.results.glob("numbers/*.json")))
+
+    def pdf_text(self):
+        text = run(["pdftotext", self.results / "paper.pdf", "-"]).stdout
+        return " ".join(text.split())
 
     def page(self):
         return (self.results / "report.html").read_text()
@@ -182,14 +188,31 @@ def test_few_trials_contradict_nothing_new(checkout):
 
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs Poppler's pdftotext")
 def test_the_pdf_gives_the_same_verdict_and_ends_with_its_references(checkout):
-    words = run(["pdftotext", checkout.results / "paper.pdf", "-"]).stdout.split()
-    text = " ".join(words)
+    text = checkout.pdf_text()
     assert checkout.story().verdict in text
     assert checkout.story().audit in text
 
     _, _, references = text.rpartition("References")
     assert "CWInPy" in references
     assert "Figure" not in references
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs Poppler's pdftotext")
+def test_the_pdf_the_page_and_each_numbers_file_say_what_made_them(checkout):
+    for text in (checkout.pdf_text(), checkout.page()):
+        assert "unknown, since this is not a git checkout" in text
+        assert f"numpy {np.__version__}" in text
+    for name in NOTEBOOKS | {"audit"}:
+        provenance = checkout.numbers(name)["provenance"]
+        assert (provenance["commit"], provenance["uncommitted"]) == (None, [])
+        assert provenance["versions"]["numpy"] == np.__version__
+
+
+def test_make_recreates_every_file_that_a_codecheck_asks_for(checkout):
+    codecheck = yaml.safe_load((checkout.root / "codecheck.yml").read_text("utf-8"))
+    files = {entry["file"].removeprefix("results/") for entry in codecheck["manifest"]}
+    assert {f"figures/{name}.pdf" for name in FIGURES} <= files
+    assert all((checkout.results / name).is_file() for name in files)
 
 
 def test_the_audit_checks_each_figure_that_has_an_analysis(checkout):

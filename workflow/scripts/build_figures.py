@@ -10,11 +10,13 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import asdict
 from pathlib import Path
 
 from cwbayes._atomic import write_files
 from cwbayes._guard import run_guarded
 from gather import Entry, read_json
+from provenance import current_provenance
 from run_notebook import run_notebook
 
 
@@ -38,6 +40,7 @@ def publish(
     """
     numbers_name = f"numbers/{name}.json"
     numbers = read_json(draft / numbers_name) | added_to_numbers
+    numbers["provenance"] = asdict(current_provenance())
 
     # `write_files` replaces files from last to first. The reports go by the numbers,
     # so the numbers are listed first, and are replaced only after all the rest.

@@ -6,9 +6,7 @@ Usage: build_report.py HTML RULE_GRAPH_AS_JSON NUMBERS_FILE...
 import base64
 import importlib.metadata
 import json
-import platform
 import re
-import subprocess
 import sys
 from pathlib import Path
 from typing import NamedTuple
@@ -16,7 +14,6 @@ from typing import NamedTuple
 import jinja2
 from markupsafe import Markup
 
-from cwbayes import __version__
 from cwbayes._atomic import write_files
 from cwbayes._guard import run_guarded
 from gather import AUDIT, Entry
@@ -87,26 +84,6 @@ def _cited_listings(statements: list[Entry]) -> dict[str, Listing | None]:
     functions = {statement["code"] for statement in statements}
     tests = {statement["test"] for statement in statements}
     return {reference: listing(reference) for reference in sorted(functions | tests)}
-
-
-def _git_commit() -> str:
-    """Return the checkout's commit, and say if its files have been changed."""
-    dirty_mark = " (with uncommitted changes)"
-    command = ["git", "describe", "--always", "--abbrev=40", f"--dirty={dirty_mark}"]
-    try:
-        result = subprocess.run(command, capture_output=True, text=True, check=True)
-    except (OSError, subprocess.CalledProcessError):
-        return "unknown: not a git checkout"
-    return result.stdout.strip()
-
-
-def _provenance() -> dict[str, str]:
-    return {
-        "cwbayes": __version__,
-        "commit": _git_commit(),
-        "Python": platform.python_version(),
-        "system": f"{platform.system()} {platform.machine()}",
-    }
 
 
 def _package_versions() -> dict[str, str]:
@@ -186,7 +163,6 @@ def build_report(page: Path, graph: RuleGraph, number_files: list[str]) -> None:
         positions=_rule_positions(graph),
         code_style=code_style("default"),
         dark_code_style=code_style("github-dark"),
-        provenance=_provenance(),
         packages=_package_versions(),
     )
     write_files({page: html})

@@ -10,6 +10,7 @@ from cwbayes import __version__
 from cwbayes.compendium.statements import GRADES
 from gather import (
     Entry,
+    Numbers,
     all_claims,
     by_id,
     by_kind,
@@ -19,7 +20,28 @@ from gather import (
     read_json,
     read_numbers,
 )
+from provenance import Provenance, current_provenance
 from story import tell_story
+
+
+def _provenance_rows(numbers: Numbers) -> list[tuple[str, str]]:
+    """Say what made the report, and what made any numbers that are from other code."""
+    report = current_provenance()
+    rows = [("Commit", report.code), ("Software", report.software)]
+
+    names_by_origin: dict[str, list[str]] = {}
+    for name, record in numbers.items():
+        if "provenance" in record:  # releases before 1.5 recorded none
+            made_by = Provenance(**record["provenance"])
+            origin = made_by.code
+            if made_by.software != report.software:
+                origin += f"; {made_by.software}"
+            names_by_origin.setdefault(origin, []).append(name)
+
+    for origin, names in names_by_origin.items():
+        if origin != report.code:
+            rows.append(("An earlier run", f"{', '.join(names)}: commit {origin}"))
+    return rows
 
 
 def report_data(results: Path, number_files: list[str]) -> Entry:
@@ -29,6 +51,7 @@ def report_data(results: Path, number_files: list[str]) -> Entry:
     statements = read_json(results / "statements.json")
     return {
         "version": __version__,
+        "provenance": _provenance_rows(numbers),
         "story": asdict(tell_story(numbers)),
         "notebooks": numbers,
         "claims": by_id(claims),
