@@ -2,24 +2,26 @@
 
 PYTHON ?= python3
 BIN := .venv/bin
-RUN := $(BIN)/python workflow/scripts/make.py
+CARRY_OUT := $(BIN)/python workflow/scripts/make.py
 # Adds the named files of locks/ to .venv, if they are not there yet.
 ADD := $(BIN)/python workflow/scripts/setup_env.py
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder --nbval --nbval-current-env
 # Those on real data would lose their stored outputs without it.
 NOTEBOOKS := $(filter-out $(if $(wildcard data/o1/*),,%/o1.ipynb %/08_real_data.ipynb),$(wildcard notebooks/figures/*.ipynb notebooks/tutorials/*.ipynb notebooks/walkthrough/*.ipynb))
 # These reach the scripts through the environment, so that no shell reads them as commands.
-export SET SEED PROFILE CORES CLAIMS O1_DATA SEARCH BENCH WITH
+# `value` keeps make itself from reading a $ in a run's name.
+override RUN := $(value RUN)
+export RUN SET SEED PROFILE CORES CLAIMS O1_DATA SEARCH BENCH WITH
 
-GOALS := all figures audit fig1 fig2 fig3 fig4 fig5 fig6 calibration end_to_end mesh formulas uncertain_phase o1 verify reference
+GOALS := all figures audit fig1 fig2 fig3 fig4 fig5 fig6 calibration end_to_end mesh formulas uncertain_phase o1 verify compare reference
 .PHONY: $(GOALS) help setup lab course site search lint test test-slow test-all bench notebooks lock clean
 .NOTPARALLEL:
 
 $(GOALS): setup
-	@$(RUN) $@
+	@$(CARRY_OUT) $@
 
 results/%: setup
-	@$(RUN) $@
+	@$(CARRY_OUT) $@
 
 help:
 	@awk -F ' *[|] *' '/^[|] `(make|[A-Z])/ { gsub(/`|[][]|[(][^)]*[)]/, ""); print $$2 "\n    " $$3 }' docs/reproducing.md

@@ -31,6 +31,7 @@ sys.addaudithook(guard)
 MAKE_VARIABLE_PREFIXES = (
     "MAKE",
     "MFLAGS",
+    "RUN",
     "SET",
     "SEED",
     "PROFILE",

@@ -7,6 +7,7 @@ import html
 import json
 import os
 import re
+import shlex
 import shutil
 import signal
 import subprocess
@@ -307,6 +308,19 @@ def test_make_audit_takes_every_trial(checkout):
         checkout.make()
     assert audit["fig1"]["trials"] == 90
     assert audit["fig1"]["worst_case"] in printed
+
+
+@pytest.mark.slow
+def test_a_named_run_leaves_the_usual_results_alone_and_can_be_compared(checkout):
+    name = "G1, l'idée $HOME *"
+    usual = checkout.numbers("modulation")
+    printed = checkout.make("fig4", f"RUN={name}", "SET=modulation.detector=G1").stdout
+    assert checkout.numbers("modulation") == usual
+
+    _, _, advice = printed.rpartition(": make ")
+    lines = checkout.make(*shlex.split(advice)).stdout.splitlines()
+    assert ["detector", "H1", "G1", "modulation"] in [line.split() for line in lines]
+    assert (checkout.results / "runs" / name / "compare.html").is_file()
 
 
 @pytest.mark.slow

@@ -21,7 +21,7 @@ import yaml
 from cwbayes._atomic import write_files
 from cwbayes._guard import run_guarded
 from cwbayes.compendium.claims import NOT_COMPARABLE, with_uncertainty
-from cwbayes.compendium.statements import KINDS, QUALIFIED, Statement
+from cwbayes.compendium.statements import CONTRADICTED, KINDS, MISPRINT, QUALIFIED, Statement
 from cwbayes.errors import InputError
 from cwbayes.io.source import check_version
 
@@ -199,6 +199,19 @@ def graded(numbers: Numbers) -> list[Entry]:
         }
         entries.append(entry)
     return entries
+
+
+def shown_grade(kind: str, grade: str) -> str:
+    """Return a grade as a reader sees it. A misprint is shown as just that."""
+    return MISPRINT if (kind, grade) == (MISPRINT, CONTRADICTED) else grade
+
+
+def read_graded(results: Path) -> list[Entry]:
+    """Read statements.json, with each grade as a reader sees it."""
+    return [
+        entry | {"grade": shown_grade(entry["kind"], entry["grade"])}
+        for entry in read_json(results / "statements.json")
+    ]
 
 
 def by_kind(statements: list[Entry]) -> dict[str, list[Entry]]:

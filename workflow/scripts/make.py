@@ -1,6 +1,6 @@
 """Carry out a goal of the Makefile: check the settings, run Snakemake, print results.
 
-The settings SET, SEED, PROFILE, CORES, CLAIMS and O1_DATA arrive as environment
+The settings RUN, SET, SEED, PROFILE, CORES, CLAIMS and O1_DATA arrive as environment
 variables, so that no shell reads them as commands. docs/reproducing.md describes them.
 
 Usage: make.py GOAL
@@ -9,6 +9,7 @@ Usage: make.py GOAL
 import json
 import os
 import re
+import shlex
 import sys
 from pathlib import Path
 from typing import Any
@@ -47,6 +48,9 @@ FIGURE_RULES = {
     "fig6": "covariance",
 }
 
+# A run's name must make one folder, and Snakemake would read braces as a wildcard.
+_RUN_NAME = re.compile(r"(?![. ])[^/\\{}\x00-\x1f]{1,60}")
+
 # A value may hold spaces, so SET is split only at a space before the next KEY=.
 _BETWEEN_ASSIGNMENTS = re.compile(r"\s+(?=[\w.]+=)")
 
@@ -73,8 +77,19 @@ def _assignment_as_yaml(assignment: str) -> str:
     return "\n".join(lines) + f" {value}"
 
 
+def _run_name() -> str:
+    """Return the name that RUN gives this run, which is empty for the usual run."""
+    name = os.environ.get("RUN", "")
+    if name and not _RUN_NAME.fullmatch(name):
+        raise InputError(
+            f"RUN is {quoted(name)}. It names a folder, so give up to 60 characters, "
+            "with no slash or brace, and start with neither a dot nor a space."
+        )
+    return name
+
+
 def read_settings() -> dict[str, Any]:
-    """Return config.yaml, checked, with the changes that PROFILE, SET and SEED make."""
+    """Return config.yaml, checked, with the changes that make's variables ask for."""
     # Each override is YAML text, under the name by which an error message cites it.
     overrides = {}
 
@@ -88,7 +103,11 @@ def read_settings() -> dict[str, Any]:
 
     for assignment in _assignments():
         overrides[assignment] = _assignment_as_yaml(assignment)
-    return read_config("config.yaml", "config", overrides)
+    settings = read_config("config.yaml", "config", overrides)
+
+    if name := _run_name():
+        settings["results"] = Path(settings["results"], "runs", name).as_posix()
+    return settings
 
 
 def _read_cores() -> str:
@@ -170,6 +189,16 @@ def main(goal: str) -> int:
     """Build a goal, print its results, and return the exit status."""
     settings = read_settings()
     results = Path(settings["results"])
+    if goal == "compare":
+        if not _run_name():
+            raise InputError("Name the run to compare: make compare RUN=NAME.")
+        from compare import compare  # its page's libraries are slow to import
+
+        compare(results, REFERENCE)
+        return 0
+    if goal == "reference" and _run_name():
+        raise InputError("The reference comes only from the usual run. Leave out RUN.")
+
     cores = _read_cores()
     if goal == "o1":
         settings["o1"] = True
@@ -197,6 +226,10 @@ def main(goal: str) -> int:
         summary.print_story(results)
     else:
         _print_one_goal(goal, results)
+
+    if name := _run_name():
+        typed = shlex.quote(name)
+        print(f"To see what differs from the usual run: make compare RUN={typed}")
     return 0
 
 

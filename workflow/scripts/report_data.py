@@ -7,8 +7,8 @@ from dataclasses import asdict
 from pathlib import Path
 
 from cwbayes import __version__
-from cwbayes.compendium.statements import GRADES
 from gather import (
+    SHOWN_GRADES,
     Entry,
     Numbers,
     all_claims,
@@ -17,7 +17,7 @@ from gather import (
     captioned_figures,
     displayed,
     our_checks,
-    read_json,
+    read_graded,
     read_numbers,
 )
 from provenance import Provenance, current_provenance
@@ -48,7 +48,7 @@ def report_data(results: Path, number_files: list[str]) -> Entry:
     """Return the story, numbers, statements and figures, for a report's template."""
     numbers = read_numbers(number_files)
     claims = [displayed(claim) for claim in all_claims(numbers)]
-    statements = read_json(results / "statements.json")
+    statements = read_graded(results)
     return {
         "version": __version__,
         "provenance": _provenance_rows(numbers),
@@ -58,6 +58,6 @@ def report_data(results: Path, number_files: list[str]) -> Entry:
         "checks": our_checks(claims),
         "statements": statements,
         "statements_by_kind": by_kind(statements),
-        "grades": GRADES,
+        "grades": SHOWN_GRADES,
         "figures": captioned_figures(numbers),
     }

@@ -22,6 +22,7 @@ from gather import (
     by_kind,
     captioned_figures,
     displayed,
+    read_graded,
     read_json,
     read_numbers,
 )
@@ -164,7 +165,7 @@ def _tables(results: Path) -> list[Entry]:
 
 def write_pages(stage: Path, results: Path, figure_notebooks: list[str]) -> None:
     """Write the generated pages, and the figures that they show, into ``stage``."""
-    statements = read_json(results / "statements.json")
+    statements = read_graded(results)
     for statement in statements:
         statement["code"] = _name_in_reference(statement["code"])
     cited_names = {statement["code"] for statement in statements}

@@ -12,6 +12,7 @@ from gather import (
     by_kind,
     displayed,
     our_checks,
+    read_graded,
     read_json,
     read_numbers,
 )
@@ -56,7 +57,7 @@ def _statements_table(statements: list[Entry], claims: dict[str, Entry]) -> str:
 def print_claims(results: Path) -> None:
     """Print every statement's grade and claims, by kind, and then our own checks."""
     claims = by_id(read_json(results / "claims.json"))
-    statements = read_json(results / "statements.json")
+    statements = read_graded(results)
 
     for heading, group in by_kind(statements).items():
         print(f"\n{heading}. {tally(statement['grade'] for statement in group)}")
