@@ -1,6 +1,6 @@
 # The parameters of the figure notebooks: the paper's sizes for its figures, and more draws where a test needs them.
 # workflow/schemas/config.schema.yaml describes each.
-# To change one for a single run:  make SET="sensitivity.trials=500 seed=7"
+# To change some for a run of your own:  make RUN=mine SET="sensitivity.chunk=20 seed=7"
 
 results: results
 seed: 2005 # the paper's year
@@ -14,7 +14,11 @@ sensitivity: # Fig. 1
   trials: 4000
   days: 10
   detectors: [G1, H1, L1]
+  likelihood: student-t # or gaussian
   chunk: 30
+  h0_prior: uniform # or log-uniform
+  sigma: 1 # the noise level
+  start_gps: 1126051200
   points: 256 # for the exact mean
 
 mesh: # why the paper has 10.8
@@ -23,21 +27,33 @@ mesh: # why the paper has 10.8
 network: # Fig. 2
   trials: 400
   days: 10
+  likelihood: student-t
   chunk: 30
+  h0_prior: uniform
+  sigma: 1
+  start_gps: 1126051200
 
 modulation: # Figs. 3 and 4
   trials: 100
   extra_trials: 400
   days: 10
   detector: H1
+  likelihood: student-t
   chunk: 30
+  h0_prior: uniform
+  sigma: 1
+  start_gps: 1126051200
 
 covariance: # Figs. 5 and 6
   trials: 300
   scan_trials: 6
   days: 10
   detector: H1
+  likelihood: student-t
   chunk: 30
+  h0_prior: uniform
+  sigma: 1
+  start_gps: 1126051200
   h0: 0.25
   cosiota: 0.1
   psi: 0
@@ -61,8 +77,13 @@ uncertain_phase:
   trials: 5
   known_phase_trials: 200
   days: 10
+  likelihood: gaussian
+  start_gps: 1126051200
   templates: [1, 10, 100, 1000, 10000]
 
 end_to_end:
   hours: 24
   rate_hz: 256
+  likelihood: gaussian
+  asd: 2e-23
+  start_gps: 1126051200

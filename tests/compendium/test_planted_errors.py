@@ -29,7 +29,8 @@ def rerun(name, **parameters):
     with plt.rc_context():
         variables = run_cells(name, SMALL.get(name, {}) | parameters)
     plt.close("all")
-    return {name: variables["results"]._record}
+    record = variables["results"]._record
+    return {name: record | {"parameters": REFERENCE[name]["parameters"] | parameters}}
 
 
 def grade(statement, reruns=None):
@@ -90,10 +91,18 @@ def test_identical_sites_contradict_the_sensitivity(monkeypatch):
     assert grade("sensitivity", rerun("sensitivity", points=32)) == "contradicted"
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
-    ("parameters", "verdict"), [({"days": 2}, "not comparable"), ({}, "inconclusive")]
+    ("parameters", "verdict"),
+    [
+        ({"days": 2}, "not comparable"),
+        ({"chunk": 20, "dec_rad": 1.0, "start_gps": 10**9}, "inconclusive"),
+        ({"likelihood": "gaussian"}, "inconclusive"),
+        ({"sigma": 2}, "not comparable"),
+        ({"h0_prior": "log-uniform"}, "not comparable"),
+    ],
 )
-def test_other_parameters_or_few_trials_give_no_disagreement(parameters, verdict):
+def test_only_a_change_to_what_the_paper_fixes_is_not_comparable(parameters, verdict):
     reruns = rerun("network", trials=8, **parameters)
     assert {claim["verdict"] for claim in reruns["network"]["claims"]} == {verdict}
     assert grade("network_gain", reruns) == verdict

@@ -23,6 +23,12 @@ properties:
         uniqueItems: true
         items: &detector { type: string, enum: [H1, H2, L1, G1, V1, K1] }
       chunk: &chunk { type: integer, minimum: 5, maximum: 1000000, description: the samples in a Student-t chunk }
+      likelihood: &likelihood { type: string, default: student-t, enum: &likelihoods [student-t, gaussian] }
+      h0_prior: &prior { type: string, default: uniform, enum: [uniform, log-uniform] }
+      sigma: &sigma { type: number, default: 1, minimum: 0.01, maximum: 100,
+        description: "the noise level, on a scale where the paper's is 1" }
+      start_gps: &start { type: integer, default: 1126051200, minimum: 631152013, maximum: 1560000000,
+        description: "the GPS time at which the data start, from the year 2000 to 2029" }
       points: { type: integer, default: 256, enum: &powers [2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096],
         description: &points "the quasi-random draws in each of eight sets, for each site" }
   mesh:
@@ -37,6 +43,10 @@ properties:
       trials: &trials { type: integer, minimum: 4, maximum: 1000000, description: the number of noise draws }
       days: *days
       chunk: *chunk
+      likelihood: *likelihood
+      h0_prior: *prior
+      sigma: *sigma
+      start_gps: *start
   modulation:
     type: object
     required: [trials, days, detector, chunk]
@@ -47,6 +57,10 @@ properties:
       days: *days
       detector: *detector
       chunk: *chunk
+      likelihood: *likelihood
+      h0_prior: *prior
+      sigma: *sigma
+      start_gps: *start
   covariance:
     type: object
     required: [trials, days, detector, chunk, h0, cosiota, psi, phi0, loud_h0, loud_cosiota]
@@ -55,7 +69,11 @@ properties:
       days: *days
       detector: *detector
       chunk: *chunk
-      h0: &h0 { type: number, minimum: 0, maximum: 1000, description: an amplitude in units of the noise's σ }
+      likelihood: *likelihood
+      h0_prior: *prior
+      sigma: *sigma
+      start_gps: *start
+      h0: &h0 { type: number, minimum: 0, maximum: 1000, description: "an amplitude, on the same scale as sigma" }
       cosiota: &cosine { type: number, minimum: -1, maximum: 1, description: the cosine of the inclination }
       psi: { type: number, description: the polarisation angle in radians }
       phi0: { type: number, description: the gravitational-wave phase in radians }
@@ -90,6 +108,8 @@ properties:
       known_phase_trials: { type: integer, default: 200, minimum: 2, maximum: 1000000,
         description: the number of draws with a known phase }
       days: { type: number, default: 10, minimum: 1, maximum: 3700, description: the length of each data set in days }
+      likelihood: &gaussian { type: string, default: gaussian, enum: *likelihoods }
+      start_gps: *start
       templates:
         type: array
         default: [1, 10, 100, 1000, 10000]
@@ -101,3 +121,7 @@ properties:
     properties:
       hours: { type: integer, minimum: 2, maximum: 1000, description: the length of the simulated strain }
       rate_hz: { type: integer, enum: [256, 512, 1024, 2048, 4096, 8192, 16384], description: its sample rate }
+      likelihood: *gaussian
+      asd: { type: number, default: 2.0e-23, minimum: 1.0e-24, maximum: 1.0e-20,
+        description: the amplitude spectral density of its noise in 1/√Hz }
+      start_gps: *start

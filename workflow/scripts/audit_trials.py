@@ -14,9 +14,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 import one_page
-from cwbayes import HeterodynedData
+from cwbayes import HeterodynedData, Prior
 from cwbayes.compendium.results import TRIALS_FORMAT_VERSION
 from cwbayes.io.source import check_version
 from gather import Entry, read_json
@@ -55,54 +56,85 @@ def read_trials(results: Path, notebook: str) -> list[Trial]:
 class Settings(NamedTuple):
     """What the page needs to know of a notebook's parameters."""
 
+    likelihood: str
     chunk: int
+    prior: Prior
+    sigma: float
     psi: float = 0.0  # the angles of Fig. 5's injection, in radians
     phi0: float = np.pi
 
 
 def _ln_likelihood(
-    data_sets: Sequence[HeterodynedData], chunk: int, sigma: float | None = None
+    data_sets: Sequence[HeterodynedData], settings: Settings
 ) -> one_page.Function:
     """Hand the page the library's data, as bare arrays."""
     source = data_sets[0].provenance.pulsar
     assert source is not None  # simulated data know their source
     data = {one.detector.name: (one.times_gps, one.values) for one in data_sets}
-    return one_page.ln_joint(data, source.ra_rad, source.dec_rad, chunk, sigma)
+    sigma = data_sets[0].sigmas if settings.likelihood == "gaussian" else None
+    return one_page.ln_joint(data, source.ra_rad, source.dec_rad, settings.chunk, sigma)
 
 
-def _limit(ln_l: one_page.Function, credibility: float = 0.95) -> float:
+def _limit(
+    data_sets: Sequence[HeterodynedData], settings: Settings, credibility: float = 0.95
+) -> float:
+    ln_l = _ln_likelihood(data_sets, settings)
     h0, density = one_page.marginal_h0(one_page.posterior(ln_l))
-    return one_page.upper_limit(h0, density, credibility)
+    if settings.prior.h0 == "uniform":
+        return one_page.upper_limit(h0, density, credibility)
+
+    # The page's prior is uniform. For a log-uniform one, we divide its density by h0.
+    log_spaced = np.geomspace(settings.prior.h0_min, h0[-1], len(h0))
+    reweighted = np.interp(log_spaced, h0, density) / log_spaced
+    return one_page.upper_limit(log_spaced, reweighted, credibility)
+
+
+def _with_log_uniform_prior(
+    found: one_page.Posterior, h0_min: float
+) -> one_page.Posterior:
+    """Reweight the page's cells in h0, so that sums over them have the prior 1/h0.
+
+    The cells are too wide to follow that prior. But all else is smooth in h0, so each
+    cell's weight is the integral, over ln h0, of a spline that is 1 in that cell alone.
+    """
+    h0 = np.ravel(found.grid.h0)
+    log_spaced = np.geomspace(h0_min, h0[-1], 2001)
+    splines = CubicSpline(h0, np.eye(len(h0)))(log_spaced)
+    weights = np.trapezoid(splines, np.log(log_spaced), axis=0)
+    probability = found.probability * weights[:, None, None, None]
+    return found._replace(probability=probability / probability.sum())
 
 
 def _fig1(data: HeterodynedData, settings: Settings) -> dict[str, float]:
     """The 95% limit, in the unit of Eq. 26."""
-    h95 = _limit(_ln_likelihood([data], settings.chunk))
-    return {"h95": h95 / one_page.sensitivity_unit(sigma=1, minutes=len(data))}
+    unit = one_page.sensitivity_unit(settings.sigma, minutes=len(data))
+    return {"h95": _limit([data], settings) / unit}
 
 
 def _fig2(network: list[HeterodynedData], settings: Settings) -> dict[str, float]:
     """Each detector's 95% limit, and the joint one from each likelihood."""
     limits = {}
     for data in network:
-        limits[data.detector.name] = _limit(_ln_likelihood([data], settings.chunk))
-    limits["joint"] = _limit(_ln_likelihood(network, settings.chunk))
-    limits["joint_gaussian"] = _limit(_ln_likelihood(network, settings.chunk, sigma=1))
+        limits[data.detector.name] = _limit([data], settings)
+    limits["joint"] = _limit(network, settings)
+    limits["joint_gaussian"] = _limit(network, settings._replace(likelihood="gaussian"))
     return limits
 
 
 def _fig4(cases: list[HeterodynedData], settings: Settings) -> dict[str, float]:
     """The 66% limit in each kind of noise."""
     return {
-        f"case_{number}": _limit(_ln_likelihood([data], settings.chunk), 0.66)
+        f"case_{number}": _limit([data], settings, 0.66)
         for number, data in enumerate(cases, start=1)
     }
 
 
 def _correlations(data: HeterodynedData, settings: Settings) -> dict[str, float]:
     """The measures of Figs. 5 and 6, with ψ and φ0 centred on the injection."""
-    ln_l = _ln_likelihood([data], settings.chunk)
+    ln_l = _ln_likelihood([data], settings)
     found = one_page.posterior(ln_l, settings.psi, settings.phi0, extra_cells=6)
+    if settings.prior.h0 == "log-uniform":
+        found = _with_log_uniform_prior(found, settings.prior.h0_min)
     h0, cos_iota, psi, phi0 = found.grid
 
     # The fraction of h0's variance that cos ι explains is the squared correlation of h0

@@ -150,13 +150,15 @@ def _one_chunk(
     )
 
 
-def gaussian_posterior(sums: Sums) -> Marginal:
-    """Return the posterior of h0 under Eq. 19, with σ = 1 and the paper's priors.
+def gaussian_posterior(sums: Sums, prior: Prior | None = None) -> Marginal:
+    """Return the posterior of h0 under Eq. 19, with σ = 1.
 
     Parameters
     ----------
     sums : Sums
         The sums of one data set, as from `noise_sums`.
+    prior : Prior, optional
+        The prior. The default is the paper's.
 
     Returns
     -------
@@ -170,7 +172,7 @@ def gaussian_posterior(sums: Sums) -> Marginal:
     >>> round(float(noise_draws.gaussian_posterior(sums).quantile(0.95)), 2)
     0.22
     """
-    return h0_marginal([sums], student_t=False, prior=Prior())
+    return h0_marginal([sums], student_t=False, prior=prior or Prior())
 
 
 def gaussian_twin(chunks: Sums) -> Sums:
