@@ -3,7 +3,7 @@
 = Where the paper's 10.8 may come from <why>
 
 *How we computed the mean.* The Gaussian likelihood depends on the noise only through two complex sums, whose distribution is
-known. We integrate the limit over that distribution with quasi-random points, which gives its mean to better than 0.01. For
+known. We integrate the limit over that distribution with quasi-random points, which gives its mean as #ours("sensitivity_exact"). For
 Student-t we add a small correction: the mean difference between each simulated Student-t limit and a Gaussian one from the same noise.
 
 *The original code.* Dupuis's code of 2004 survives in LALSuite's history @original-code. It evaluates the posterior on a mesh
@@ -11,13 +11,13 @@ of values of $h_0$, which has 101 nodes in its example. The file `FitToPulsar.c`
 sum up to and including that node. That rule counts half a step too much, and so lowers the limit by about half a step.
 
 The mesh behind the paper's Figure 1 is not recorded, so #fig("mesh") shows every mesh that we tried. With 101 nodes and either likelihood, the mean limit
-ranges from #value("mesh", "lowest_101", 2) to #value("mesh", "highest_101", 2), which includes 10.8.
+ranges from #value("mesh", "lowest_101", 2) to #value("mesh", "highest_101", 2)#if raw-value("mesh", "lowest_101") < 10.8 and raw-value("mesh", "highest_101") > 10.8 [, which includes 10.8].
 
 #result-figure("mesh", width: 92%)
 
 We think this rule the likeliest cause, because it is the only candidate with evidence in the code. But a range so wide would
-fit many values, and we do not know that this version of the code made the figure. Two other candidates in Table 4 come as near:
-a prior that ends too soon, and sources spread evenly in declination. No grade rests on any of these explanations.
+fit many values, and we do not know that this version of the code made the figure. Table 4 shows other choices that lower the mean, such as
+a prior that ends too soon, or sources spread evenly in declination. No grade rests on any of these explanations.
 
 #result-table(4, "mesh", "candidates")
 

@@ -3,35 +3,43 @@
 #   label, notebook  The figure's number or letter, and the notebook that draws it. The audit is a script, and has none.
 #   caption, alt     Its caption, and a description for those who cannot see it.
 #   plain            For the paper's six: what it shows, for a reader who has not seen the paper.
-#   untypical        For one noise draw: a `remark`, which is added if the notebook's value `share` is under 25%.
+#   remark           For one noise draw: what is untypical of it. This follows both `caption` and `plain`.
+#
+# Each sentence about a result is computed or has a condition, as workflow/scripts/sentences.py describes.
 
 fig1_sensitivity:
   label: "1"
   notebook: sensitivity
-  plain: >-
-    With no signal, a search ends in an upper limit. The limit varies by a factor of about three from one search to
-    the next, and its mean is close to the paper's.
+  plain:
+    - >-
+      With no signal, a search ends in an upper limit, which varies from one search to the next. Here 98% of the
+      limits lie between {sensitivity[percentile_1]:.0f} and {sensitivity[percentile_99]:.0f}.
+    - if: sensitivity_rough.agrees
+      say: Their mean is close to the paper's.
   caption: >-
-    The 95% limits h95 from simulated searches of pure noise, for sources spread evenly over the sky and detectors at
-    three sites. Sn is the noise's power spectral density, and T the length of the observation.
-  alt: >-
-    A histogram of upper limits that rises steeply from 6, peaks near 9 and has a long tail beyond 20.
+    The 95% limits h95 from simulated searches of pure noise, for sources spread evenly over the sky and each detector
+    chosen at random. Sn is the noise's power spectral density, and T the length of the observation.
+  alt:
+    - A histogram of upper limits, with lines at our mean and the paper's.
+    - if: sensitivity_skew.agrees
+      say: It rises steeply, and has a long tail.
 fig2_network:
   label: "2"
   notebook: network
   plain: >-
-    On average, four detectors together give half the limit of one (right). The left panel is a single simulated
-    search.
+    On average, four detectors together give a limit {network_gain:.1f} times lower than one does (right). The left panel is a
+    single simulated search.
   caption: >-
     (a) Posteriors of h0 from four detectors with equal noise and no signal, singly and jointly. (b) The
     limits from many such draws, for sources all over the sky, with the paper's values. Panel (a) is one draw of the noise.
-  untypical:
-    share: percent_joint_above_example
-    remark: >-
-      Its joint posterior peaks away from zero, which looks like a detection, but it is pure noise. We show the first draw
-      that our seed gave, and it is untypical: only {network[percent_joint_above_example]:.0f}% of draws give so high a joint limit.
-  alt: >-
-    Five posteriors of h0 from one draw, beside five violin plots that each contain the paper's value.
+  remark:
+    - if: network.example_density_at_zero < 0.5
+      say: Its joint posterior peaks away from zero, which looks like a detection, but it is pure noise.
+    - if: network.percent_joint_above_example < 25
+      say: >-
+        We show the first draw that our seed gave, and it is untypical. For the same source, only
+        {network[percent_joint_above_example]:.0f}% of draws give so high a joint limit.
+  alt: Five posteriors of h0 from one draw, beside five violin plots on which the paper's values are marked.
 fig3_noise_series:
   label: "3"
   notebook: modulation
@@ -41,60 +49,87 @@ fig3_noise_series:
 fig4_noise_posteriors:
   label: "4"
   notebook: modulation
-  plain: >-
-    The method gives the loud half of the data no weight, so the quiet half sets the limit. The quieter that half,
-    the narrower the posterior. Here the paper quotes 66% limits, and ours land beside them.
-  caption: >-
-    The posterior of h0 in steady noise, and in two kinds of alternating noise. As in the paper, each curve is an
-    average over 100 draws. Our quoted limits use more draws, and so differ slightly from these lines.
-  alt: Three curves that fall from h0 = 0, each narrower than the last, with our 66% limits close to the paper's.
+  plain:
+    - The posterior of h0 in those two kinds of noise, and in a third whose halves differ still more.
+    - if: loud_half_ignored.agrees
+      say: The method gives the loud half of the data no weight, so the quiet half sets the limit.
+    - if: narrowing_case_3.value > narrowing_case_2.value > 1
+      say: The quieter that half, the narrower the posterior.
+    - if: grade.changing_noise == "reproduced"
+      say: Here the paper quotes 66% limits, and ours land beside them.
+  caption:
+    - >-
+      The posterior of h0 in steady noise, and in two kinds of alternating noise. Each curve is an average over
+      {given[modulation][trials]} draws.
+    - if: given.modulation.extra_trials > 0
+      say: Our quoted limits use {given[modulation][extra_trials]} more draws, and so differ slightly from these lines.
+  alt: Three posteriors of h0, with our 66% limits marked on them and the paper's on the axis.
 fig5_covariance:
   label: "5"
   notebook: covariance
-  plain: >-
-    Some parameters can stand in for each other, which stretches the posterior into a ridge. On the left is our
-    rerun of the paper's faint example. On the right is a louder signal, from a star that is less edge-on.
+  plain:
+    - Some parameters can stand in for each other, which stretches the posterior into a ridge.
+    - &left
+      if: grade.covariance != "not comparable"
+      say: On the left is our rerun of the paper's faint example.
+    - &right
+      if: covariance.loud_snr > covariance.paper_snr and given.covariance.loud_cosiota | abs > given.covariance.cosiota | abs
+      say: On the right is a louder signal, from a star that is less edge-on.
+  caption:
+    - Joint posteriors of h0 and cos ι (top), and of φ0 and ψ (bottom), with equally spaced contours.
+    - *left
+    - *right
+    - The cross marks the simulated, or injected, values.
+  remark:
+    - if: covariance.percent_angles_as_strong < 25
+      say: >-
+        Our draw of the noise on the left is untypical. Its ψ and φ0 have a correlation of {covariance[example_psi_phi0]:.2f}, which
+        only {covariance[percent_angles_as_strong]:.0f}% of draws reach. The average over all draws is {correlation_psi_phi0:.2f}.
+  alt:
+    - Four contour plots, two for each injected signal.
+    - if: covariance.second_h0_cosiota < -0.8 and covariance.second_psi_phi0 < -0.8
+      say: The two on the right are thin, falling ridges.
+fig6_covariance_no_signal:
+  label: "6"
+  notebook: covariance
+  plain:
+    - The posterior when there is no signal.
+    - if: no_signal_correlation.value < -0.1
+      say: A large amplitude remains possible only if the star is seen edge-on (cos ι = 0), because it then sends us the least power.
   caption: >-
-    Joint posteriors of h0 and cos ι (top), and of φ0 and ψ (bottom), with equally spaced contours. Left: the
-    paper's example. Right: a louder signal, from a star that is less edge-on. The cross marks the simulated, or
-    injected, values.
-  untypical:
-    share: percent_angles_as_strong
-    remark: >-
-      Our draw of the noise on the left is untypical. Its ψ and φ0 have a correlation of {covariance[example_psi_phi0]:.2f}, which
-      only {covariance[percent_angles_as_strong]:.0f}% of draws reach. The average over all draws is {correlation_psi_phi0:.2f}.
-  alt: Four contour plots. The two for the paper's injection are broad; the two for the louder signal are thinner, falling ridges.
+    With no signal: (a) equally spaced contours of the posterior of h0 and cos ι, for one noise draw; (b) the marginal
+    posterior of cos ι, averaged over draws.
+  alt:
+    - Contours in h0 and cos ι, beside the mean density of cos ι.
+    - if: no_signal_excess.value < 0
+      say: That density is higher at 0 than at ±1.
 covariance_scan:
   label: A
   notebook: covariance
   caption: >-
     The correlations for signals of three amplitudes, against the star's true cos ι. Each point is a mean over noise
-    draws. The paper's example is the circle in the grey band. The horizontal lines are our thresholds for “strong”:
+    draws. The grey band is at the cos ι of the paper's example. The horizontal lines are our thresholds for “strong”:
     −0.5, and a quarter of the variance.
-  alt: Both correlations fall from about zero towards −1, and the explained variance rises, as cos ι grows, at every loudness.
-fig6_covariance_no_signal:
-  label: "6"
-  notebook: covariance
-  plain: >-
-    With no signal, a large amplitude remains possible only if the star is seen edge-on (cos ι = 0), because it then
-    sends us the least power.
-  caption: >-
-    With no signal: (a) equally spaced contours of the posterior of h0 and cos ι, for one noise draw; (b) the marginal
-    posterior of cos ι, averaged over draws.
-  alt: Contours that reach furthest in h0 near cos ι = 0, beside a mean density of cos ι that peaks at 0 and is least at ±1.
+  alt:
+    - Three panels against cos ι, with a curve for each amplitude.
+    - if: covariance.strong_from_cosiota < 1
+      say: Both correlations fall towards −1 as cos ι grows.
 calibration_pp:
   label: B
   notebook: calibration
   caption: >-
-    A test of the error bars, called a P-P plot. A fraction p of the true values should fall below the posterior's
-    quantile p, and each curve shows the excess. The bands are the 1, 2 and 3σ ranges that chance allows. In (b),
+    A test of the error bars, called a P-P plot. For each level p, the true value should lie in the lowest fraction p
+    of the posterior in a fraction p of the trials. Each curve is the fraction found minus p, and so should stay near zero. The bands are the 1, 2 and 3σ ranges that chance allows. In (b),
     “adaptive” chunks follow a changing noise level. Panel (c) has a wrong noise level, and must fail.
-  alt: In two panels the curves wander about zero within grey bands. In the third the curve leaves them far behind.
+  alt:
+    - Three panels of curves, against grey bands about zero.
+    - if: pp_student.agrees and pp_gaussian.agrees and control_fails.agrees
+      say: Only in the third does a curve leave the bands far behind.
 end_to_end_recovery:
   label: C
   notebook: end_to_end
   caption: "Left: B_k from simulated strain, with the injected signal as lines. Right: the posterior, with the injection marked."
-  alt: Noisy points that follow two slow curves over a day, beside two small sets of contours around the injected values.
+  alt: Noisy points that follow two slow curves over a day, beside two sets of contours with the injected values marked.
 end_to_end_delays:
   label: D
   notebook: end_to_end
@@ -109,7 +144,7 @@ mesh:
     The mean limit when the original code's rule for the cumulative distribution is applied on a mesh in h0 that starts
     at zero. The mesh behind the paper's Fig. 1 is not known, so every one that we tried is shown. In the shaded
     region the mesh also cuts off the posterior.
-  alt: Two panels of the mean limit against the end of the mesh. Each curve is an arch below the value with no mesh; several cross 10.8.
+  alt: Two panels of the mean limit against the end of the mesh. Each curve is for one number of nodes, and a band marks 10.8.
 audit:
   label: F
   notebook: audit
@@ -123,19 +158,19 @@ calibration_noise:
   caption: >-
     (a, b) Student-t against the Gaussian likelihood with one σ, taken from the median or the r.m.s., in noise that drifts
     or has glitches. (c) The limit for each chunk length, relative to knowing every σ_k.
-  alt: Student-t keeps 90% coverage with narrow intervals, where each Gaussian choice loses one or the other.
+  alt: Three panels of points with error bars, for each analysis's coverage and width, and for each length of chunk.
 calibration_declination:
   label: H
   notebook: calibration
   caption: The mean limit against declination. The lines are the inverse r.m.s. antenna pattern, with one common scale.
-  alt: Points with error bars for three sites, each following its curve. Those of G1 and H1 fall towards the pole; that of L1 is nearly level.
+  alt: Points with error bars for three sites, each with a curve. The curves of G1 and H1 fall towards the pole; that of L1 is nearly level.
 uncertain_phase:
   label: I
   notebook: uncertain_phase
   caption: >-
     The cost of an uncertain frequency, on simulated noise. (a) The posterior of h0 for one draw, with a known phase and
     marginalised over N independent templates in frequency. (b) The 95% limit against N, over the mean limit for a known phase.
-  alt: Posteriors of h0 that widen as the number of templates grows, beside a limit that rises slowly with its logarithm.
+  alt: Posteriors of h0 for a known phase and for two numbers of templates, beside the limit against that number.
 o1_crab:
   label: J
   notebook: o1
@@ -152,7 +187,7 @@ coherence:
   caption: >-
     (a) A signal in both H1 and L1, and (b) the same signal in H1 alone, as an instrumental line might be. The odds are
     those of one coherent signal against noise or an unrelated signal in each detector.
-  alt: On the left the two detectors' posteriors overlap. On the right H1's peaks away from zero and L1's at zero.
+  alt: Two panels, each with the posteriors of h0 from H1, from L1 and from both.
 end_to_end_stages:
   label: M
   notebook: end_to_end

@@ -14,7 +14,7 @@ figures.
 
 #captioned(
   1,
-  [The paper's main numbers, and ours. #story.table_note],
+  [The paper's main numbers, and ours. #notation(story.table_note)],
   ruled-table(story.table.first(), story.table.slice(1)),
 )
 

@@ -1,6 +1,7 @@
 #import "results.typ": *
 
 #let title = [\[Re\] Bayesian estimation of pulsar parameters from gravitational wave data]
+#let has-real-data = "o1" in notebooks and "validation" in notebooks.o1.tables
 #set document(title: title, author: "The cwbayes developers", date: none)
 #set page(paper: "a4", margin: (x: 2.5cm, y: 2.4cm), numbering: "1")
 #set text(size: 10.5pt, lang: "en", region: "gb")
@@ -18,10 +19,14 @@
 The cwbayes developers #h(1fr) cwbayes #results.version, seed #parameter("sensitivity", "seed")
 
 #block(fill: luma(245), inset: 9pt, width: 100%)[
-  *Abstract.* #story.summary *#story.verdict* #story.evidence The main differences are that our mean upper limit is
-  #value("sensitivity", "percent_excess_student", 0)% above the paper's, and that two of its statements about correlated
-  parameters depend on the star's orientation. Outside its results, we correct some misprints, and a remark that one timing
-  correction can be neglected. One command, `make`, repeats all of our simulations.
+  *Abstract.* #story.summary *#story.verdict* #story.evidence
+  #if graded("sensitivity", "qualified") and raw-value("sensitivity", "percent_excess") > 0 [
+    Our mean upper limit is #value("sensitivity", "percent_excess", 0)% above the paper's.
+  ]
+  #if graded("covariance", "qualified") and graded("covariance_width", "qualified") [
+    Two of its statements about correlated parameters depend on the star's orientation.
+  ]
+  #story.other_findings One command, `make`, repeats all of our simulations.
 ]
 
 #include "introduction.typ"
@@ -31,13 +36,19 @@ The cwbayes developers #h(1fr) cwbayes #results.version, seed #parameter("sensit
 
 = Conclusion
 
-*#story.verdict* The method can be rebuilt from its text, given the corrections of @corrections and the choices of
-@choices, and we found no fault in the method itself. Averaged over the sky and three sites, the mean upper limit is
-#fixed(claim("sensitivity_student").ours, 1) $sqrt(S_n\/T)$ with the Student-t likelihood and chunks of 30. The Einstein delay cannot be neglected.
+*#story.verdict*
+#if story.replicates [
+  The method can be rebuilt from its text, given the corrections of @corrections and the choices of @choices, and we found no fault in
+  the method itself.
+]
+Averaged over the sky and the sites, the mean upper limit is #fixed(claim("sensitivity_coefficient").ours, 1) $sqrt(S_n\/T)$ with
+#likelihood-of("sensitivity").
+#if graded("einstein_delay", "contradicted") [The Einstein delay cannot be neglected.]
 
 To check our work, read the page in `notebooks/walkthrough/one_page.ipynb`, which sets its code beside the paper's equations. Then run `make` in a copy of the cwbayes repository. It needs Python 3.11 to 3.13, installs the rest, and takes a few minutes. `make verify` then compares your numbers
 with ours, and `make verify SEED=7` does so with fresh noise. The file `report.html` links each statement to its figure,
 notebook, function and test.
+#if not has-real-data [The command `make o1` adds a section on real LIGO data @gwosc to this report.]
 
 #counter(heading).update(0)
 #set heading(numbering: "A.1", supplement: [Appendix])
@@ -46,8 +57,9 @@ notebook, function and test.
 #include "statements.typ"
 #include "coefficient.typ"
 #include "extensions.typ"
-#include "real_data.typ"
+#if has-real-data { include "real_data.typ" }
 
+#place.flush()
 = Provenance
 
 #block(breakable: false, {

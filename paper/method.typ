@@ -49,11 +49,12 @@ Earth's position comes from JPL's ephemerides @de421 @de405 @ephemerides.
 
 == Choices that the paper leaves open <choices>
 
-/ Source and site: The paper does not give the sky position or the detector behind Figures 2 to 6. We use the position of
-  PSR J1939+2134, the method's first target @s1, except in Figure 2(b), which samples the whole sky. Where there is one detector, it is #parameter("modulation", "detector").
-/ Likelihood: The paper does not say which one its simulations use. We use Student-t, with chunks of
-  #parameter("sensitivity", "chunk") samples. For the sensitivity we give the Gaussian result too.
-/ Chunk boundaries: In Figure 4, our chunks start where the noise changes level. The paper's result needs this, because a
-  chunk that mixes both levels counts as loud throughout.
+/ Source and site: The paper does not give the sky position or the detector behind Figures 2 to 6. Our default is the position of
+  PSR J1939+2134, the method's first target @s1. Figure 2(b) samples the whole sky. This run has a declination of
+  #fixed(given("modulation", "dec_rad"), 2) rad, with #parameter("modulation", "detector") in Figure 4 and #parameter("covariance", "detector") in Figures 5 and 6.
+/ Likelihood: The paper does not say which one its simulations use, and gives no length for a chunk. Our default is Student-t with chunks of
+  30 samples, as in the authors' surviving code @original-code. For the sensitivity we give both likelihoods.
+/ Chunk boundaries: With Student-t, Figure 4 needs chunks that start where the noise changes level, because a chunk that mixes
+  both levels counts as loud throughout. So a chunk's length must divide 30. The Gaussian likelihood has no chunks, and needs no such care.
 / Single draws: Figures 2, 5 and 6 each show one random draw of the noise, which nobody can repeat. We show the first draw
   that our seed gives, and test the paper's statements on many more.

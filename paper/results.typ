@@ -6,6 +6,11 @@
 #let claim(id) = results.claims.at(id)
 #let story = results.story
 
+// A sentence about a result is either computed, or is written only if a test like these holds.
+#let agrees(id) = claim(id).verdict == "agrees"
+#let disagrees(id) = claim(id).verdict == "disagrees"
+#let graded(id, ..grades) = statements.find(entry => entry.id == id).grade in grades.pos()
+
 // A displayed equation, with the number that it has in the paper.
 #let original(number, body) = math.equation(block: true, numbering: _ => [(#number)], body)
 
@@ -42,20 +47,24 @@
 #let value(notebook, name, decimals) = fixed(raw-value(notebook, name), decimals)
 #let percent(id, decimals: 0) = [#fixed(100 * claim(id).ours, decimals)%]
 #let percent-value(notebook, name) = [#fixed(100 * raw-value(notebook, name), 0)%]
-#let parameter(notebook, name) = [#notebooks.at(notebook).parameters.at(name)]
+#let given(notebook, name) = notebooks.at(notebook).parameters.at(name)
+#let parameter(notebook, name) = [#given(notebook, name)]
+#let is-gaussian(notebook) = given(notebook, "likelihood") == "gaussian"
+#let likelihood-of(notebook) = if is-gaussian(notebook) [the Gaussian likelihood] else [the Student-t likelihood and chunks of #parameter(notebook, "chunk")]
 
 // The report sits in the results folder, beside the executed notebooks.
 #let notebook-link(name) = box(link("notebooks/" + name + ".ipynb", raw(name + ".ipynb")))
 #let made-by(name) = if name != "audit" [Notebook: #notebook-link(name).]
 #let fig(stem) = link(label(stem))[Figure~#results.figures.at(stem).label]
 
-// A figure of figures.yaml, with the notebook that made it. It does not float, so it follows its introduction.
-#let result-figure(stem, width: 100%) = {
+// A figure of figures.yaml, with the notebook that made it. It floats, so that it leaves no gap.
+#let result-figure(stem, width: 100%, placement: auto) = {
   let entry = results.figures.at(stem)
   [#figure(
     image(stem + ".pdf", width: width, alt: entry.alt),
     caption: [*Figure #entry.label.* #notation(entry.caption) #made-by(entry.notebook)],
     numbering: none,
+    placement: placement,
   )#label(stem)]
 }
 
@@ -63,7 +72,7 @@
   table.cell(breakable: false, cell)
 }
 
-#let ruled-table(header, rows, columns: none, size: 9pt, gap: 2.6pt) = {
+#let ruled-table(header, rows, columns: none, size: 9pt, gap: 2.6pt, title: ()) = {
   set text(size: size)
   set par(justify: false, leading: 0.45em)
   table(
@@ -71,7 +80,7 @@
     align: left,
     stroke: none,
     inset: (x: 4pt, y: gap),
-    table.header(table.hline(), ..header.map(strong), table.hline(stroke: 0.5pt)),
+    table.header(..title, table.hline(), ..header.map(strong), table.hline(stroke: 0.5pt)),
     ..rows.flatten().map(unbroken),
     table.hline(),
   )

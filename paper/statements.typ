@@ -39,23 +39,20 @@ factors, but it gives only the second.
   *Table 3.* Each checkable statement of the paper, in our words. A number after ± is the standard error of our simulation.
 ])
 
-#let rows = ()
+// Each kind of statement has a table of its own, whose header cannot be stranded at the foot of a page.
 #for (heading, group) in results.statements_by_kind {
-  rows.push((table.cell(colspan: 5, fill: luma(240), strong(heading)),))
-  for entry in group {
-    rows.push((
+  ruled-table(
+    ([Section], [The paper says], [We find], [What would fail], [Grade]),
+    group.map(entry => (
       [#entry.section, #entry.place],
       notation(entry.statement),
       notation(entry.finding),
       notation(entry.would_fail),
       entry.grade,
-    ))
-  }
+    )),
+    title: (table.cell(colspan: 5, fill: luma(240), strong(heading)),),
+    columns: (1.45cm, 1fr, 1.5fr, 1fr, 1.75cm),
+    size: 8pt,
+    gap: 3.6pt,
+  )
 }
-#ruled-table(
-  ([Section], [The paper says], [We find], [What would fail], [Grade]),
-  rows,
-  columns: (1.45cm, 1fr, 1.35fr, 1fr, auto),
-  size: 8pt,
-  gap: 3.6pt,
-)

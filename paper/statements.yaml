@@ -7,11 +7,12 @@
 #   tests             The claims that test it as written. All must agree for "reproduced".
 #   weaker            The claims that test a weaker form. If a test fails and all these agree, it is "qualified",
 #                     and the finding then begins with `qualification`.
-#   in_short          For a result with a weaker form: what differed, for a reader who has not seen the paper.
+#   in_short          What differed, for a reader who has not seen the paper: for a result with a weaker form, or a
+#                     remark that is contradicted.
 #   single_draw       True if the paper's numbers come from one noise draw, so that "inconclusive" is the best grade.
 #   related           Claims that are shown with it, and decide nothing.
-#   finding           Our numbers. {claim} is a claim's value, {claim:%} that in per cent, {claim:.2f} that without
-#                     its error, and {notebook[name]:.2f} one of a notebook's values.
+#   finding           Our numbers. Like `qualification` and `in_short`, it must be true of any run. So each of its
+#                     sentences is computed or has a condition, as workflow/scripts/sentences.py describes.
 #   would_fail        The result that would have contradicted it.
 #   code, test        The function that it exercises, and that function's independent test.
 #   slip              For a misprint or a slip of wording: the correction.
@@ -67,7 +68,7 @@
   statement: The parallax is significant for the closest sources, and only for those.
   tests: [parallax_loss, parallax_far]
   weaker: [parallax_phase, parallax_far]
-  qualification: It matters in principle, but not for any known pulsar.
+  qualification: It matters in principle, but not for any known pulsar. The paper claims no particular loss.
   finding: >-
     The closest pulsars are about 100 pc away. There, leaving it out for a year loses {parallax_loss:%} of the
     amplitude at 1284 Hz. It costs 5% only within {end_to_end[parallax_matters_within_pc]:.0f} pc.
@@ -115,6 +116,7 @@
   title: the unimportance of the Einstein delay
   statement: The Einstein delay does not significantly affect searches.
   tests: [einstein_loss]
+  in_short: We also contradict its remark that one timing correction, the Einstein delay, does not matter.
   finding: >-
     Its amplitude is {end_to_end[einstein_amplitude_ms]:.2f} ms. For PSR J1939+2134, leaving it out loses up to
     {end_to_end[einstein_percent_lost_in_ten_days]:.0f}% of the amplitude in ten days, and
@@ -207,9 +209,12 @@
   title: the variance stated before Eq. 19
   statement: Each part of B_k has the variance σ²/2, which gives Eq. 19.
   tests: [variance_of_parts]
-  finding: >-
-    Eq. 19 implies a variance of {variance_of_parts:.2f} σ². With σ²/2, the first 66% limit of Section V C would be
-    {modulation[case_1_with_half_variance]:.3f}, where the paper has 0.095.
+  finding:
+    - Eq. 19 implies a variance of {variance_of_parts:.2f} σ².
+    - if: limit_66_case_1.agrees
+      say: >-
+        With σ²/2, the first 66% limit of Section V C would be {modulation[case_1_with_half_variance]:.3f}, where the
+        paper has 0.095.
   would_fail: A variance under Eq. 19 other than σ²/2, by over 0.001 σ².
   code: cwbayes.simulation.heterodyned.simulate
   test: tests/model/test_simulation.py::test_noise_has_sigma_in_each_part
@@ -277,15 +282,26 @@
   title: the coefficient 10.8 of Eq. 26
   statement: >-
     The mean 95% limit is 10.8 √(Sn/T). It varies by ±0.2 from one detector's site to another.
-  tests: [sensitivity_student, sensitivity_site_range, sensitivity_scaling]
+  tests: [sensitivity_coefficient, sensitivity_site_range, sensitivity_scaling]
   weaker: [sensitivity_rough, sensitivity_rough_gaussian, sensitivity_site_range, sensitivity_scaling]
-  related: [sensitivity_exact, sensitivity_mean, sensitivity_gaussian, sensitivity_G1, sensitivity_H1, sensitivity_L1]
+  related:
+    - sensitivity_student
+    - sensitivity_exact
+    - sensitivity_mean
+    - sensitivity_gaussian
+    - sensitivity_G1
+    - sensitivity_H1
+    - sensitivity_L1
   qualification: >-
-    It agrees to 2 or 3%, but that difference is beyond the paper's sampling error of about 0.05.
-  in_short: >-
-    Our mean upper limit is {sensitivity[percent_excess_student]:.0f}% above the paper's
-    ({sensitivity[percent_excess_gaussian]:.0f}% if the noise level is known). That is small, but more than chance
-    allows. The cause may be a coarse sum in the authors' surviving code.
+    Our mean differs by {sensitivity[percent_excess]:+.0f}%, which is beyond the paper's sampling error of about
+    {sensitivity[paper_error]:.2f}.
+  in_short:
+    - if: sensitivity.percent_excess < 0
+      say: Our mean upper limit is {sensitivity_coefficient:.2f}, which is below the paper's by more than chance allows.
+    - if: sensitivity.percent_excess > 0
+      say: >-
+        Our mean upper limit is {sensitivity[percent_excess]:.0f}% above the paper's, which is more than chance allows.
+        The authors' surviving code adds up probability in coarse steps. That lowers a limit, and may be the cause.
   finding: >-
     We find {sensitivity_student:.2f} if the noise level is estimated from the data (the Student-t likelihood), and
     {sensitivity_exact:.2f} if it is known (the Gaussian likelihood). The paper does not say which it used. Our
@@ -321,10 +337,13 @@
   title: unequal detectors
   statement: With very different sensitivities, the network reduces to its best detector.
   tests: [network_unequal, network_unequal_trend]
-  finding: >-
-    Adding a detector that is 2, 5, 10 or 20 times noisier changes a limit by {network[percent_change_at_ratio_2]:.0f}%,
-    {network[percent_change_at_ratio_5]:.0f}%, {network[percent_change_at_ratio_10]:.0f}% or
-    {network[percent_change_at_ratio_20]:.0f}% on average. So “very different” must mean a ratio of over five.
+  finding:
+    - >-
+      Adding a detector that is 2, 5, 10 or 20 times noisier changes a limit by {network[percent_change_at_ratio_2]:.0f}%,
+      {network[percent_change_at_ratio_5]:.0f}%, {network[percent_change_at_ratio_10]:.0f}% or
+      {network[percent_change_at_ratio_20]:.0f}% on average.
+    - if: network.percent_change_at_ratio_5 > 5
+      say: So “very different” must mean a ratio of over five.
   would_fail: A change that does not fall as the ratio grows, or one of over 5% at a ratio of ten.
   code: cwbayes.inference.sums.combine
   test: tests/compendium/test_measures.py::test_a_network_of_unequal_detectors_matches_the_plain_product
@@ -350,11 +369,14 @@
   statement: One noise draw gave limits of 0.15, 0.16, 0.18 and 0.13 singly, and 0.08 jointly.
   single_draw: true
   tests: [network_G1, network_H1, network_H2, network_L1, network_average, network_joint]
-  finding: >-
-    One draw cannot be repeated, but these limits are plausible. The paper's four single limits average 0.155, and
-    {network[percent_average_below_paper]:.0f}% of our draws are as low. For its joint limit,
-    {network[percent_joint_below_paper]:.0f}% are as low. Our means are {network_average:.3f} singly and
-    {network_joint:.3f} jointly.
+  finding:
+    - One draw cannot be repeated.
+    - if: grade.network_limits == "inconclusive" and given.network.trials >= 200
+      say: But these limits are plausible.
+    - >-
+      The paper's four single limits average 0.155, and {network[percent_average_below_paper]:.0f}% of our draws are
+      as low. For its joint limit, {network[percent_joint_below_paper]:.0f}% are as low. Our means are
+      {network_average:#.3g} singly and {network_joint:#.2g} jointly.
   would_fail: Any of the limits, or their average, outside the central 99% of our draws.
   figure: fig2_network
   code: cwbayes.inference.analysis.infer
@@ -383,11 +405,11 @@
     it is 0.047 and 0.019, which is 2.02 and 5.05 times lower.
   tests: [limit_66_case_1, limit_66_case_2, limit_66_case_3, narrowing_case_2, narrowing_case_3]
   finding: >-
-    We find {limit_66_case_1:.3f}, {limit_66_case_2:.3f} and {limit_66_case_3:.3f}, with ratios of
-    {narrowing_case_2} and {narrowing_case_3}. The paper names no source or detector, so we chose PSR J1939+2134 and
-    H1. Other choices would put the first limit between {modulation[case_1_lowest_elsewhere]:.2f} and
-    {modulation[case_1_highest_elsewhere]:.2f}, and would leave the ratios alone.
-  would_fail: A limit or a ratio further from the paper's than its rounding and its own sampling error allow, 11 to 16%.
+    We find {limit_66_case_1:#.2g}, {limit_66_case_2:#.2g} and {limit_66_case_3:#.2g}, with ratios of
+    {narrowing_case_2} and {narrowing_case_3}. The paper names no source or detector. This run has
+    {given[modulation][detector]}, and a declination of {given[modulation][dec_rad]:.2f} rad. Other choices would put the first
+    limit between {modulation[case_1_lowest_elsewhere]:#.2g} and {modulation[case_1_highest_elsewhere]:#.2g}.
+  would_fail: A limit or a ratio further from the paper's than its rounding and its own sampling error allow.
   figure: fig4_noise_posteriors
   code: cwbayes.simulation.heterodyned.alternating_sigma
   test: tests/compendium/test_planted_errors.py::test_sigma_wrong_by_root_two_contradicts_the_limits_in_changing_noise
@@ -419,16 +441,24 @@
     - correlation_h0_cosiota
     - correlation_h0_cosiota_louder
     - correlation_h0_cosiota_inclined
-  qualification: >-
-    It holds from about cos ι = 0.3 upwards. For the paper's example, ψ and φ0 are only moderately correlated on
-    average.
-  in_short: >-
-    The paper calls polarisation and phase strongly correlated. They are for most tilts. But in its own example,
-    whose star is nearly edge-on, we find only a moderate correlation on average.
+  qualification:
+    - It does not hold on average for the paper's example.
+    - if: covariance.strong_from_cosiota < 1
+      say: It holds from cos ι = {covariance[strong_from_cosiota]:g} upwards. For a negative cos ι, both correlations change sign.
+  in_short:
+    - if: correlation_psi_phi0.disagrees
+      say: >-
+        The paper calls polarisation and phase strongly correlated. In its own example, whose star is nearly edge-on,
+        we find that on average they are not.
+    - if: correlation_h0_abs_cosiota.disagrees
+      say: The paper calls amplitude and tilt strongly correlated. In its own example, we find that on average they are not.
+    - if: covariance.strong_from_cosiota < 0.5
+      say: For most tilts the correlations are as large as it says.
   finding: >-
-    For that example, at our source and site, the mean correlation of h0 with |cos ι| is {correlation_h0_abs_cosiota},
-    and that of ψ with φ0 is {correlation_psi_phi0}. At the most favourable source and site, the latter is
-    {covariance[favourable_psi_phi0]:.2f} ± {covariance[favourable_psi_phi0_error]:.2f}. For a louder signal with cos ι = 0.7 they are
+    For that example, at our source and site, the mean correlation of h0 is {correlation_h0_cosiota} with cos ι, and
+    {correlation_h0_abs_cosiota} with |cos ι|, which we grade. That of ψ with φ0 is {correlation_psi_phi0}, and at about the most
+    favourable source and site it is {covariance[favourable_psi_phi0]:.2f} ± {covariance[favourable_psi_phi0_error]:.2f}. For
+    h0 = 1 and cos ι = 0.7, the two that we grade are
     {correlation_h0_abs_cosiota_inclined} and {correlation_psi_phi0_inclined}.
   would_fail: >-
     It is not reproduced if either mean correlation is weaker than −0.5 for the paper's example. It is contradicted
@@ -445,15 +475,23 @@
   statement: The covariance with cos ι contributes strongly to the width of h0, even at a fairly high signal-to-noise ratio.
   tests: [explained, explained_louder]
   weaker: [explained_inclined]
-  qualification: >-
-    It holds for the paper's faint example, but not for a loud signal from a star that is nearly edge-on.
-  in_short: >-
-    The paper says that the unknown tilt makes the amplitude much less certain, even for a loud signal. We find one
-    exception: a loud signal from a star that is nearly edge-on.
+  qualification:
+    - if: explained.agrees
+      say: It holds for the paper's faint example.
+    - if: explained.disagrees
+      say: It does not hold for the paper's faint example.
+    - if: explained_louder.disagrees
+      say: It does not hold for a loud signal from a star that is nearly edge-on.
+  in_short:
+    - The paper says that the unknown tilt makes the amplitude much less certain, even for a loud signal.
+    - if: explained_louder.disagrees
+      say: "We find an exception: a loud signal from a star that is nearly edge-on."
+    - if: explained.disagrees
+      say: We do not find that for its own faint example.
   finding: >-
     Knowing cos ι would remove {explained:.0%} of the variance of h0 for the paper's example. It would remove
-    {explained_louder:.0%} for the same signal ten times louder, and {explained_inclined:.0%} for a loud signal with
-    cos ι = 0.7.
+    {explained_louder:.0%} for the same signal ten times louder, and {explained_inclined:.0%} for
+    h0 = 1 and cos ι = 0.7.
   would_fail: >-
     It is not reproduced if under 25% is removed for the paper's example, or for the same ten times louder. It is
     contradicted if that is also true for cos ι = 0.7.
@@ -471,7 +509,7 @@
   related: [no_signal_prior]
   finding: >-
     The correlation of h0 with |cos ι| is {no_signal_correlation}. The paper attributes it largely to the uniform
-    prior on h0. We do not grade that explanation, but a log-uniform prior does weaken the correlation, to
+    prior on h0. We do not grade that explanation. With a log-uniform prior the correlation is
     {covariance[log_prior_correlation]:.2f}.
   would_fail: A mean correlation with |cos ι| above −0.1.
   figure: fig6_covariance_no_signal

@@ -1,5 +1,5 @@
 # The replication in brief. The README, `make`, both reports and the site all tell it
-# from this file, in this order. Fields in braces are numbers, as in statements.yaml.
+# from this file, in this order. Fields in braces are numbers: see workflow/scripts/sentences.py.
 
 summary: >-
   A spinning neutron star with a bump on it should send out a steady gravitational wave.
@@ -24,14 +24,18 @@ audit:
 
 table:
   - [Where, What is measured, Paper, Ours]
-  - [Eq. 26, "Mean upper limit, relative to the noise", "10.8", "{sensitivity_student:.2f}"]
+  - [Eq. 26, "Mean upper limit, relative to the noise", "10.8", "{sensitivity_coefficient:.2f}"]
   - [Fig. 2, "Gain in sensitivity from four detectors", "about 2", "{network_gain:.2f}"]
   - - Fig. 4
     - Upper limits in three kinds of noise
     - 0.095, 0.047, 0.019
-    - "{limit_66_case_1:.3f}, {limit_66_case_2:.3f}, {limit_66_case_3:.3f}"
+    - "{limit_66_case_1:#.2g}, {limit_66_case_2:#.2g}, {limit_66_case_3:#.2g}"
   - - Fig. 5
     - Mean correlation of amplitude and tilt
+    - strong
+    - "{correlation_h0_cosiota:.2f}"
+  - - Fig. 5
+    - The same, ignoring the sense of spin
     - strong
     - "{correlation_h0_abs_cosiota:.2f}"
   - - Fig. 5
@@ -40,13 +44,16 @@ table:
     - "{correlation_psi_phi0:.2f}"
 
 table_note: >-
-  Tilt is the angle of the star's spin axis to our line of sight. Polarisation and phase
-  are the wave's orientation and starting point. We count −0.5 to −1 as strong.
+  Tilt is measured by cos ι, where ι is the angle of the star's spin axis to our line of sight.
+  Its sign is the sense of spin, so ignoring that means using |cos ι|, which is what we grade.
+  Polarisation and phase are the wave's orientation and starting point. We count −0.5 to −1 as
+  strong. Both signed correlations change sign if the star spins the other way.
 
-# What differed is each result's `in_short`, from statements.yaml, and then this.
-other_findings: >-
-  Outside its results, we found {misprints} misprints, and {remarks} remarks that misjudge
-  how much a correction matters. None of these changes a result.
+# What differed is each result's `in_short`, from statements.yaml, and then these. A remark
+# on the method that is contradicted gets its own `in_short`, if it has one.
+other_findings:
+  misprints: Outside its results, we found {count} misprints, which change no result.
+  remark: This run contradicts {title}.
 
 # What a reader needs for the figures.
 symbols: >-

@@ -292,7 +292,10 @@ class SiteChecks:
             page.goto((checkout.results / "report.html").as_uri())
             for statement in checkout.statements():
                 text = page.inner_text(f"#statement-{statement['id']}")
-                assert statement["grade"] in text.lower()
+                is_misprint = statement["kind"] == "misprint"
+                assert text.startswith(
+                    "misprint" if is_misprint else statement["grade"]
+                )
             for figure in checkout.results.glob("figures/*.png"):
                 assert page.locator(f"#figure-{figure.stem} img").is_visible()
             assert page.evaluate(BROKEN_IMAGES) == []

@@ -10,6 +10,7 @@ REPORT_INPUTS = [
     "paper/figures.yaml",
     "paper/story.yaml",
     "workflow/scripts/story.py",
+    "workflow/scripts/sentences.py",
     "workflow/scripts/report_data.py",
     "workflow/scripts/provenance.py",
 ]
@@ -18,6 +19,7 @@ REPORT_INPUTS = [
 rule claims:
     input:
         "paper/statements.yaml",
+        "workflow/scripts/sentences.py",
         numbers=NUMBERS,
         script="workflow/scripts/gather.py",
     output:

@@ -16,7 +16,6 @@ from cwbayes.compendium.statements import KINDS
 from gather import (
     all_claims,
     by_id,
-    captioned_figures,
     our_checks,
     read_figures,
     read_numbers,
@@ -67,14 +66,6 @@ def test_the_verdict_follows_from_the_grades_of_the_results(claim, verdict, word
     story = tell_story(with_verdict(claim, verdict))
     assert words in story.verdict
     assert ("None is contradicted" in story.evidence) == (words != "do not replicate")
-
-
-def test_a_caption_calls_a_draw_untypical_only_if_it_is():
-    numbers = copy.deepcopy(REFERENCE)
-    for share, is_untypical in ((9, True), (50, False)):
-        numbers["network"]["values"]["percent_joint_above_example"] = share
-        caption = captioned_figures(numbers)["fig2_network"]["caption"]
-        assert ("untypical" in caption) == is_untypical
 
 
 @pytest.mark.parametrize("statement", STATEMENTS, ids=lambda statement: statement.id)

@@ -51,11 +51,13 @@ def test_the_usual_run_is_preferred_to_the_stored_one(named_run, tmp_path, capsy
     shutil.copytree(named_run / "numbers", tmp_path / "numbers")
     compare(named_run, REFERENCE)
     printed = capsys.readouterr().out
-    assert all(f"No {noun} differs" in printed for noun in ("setting", "grade", "number"))
+    assert all(
+        f"No {noun} differs" in printed for noun in ("setting", "grade", "number")
+    )
 
 
 def test_an_unknown_run_is_refused_with_the_names_of_the_others(named_run):
-    with pytest.raises(InputError, match="has no results.*The runs are: <b>my"):
+    with pytest.raises(InputError, match=r"has no results.*The runs are: <b>my"):
         compare(named_run.parent / "other", REFERENCE)
 
 

@@ -199,6 +199,18 @@ def test_the_pdf_gives_the_same_verdict_and_ends_with_its_references(checkout):
 
 
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs Poppler's pdftotext")
+def test_the_reports_claim_no_agreement_that_so_few_trials_cannot_show(checkout):
+    assert "Each curve is an average over 10 draws" in checkout.pdf_text()
+    for text in (checkout.pdf_text(), checkout.page()):
+        for words in (
+            "land beside",
+            "almost no weight, as the paper says",
+            "so a corr",
+        ):
+            assert words not in text.lower()
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs Poppler's pdftotext")
 def test_the_pdf_the_page_and_each_numbers_file_say_what_made_them(checkout):
     for text in (checkout.pdf_text(), checkout.page()):
         assert "unknown, since this is not a git checkout" in text

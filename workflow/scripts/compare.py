@@ -17,6 +17,7 @@ from gather import (
     all_claims,
     by_id,
     displayed,
+    grades_of,
     read_figures,
     read_numbers,
     read_statements,
@@ -49,7 +50,9 @@ def _usual_run(results: Path, reference: Path, notebooks: set[str]) -> Run:
     numbers = _numbers_in(results / "numbers")
     if notebooks <= numbers.keys():
         return Run(f"the usual run, in {results}/", numbers, results / "figures")
-    description = f"our stored run, in {reference}/, since {results}/ lacks these results"
+    description = (
+        f"our stored run, in {reference}/, since {results}/ lacks these results"
+    )
     return Run(description, _numbers_in(reference), PICTURES)
 
 
@@ -94,23 +97,15 @@ def changed_numbers(usual: Numbers, ours: Numbers) -> Table:
     return rows
 
 
-def _grades(numbers: Numbers) -> dict[str, str]:
-    """Grade each statement whose claims are all among these numbers, by its title."""
-    verdicts = {claim["id"]: claim["verdict"] for claim in all_claims(numbers)}
-    return {
-        statement.title: shown_grade(statement.kind, statement.grade(verdicts))
-        for statement in read_statements()
-        if {*statement.tests, *statement.weaker} <= verdicts.keys()
-    }
-
-
 def changed_grades(usual: Numbers, ours: Numbers) -> Table:
     """List each statement whose grade differs."""
-    before = _grades(usual)
+    before, after = grades_of(usual), grades_of(ours)
     rows = [["Statement", "Usual", "This run"]]
-    for title, grade in _grades(ours).items():
-        if before.get(title, grade) != grade:
-            rows.append([title, before[title], grade])
+    for statement in read_statements():
+        grades = [run[statement.id] for run in (before, after) if statement.id in run]
+        if len(set(grades)) == 2:
+            shown = [shown_grade(statement.kind, grade) for grade in grades]
+            rows.append([statement.title, *shown])
     return rows
 
 

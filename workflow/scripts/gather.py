@@ -12,7 +12,6 @@ Usage: gather.py CLAIMS_FILE STATEMENTS_FILE NUMBERS_FILE...
 import json
 import sys
 from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -21,9 +20,17 @@ import yaml
 from cwbayes._atomic import write_files
 from cwbayes._guard import run_guarded
 from cwbayes.compendium.claims import NOT_COMPARABLE, with_uncertainty
-from cwbayes.compendium.statements import CONTRADICTED, KINDS, MISPRINT, QUALIFIED, Statement
+from cwbayes.compendium.statements import (
+    CONTRADICTED,
+    GRADES,
+    KINDS,
+    MISPRINT,
+    QUALIFIED,
+    Statement,
+)
 from cwbayes.errors import InputError
 from cwbayes.io.source import check_version
+from sentences import QuotedClaim, written
 
 PAPER = Path(__file__).resolve().parents[2] / "paper"
 
@@ -39,14 +46,13 @@ AUDIT = "audit"
 # The newest format of a numbers file that this module can read.
 _NEWEST_FORMAT_VERSION = 2
 
-# A smaller percentage is quoted as this bound.
-_SMALLEST_PERCENTAGE = 0.01
+# What a reader is told of each grade. statements.json calls a misprint "contradicted".
+SHOWN_GRADES = GRADES | {
+    MISPRINT: "It fails as printed, through a slip that changes no result."
+}
 
-# A fraction with a smaller error is quoted without the error.
-_SMALLEST_QUOTED_ERROR = 1e-4
-
-# A noise draw is untypical if a smaller percentage of the draws are as extreme.
-_UNTYPICAL_PERCENT = 25
+# The entries of a figure in paper/figures.yaml that may speak of the results.
+_FIGURE_TEXTS = ("plain", "caption", "remark", "alt")
 
 
 def read_json(path: Path) -> Any:
@@ -109,49 +115,35 @@ def displayed(claim: Entry) -> Entry:
     return claim | {"paper_text": paper_text, "ours_text": ours_text}
 
 
-@dataclass(frozen=True)
-class _QuotedValue:
-    """A claim's value and error, as a field in the text of a statement's finding.
-
-    In that text ``{claim_id}`` gives the value with its error, and ``{claim_id:%}``
-    gives the same as a percentage. Any other format, such as ``{claim_id:.2f}``,
-    applies to the value alone.
-    """
-
-    value: float
-    error: float
-
-    def __format__(self, style: str) -> str:
-        if not style:
-            return with_uncertainty(self.value, self.error)
-        if style != "%":
-            return format(self.value, style)
-
-        percentage = 100 * self.value
-        if percentage < _SMALLEST_PERCENTAGE:
-            return f"under {_SMALLEST_PERCENTAGE}%"
-        if self.error < _SMALLEST_QUOTED_ERROR:
-            to_two_figures = float(f"{percentage:.2g}")
-            return f"{to_two_figures:g}%"
-        return f"({with_uncertainty(percentage, 100 * self.error)})%"
+def grades_of(numbers: Numbers) -> dict[str, str]:
+    """Grade each statement whose claims are all among these numbers, by its id."""
+    verdicts = {claim["id"]: claim["verdict"] for claim in all_claims(numbers)}
+    return {
+        statement.id: statement.grade(verdicts)
+        for statement in read_statements()
+        if {*statement.tests, *statement.weaker} <= verdicts.keys()
+    }
 
 
-def quotable_fields(numbers: Numbers) -> dict[str, Any]:
-    """Return what a finding can quote: each notebook's values, and each claim."""
-    fields = {notebook: record["values"] for notebook, record in numbers.items()}
+def facts_of(numbers: Numbers) -> dict[str, Any]:
+    """Return what a text can quote or test. sentences.py describes the names."""
+    facts = {notebook: record["values"] for notebook, record in numbers.items()}
+    facts["given"] = {name: record["parameters"] for name, record in numbers.items()}
+    facts["grade"] = grades_of(numbers)
     for claim in all_claims(numbers):
-        fields[claim["id"]] = _QuotedValue(claim["ours"], claim["uncertainty"])
-    return fields
+        quoted = QuotedClaim(claim["ours"], claim["uncertainty"], claim["verdict"])
+        facts[claim["id"]] = quoted
+    return facts
 
 
-def _finding(statement: Statement, grade: str, fields: dict[str, Any]) -> str:
+def _finding(statement: Statement, grade: str, facts: dict[str, Any]) -> str:
     """Return a statement's finding with its numbers, after any caveat on its grade."""
     caveats = {
         QUALIFIED: statement.qualification,
-        NOT_COMPARABLE: "These numbers are for other parameters.",
+        NOT_COMPARABLE: "These numbers are not for the paper's experiment.",
     }
-    caveat = caveats.get(grade, "")
-    finding = statement.finding.format_map(fields)
+    caveat = written(caveats.get(grade, ""), facts)
+    finding = written(statement.finding, facts)
     return f"{caveat} {finding}".strip()
 
 
@@ -160,24 +152,22 @@ def graded(numbers: Numbers) -> list[Entry]:
 
     The entries still lack the key "cell", which needs the executed notebooks.
     """
-    verdicts = {}
     notebook_of_claim = {}
     for notebook, record in numbers.items():
         for claim in record["claims"]:
-            verdicts[claim["id"]] = claim["verdict"]
             notebook_of_claim[claim["id"]] = notebook
-    fields = quotable_fields(numbers)
+    facts = facts_of(numbers)
 
     entries = []
     for statement in read_statements():
-        grade = statement.grade(verdicts)
+        grade = facts["grade"][statement.id]
         notebook = notebook_of_claim[statement.tests[0]]
 
         # A run may leave out a detector site, and then has no claim about that site.
         roles = {
             claim_id: role
             for claim_id, role in statement.roles.items()
-            if claim_id in verdicts
+            if claim_id in notebook_of_claim
         }
         entry = {
             "id": statement.id,
@@ -187,7 +177,7 @@ def graded(numbers: Numbers) -> list[Entry]:
             "title": statement.title,
             "statement": statement.statement,
             "grade": grade,
-            "finding": _finding(statement, grade, fields),
+            "finding": _finding(statement, grade, facts),
             "would_fail": statement.would_fail,
             "claims": list(roles),
             "roles": roles,
@@ -223,22 +213,18 @@ def by_kind(statements: list[Entry]) -> dict[str, list[Entry]]:
 
 
 def captioned_figures(numbers: Numbers) -> dict[str, Entry]:
-    """Return the entry of each figure that was drawn, with its caption completed.
-
-    A figure of one noise draw gains a remark if few of the other draws are like it.
-    """
-    fields = quotable_fields(numbers)
+    """Return the entry of each figure that was drawn, with its words for this run."""
+    facts = facts_of(numbers)
     figures = {}
     for stem, figure in read_figures().items():
         record = numbers.get(figure["notebook"])
         if record is None or stem not in record["figures"]:
             continue
 
-        untypical = figure.pop("untypical", None)
-        figure["remark"] = ""
-        if untypical and record["values"][untypical["share"]] < _UNTYPICAL_PERCENT:
-            figure["remark"] = untypical["remark"].format_map(fields)
-            figure["caption"] += f" {figure['remark']}"
+        figure.setdefault("remark", "")
+        for key in figure.keys() & _FIGURE_TEXTS:
+            figure[key] = written(figure[key], facts)
+        figure["caption"] = f"{figure['caption']} {figure['remark']}".strip()
         figures[stem] = figure
     return figures
 

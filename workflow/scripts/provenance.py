@@ -1,7 +1,6 @@
 """Where a result came from: the commit, any changes to it, and the software."""
 
 import importlib.metadata
-
 import platform
 import subprocess
 from dataclasses import dataclass

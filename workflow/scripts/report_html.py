@@ -16,6 +16,9 @@ from gather import Entry
 
 WALKTHROUGH = Path("notebooks/walkthrough/one_page.ipynb")
 
+# The label of a cell that is folded away. Such cells hold remarks, with their tests.
+_FOLDED_CODE = "The tests behind these remarks"
+
 # A notebook's headings go this many levels down, to sit under the page's own.
 _HEADING_SHIFT = 2
 _HEADING_TAG = re.compile(r"<(?P<slash>/?)h(?P<level>[1-4])")
@@ -106,6 +109,8 @@ def notebook_cells(notebook: Path, figures: dict[str, Entry]) -> list[Cell]:
             html = _NOTEBOOK_LINK.sub(r'href="#notebook-\g<name>"', html)
         else:
             html = highlighted(cell.source)
+            if "hide-input" in cell.metadata.get("tags", []):
+                html = f"<details><summary>{_FOLDED_CODE}</summary>{html}</details>"
 
         outputs = cell.get("outputs", [])
         for output in outputs:

@@ -19,7 +19,8 @@ from cwbayes.compendium.statements import (
     RESULT,
     Statement,
 )
-from gather import AUDIT, PAPER, Numbers, all_claims, quotable_fields, read_statements
+from gather import AUDIT, PAPER, Numbers, facts_of, read_statements
+from sentences import written
 
 # The outcome of a statement about one noise draw, if nothing contradicts it.
 _SINGLE_DRAW = "single draw"
@@ -30,8 +31,8 @@ _COUNT_WORDS = {
     QUALIFIED: ("holds in a weaker form", "hold in a weaker form"),
     CONTRADICTED: ("is contradicted", "are contradicted"),
     _SINGLE_DRAW: (
-        "quotes one random simulation that nobody can repeat",
-        "quote single random simulations that nobody can repeat",
+        "cannot be tested sharply, because it comes from a single draw of random noise",
+        "cannot be tested sharply, because they come from single draws of random noise",
     ),
     INCONCLUSIVE: ("is inconclusive", "are inconclusive"),
     NOT_COMPARABLE: ("is not comparable", "are not comparable"),
@@ -49,7 +50,8 @@ class Story:
     audit: str  # empty for results from before there was an audit
     table: list[list[str]]  # the first row is the header
     table_note: str
-    differences: list[str]
+    differences: list[str]  # the last is the next field
+    other_findings: str
     symbols: str
 
 
@@ -79,25 +81,29 @@ def _count_in_words(outcomes: Counter[str]) -> str:
     return sentence if outcomes[CONTRADICTED] else f"{sentence} None is contradicted."
 
 
-def _differences(
-    grades: list[tuple[Statement, str]], other_findings: str, fields: dict[str, Any]
-) -> list[str]:
-    """Return a sentence or two for each result that differed, and one for the rest."""
-    differences = []
-    other_kinds = []
-    for statement, grade in grades:
-        if grade not in (QUALIFIED, CONTRADICTED):
-            continue
-        if statement.kind != RESULT:
-            other_kinds.append(statement.kind)
-        elif grade == QUALIFIED:
-            differences.append(statement.in_short.format_map(fields))
-        else:
-            differences.append(f"This run contradicts {statement.title}.")
+def _other_findings(grades: list[tuple[Statement, str]], words: dict[str, str]) -> str:
+    """Count the misprints, and name each remark on the method that is contradicted."""
+    failed = [statement for statement, grade in grades if grade == CONTRADICTED]
+    misprints = sum(statement.kind == MISPRINT for statement in failed)
+    sentences = [words["misprints"].format(count=misprints)]
+    for statement in failed:
+        if statement.kind not in (RESULT, MISPRINT):
+            named = words["remark"].format(title=statement.title)
+            sentences.append(statement.in_short or named)
+    return " ".join(map(str, sentences))
 
-    misprints = other_kinds.count(MISPRINT)
-    remarks = len(other_kinds) - misprints
-    return [*differences, other_findings.format(misprints=misprints, remarks=remarks)]
+
+def _differences(
+    grades: list[tuple[Statement, str]], facts: dict[str, Any]
+) -> list[str]:
+    """Return a sentence or two for each result that differed."""
+    differences = []
+    for statement, grade in grades:
+        if statement.kind == RESULT and grade == QUALIFIED:
+            differences.append(written(statement.in_short, facts))
+        elif statement.kind == RESULT and grade == CONTRADICTED:
+            differences.append(f"This run contradicts {statement.title}.")
+    return differences
 
 
 def _rounded_up(value: float) -> str:
@@ -124,9 +130,8 @@ def _audit_sentence(numbers: Numbers, words: dict[str, str]) -> str:
 def tell_story(numbers: Numbers) -> Story:
     """Return the story of the run that gave these numbers."""
     words = yaml.safe_load((PAPER / "story.yaml").read_text("utf-8"))
-    fields = quotable_fields(numbers)
-    verdicts = {claim["id"]: claim["verdict"] for claim in all_claims(numbers)}
-    grades = [(statement, statement.grade(verdicts)) for statement in read_statements()]
+    facts = facts_of(numbers)
+    grades = [(one, facts["grade"][one.id]) for one in read_statements()]
     outcomes = Counter(
         _outcome(statement, grade)
         for statement, grade in grades
@@ -135,8 +140,9 @@ def tell_story(numbers: Numbers) -> Story:
 
     table = []
     for row in words["table"]:
-        table.append([cell.format_map(fields).replace("-", "−") for cell in row])
+        table.append([written(cell, facts).replace("-", "−") for cell in row])
 
+    other_findings = _other_findings(grades, words["other_findings"])
     verdict_key = _verdict_key(outcomes)
     return Story(
         replicates=verdict_key == "replicates",
@@ -146,6 +152,7 @@ def tell_story(numbers: Numbers) -> Story:
         audit=_audit_sentence(numbers, words["audit"]),
         table=table,
         table_note=words["table_note"],
-        differences=_differences(grades, words["other_findings"], fields),
+        differences=[*_differences(grades, facts), other_findings],
+        other_findings=other_findings,
         symbols=words["symbols"],
     )

@@ -3,7 +3,7 @@
 import textwrap
 from pathlib import Path
 
-from cwbayes.compendium.statements import tally
+from cwbayes.compendium.statements import MISPRINT, tally
 from cwbayes.display.formats import text_table
 from gather import (
     AUDIT,
@@ -60,7 +60,10 @@ def print_claims(results: Path) -> None:
     statements = read_graded(results)
 
     for heading, group in by_kind(statements).items():
-        print(f"\n{heading}. {tally(statement['grade'] for statement in group)}")
+        grades = [statement["grade"] for statement in group]
+        print(
+            f"\n{heading}." if MISPRINT in grades else f"\n{heading}. {tally(grades)}"
+        )
         print(_statements_table(group, claims))
     print()
     print(_claims_table(our_checks(claims.values()), "our own checks (not counted)"))

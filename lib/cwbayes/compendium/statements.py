@@ -39,6 +39,10 @@ KINDS = {
 }
 
 
+# Words about the results: a string, or sentences that may each have a condition.
+Text = str | Sequence[str | Mapping[str, str]]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Statement:
     """One entry of paper/statements.yaml, whose header describes the fields.
@@ -56,10 +60,10 @@ class Statement:
     tests: Sequence[str]
     weaker: Sequence[str] = ()
     related: Sequence[str] = ()
-    qualification: str = ""
-    in_short: str = ""
+    qualification: Text = ""
+    in_short: Text = ""
     single_draw: bool = False
-    finding: str
+    finding: Text
     would_fail: str
     figure: str | None = None
     code: str
