@@ -220,27 +220,27 @@ def survey(ln_l: Function) -> tuple[float, float]:
 
 
 def posterior(
-    ln_l: Function, psi_mid: float = 0, phi0_mid: float = np.pi, extra_cells: int = 0
+    ln_l: Function, psi_mid: float = 0, phi0_mid: float = np.pi, extra: int = 0
 ) -> Posterior:
     """Eq. 14: the posterior is the prior times the likelihood, normalised.
 
     The prior is uniform in h0, in cos ι from -1 to 1, in ψ from -π/4 to π/4, and in φ0
     from 0 to 2π. Adding π/2 to ψ and π to φ0 gives the same signal. So those two ranges
-    may have their middles anywhere, which changes their correlation but no limit. That
-    correlation also needs more cells than a limit does, and ``extra_cells`` adds them.
+    may have their middles anywhere, which changes their correlation but no limit.
+    A correlation needs more cells than a limit, so ``extra`` adds some to each axis.
     """
     h0_max, snr = survey(ln_l)
     if not snr < 30:
         raise TooLoudError(f"The signal-to-noise ratio is {snr:.0f}, and not under 30.")
 
     # A louder signal has a narrower peak, and so gets more cells along each axis. We
-    # found these counts by trial: they make a limit good to better than 0.5%.
-    h0 = midpoints(h0_max / 2, h0_max, round(20 + snr))
-    psi = midpoints(psi_mid, np.pi / 2, round(6 + 2 * snr) + extra_cells)
-    phi0 = midpoints(phi0_mid, 2 * np.pi, round(4 + 3 * snr) + extra_cells)
+    # found these counts by trial: on a day of data or more, a limit is good to 0.5%.
+    h0 = midpoints(h0_max / 2, h0_max, round(20 + snr) + extra)
+    psi = midpoints(psi_mid, np.pi / 2, round(6 + 2 * snr) + extra)
+    phi0 = midpoints(phi0_mid, 2 * np.pi, round(4 + 3 * snr) + extra)
 
     # The peak is narrowest at cos ι = 0. Gauss-Legendre cells on each side crowd there.
-    nodes, widths = np.polynomial.legendre.leggauss(round(8 + 1.5 * snr))
+    nodes, widths = np.polynomial.legendre.leggauss(round(8 + 1.5 * snr + extra / 2))
     cos_iota = np.append(nodes - 1, nodes + 1) / 2
     cos_iota_widths = np.append(widths, widths) / 2
 
@@ -261,10 +261,10 @@ def marginal_h0(post: Posterior) -> tuple[Array, Array]:
     h0 = np.ravel(post.grid.h0)
     density = post.probability.sum(axis=(1, 2, 3)) / (h0[1] - h0[0])
 
-    # The density's logarithm is smooth, so a spline fills in the curve from zero up.
-    ln_density = CubicSpline(h0, np.log(density + 1e-300))
+    # The density's logarithm is a smooth function of h0², so a spline fills it in.
+    ln_density = CubicSpline(h0**2, np.log(density + 1e-300))
     fine_h0 = np.linspace(0, h0[-1], 2001)
-    return fine_h0, np.exp(ln_density(fine_h0))
+    return fine_h0, np.exp(ln_density(fine_h0**2))
 
 
 def upper_limit(h0: Array, density: Array, credibility: float = 0.95) -> float:

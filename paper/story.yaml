@@ -20,6 +20,7 @@ audit:
   agrees: >-
     A separate one-page program, given the same data in {trials} of our trials, matches our
     limits to {limits}% and our correlations to {correlations}.
+  unresolved: Its grid was too coarse for {count} more.
   disagrees: A separate one-page program, given the same data, does not match our results.
 
 table:

@@ -185,5 +185,12 @@ def test_sources_spread_evenly_in_declination_are_caught(monkeypatch):
 @pytest.mark.slow
 def test_signals_too_loud_for_the_page_are_counted_apart(audited):
     findings = audited("covariance", h0=5.0)  # the example with `loud_h0` stays faint
-    assert (findings["fig5"].trials, findings["fig5"].too_loud) == (1, 3)
+    assert (findings["fig5"].trials, findings["fig5"].unresolved) == (1, 3)
     assert findings["fig6"].trials > 0
+
+
+@pytest.mark.slow
+def test_the_library_is_not_blamed_where_the_page_disagrees_with_itself(audited):
+    """With chunks of 31, only the last chunk is quiet, and so it outweighs the rest."""
+    finding = audited("modulation", chunk=31, days=10, trials=4)["fig4"]
+    assert finding.agrees and finding.unresolved > 0

@@ -154,6 +154,15 @@ def test_the_limit_of_a_half_normal_likelihood(credibility):
     assert limit == pytest.approx(expected, rel=1e-4, abs=0)
 
 
+def test_the_limit_of_a_narrow_peak():
+    def ln_l(a):
+        h0 = np.broadcast_arrays(*a)[0]
+        return -((h0 - 15) ** 2) / 2
+
+    limit = page.upper_limit(*page.marginal_h0(page.posterior(ln_l)))
+    assert limit == pytest.approx(stats.norm.ppf(0.95, loc=15), rel=1e-4)
+
+
 def test_the_prior_is_uniform_in_cos_iota_and_a_correlation_has_its_closed_form():
     """With h0 = 10 + x + a unit normal, and x uniform in ±1, r = √(1/3) / √(4/3)."""
 

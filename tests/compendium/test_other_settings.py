@@ -57,7 +57,7 @@ def random_settings(notebook, seed):
         schemas |= SECTIONS["target"]["properties"]
     settings = {name: draw(name, schema, rng) for name, schema in schemas.items()}
 
-    for name in settings.keys() & {"h0", "loud_h0"}:
+    for name in sorted(settings.keys() & {"h0", "loud_h0"}):
         settings[name] = settings["sigma"] * float(rng.choice(AMPLITUDES_OVER_SIGMA))
     # Two seeds must cover both of each pair.
     for name in sorted(settings.keys() & {"likelihood", "h0_prior"}):

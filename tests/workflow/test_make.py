@@ -234,7 +234,7 @@ def test_the_audit_checks_each_figure_that_has_an_analysis(checkout):
     limits = dict.fromkeys(["fig1", "fig2", "fig4"], 0.005)
     assert tolerances == limits | {"fig5": 0.02, "fig6": 0.02}
     for entry in audit.values():
-        assert entry["trials"] == 2
+        assert (entry["trials"], entry["unresolved"]) == (2, 0)
         assert 0 < entry["worst_difference"] < entry["tolerance"]
 
 

@@ -20,9 +20,9 @@ from pathlib import Path
 import numpy as np
 
 import audit_simulator as simulator
-from audit_findings import FIGURES, Finding, Measure, figure_finding
+from audit_findings import FIGURES, Finding, Measure, figure_finding, page_answer
 from audit_plot import plot_differences
-from audit_trials import Trial, by_page, read_trials
+from audit_trials import Trial, read_trials
 from build_figures import draft_folder, publish
 from cwbayes._guard import run_guarded
 from cwbayes.compendium.results import Results
@@ -40,7 +40,7 @@ _CAPTION = (
 def _analysed(trials: Sequence[Trial], cores: int) -> Iterator[dict[str, float] | None]:
     """Yield the page's numbers for each trial, in order."""
     if cores == 1:
-        yield from map(by_page, trials)
+        yield from map(page_answer, trials)
         return
 
     # Each worker is to use one core, so it must start afresh with these settings.
@@ -48,7 +48,7 @@ def _analysed(trials: Sequence[Trial], cores: int) -> Iterator[dict[str, float] 
         os.environ[f"{variable}_NUM_THREADS"] = "1"
     pool = ProcessPoolExecutor(cores, multiprocessing.get_context("spawn"))
     try:
-        yield from pool.map(by_page, trials)
+        yield from pool.map(page_answer, trials)
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -95,8 +95,8 @@ def _table(findings: dict[str, Finding]) -> list[list[str]]:
     rows = [["What is compared", "Trials", "Worst difference", "Allowed"]]
     for finding in findings.values():
         trials = str(finding.trials)
-        if finding.too_loud:
-            trials += f" ({finding.too_loud} too loud for the page)"
+        if finding.unresolved:
+            trials += f" (and {finding.unresolved} that the page cannot resolve)"
         worst = finding.measure.text(finding.worst) if finding.trials else "–"
         allowed = finding.measure.text(finding.measure.value)
         rows.append([finding.subject, trials, worst, allowed])
@@ -125,7 +125,7 @@ def _audit_json(figures: dict[str, Finding]) -> str:
             "worst_difference": finding.worst,
             "tolerance": finding.measure.value,
             "worst_case": finding.worst_case,
-            "too_loud": finding.too_loud,
+            "unresolved": finding.unresolved,
         }
         for key, finding in figures.items()
     }
@@ -143,6 +143,7 @@ def _record(draft: Path, findings: dict[str, Finding]) -> None:
     results.values(
         fewest_trials=min(finding.trials for finding in figures.values()),
         all_trials=sum(finding.trials for finding in figures.values()),
+        unresolved=sum(finding.unresolved for finding in figures.values()),
         worst_limit_percent=100 * worst_of(Measure.FRACTION),
         worst_correlation=worst_of(Measure.CORRELATION),
     )

@@ -6,7 +6,7 @@ from enum import Enum
 
 import numpy as np
 
-from audit_trials import Trial
+from audit_trials import Trial, by_page
 from cwbayes._arrays import Array
 
 
@@ -16,6 +16,10 @@ class Measure(Enum):
     FRACTION = 0.005
     CORRELATION = 0.02
     STANDARD_ERRORS = 5.0
+
+    def difference(self, value: float, reference: float) -> float:
+        """Measure how far a number lies above another."""
+        return value / reference - 1 if self is Measure.FRACTION else value - reference
 
     def text(self, difference: float) -> str:
         """Write a difference of this kind, to two figures."""
@@ -45,7 +49,7 @@ class Finding:
     trials: int
     differences: Array
     worst_case: str = ""  # which trial and number differed most
-    too_loud: int = 0  # further trials, which the page could not analyse
+    unresolved: int = 0  # further trials, for which the page's grid was too coarse
 
     @property
     def worst(self) -> float:
@@ -58,28 +62,52 @@ class Finding:
         return self.worst <= self.measure.value
 
 
+def _largest_difference(
+    first: dict[str, float], second: dict[str, float], measure: Measure
+) -> float:
+    """Compare each number in ``first`` with its namesake in ``second``."""
+    differences = [measure.difference(first[name], second[name]) for name in first]
+    return float(np.abs(differences).max())
+
+
+def page_answer(trial: Trial) -> dict[str, float] | None:
+    """Return the page's numbers for a trial, or None if its grid cannot resolve it.
+
+    The page's grid is too coarse for a loud signal, and for data in which one short
+    chunk outweighs all the rest. So before we blame the library for a difference, we
+    ask the page again with a finer grid. Its two answers must agree with each other.
+    """
+    _, measure = FIGURES[trial.figure]
+    usual = by_page(trial)
+    if not usual or _largest_difference(trial.numbers, usual, measure) <= measure.value:
+        return usual
+
+    finer = by_page(trial, extra_cells=8)
+    assert finer is not None  # the signal is no louder than before
+    has_moved = _largest_difference(usual, finer, measure) > measure.value / 2
+    return None if has_moved else finer
+
+
 def figure_finding(
-    figure: str, trials: Sequence[Trial], by_page: Sequence[dict[str, float] | None]
+    figure: str, trials: Sequence[Trial], answers: Sequence[dict[str, float] | None]
 ) -> Finding:
     """Compare the library's numbers for a figure's trials with the page's."""
     subject, measure = FIGURES[figure]
     differences = {}
-    for trial, page_numbers in zip(trials, by_page, strict=True):
+    for trial, page_numbers in zip(trials, answers, strict=True):
         if page_numbers is None:
             continue
         for name, value in trial.numbers.items():
-            difference = value - page_numbers[name]
-            if measure is Measure.FRACTION:
-                difference /= page_numbers[name]
+            difference = measure.difference(value, page_numbers[name])
             differences[f"{name} in {trial.name}"] = difference
 
     sizes = np.abs(list(differences.values()))
-    too_loud = by_page.count(None)
+    unresolved = answers.count(None)
     return Finding(
         subject,
         measure,
-        trials=len(trials) - too_loud,
+        trials=len(trials) - unresolved,
         differences=np.array(list(differences.values())),
         worst_case=list(differences)[sizes.argmax()] if differences else "",
-        too_loud=too_loud,
+        unresolved=unresolved,
     )

@@ -54,12 +54,13 @@ def read_trials(results: Path, notebook: str) -> list[Trial]:
 
 
 class Settings(NamedTuple):
-    """What the page needs to know of a notebook's parameters."""
+    """What the page needs to know of a notebook's parameters, and of its own grid."""
 
     likelihood: str
     chunk: int
     prior: Prior
     sigma: float
+    extra_cells: int  # along each axis of the page's grid
     psi: float = 0.0  # the angles of Fig. 5's injection, in radians
     phi0: float = np.pi
 
@@ -79,7 +80,9 @@ def _limit(
     data_sets: Sequence[HeterodynedData], settings: Settings, credibility: float = 0.95
 ) -> float:
     ln_l = _ln_likelihood(data_sets, settings)
-    h0, density = one_page.marginal_h0(one_page.posterior(ln_l))
+    h0, density = one_page.marginal_h0(
+        one_page.posterior(ln_l, extra=settings.extra_cells)
+    )
     if settings.prior.h0 == "uniform":
         return one_page.upper_limit(h0, density, credibility)
 
@@ -92,17 +95,21 @@ def _limit(
 def _with_log_uniform_prior(
     found: one_page.Posterior, h0_min: float
 ) -> one_page.Posterior:
-    """Reweight the page's cells in h0, so that sums over them have the prior 1/h0.
+    """Give the page's posterior the prior 1/h0.
 
-    The cells are too wide to follow that prior. But all else is smooth in h0, so each
-    cell's weight is the integral, over ln h0, of a spline that is 1 in that cell alone.
+    Its first cells in h0 are too wide to follow that prior, so we split them. A spline
+    gives ln L in the new cells, since at fixed angles it is nearly a parabola in h0.
     """
     h0 = np.ravel(found.grid.h0)
-    log_spaced = np.geomspace(h0_min, h0[-1], 2001)
-    splines = CubicSpline(h0, np.eye(len(h0)))(log_spaced)
-    weights = np.trapezoid(splines, np.log(log_spaced), axis=0)
-    probability = found.probability * weights[:, None, None, None]
-    return found._replace(probability=probability / probability.sum())
+    upper_edges = h0 + h0[0]
+    edges = np.append(np.geomspace(h0_min, upper_edges[4], 40), upper_edges[5:])
+    new_h0 = (edges[1:] + edges[:-1]) / 2
+
+    ln_probability = CubicSpline(h0, np.log(found.probability + 1e-300))(new_h0)
+    prior = np.diff(np.log(edges))
+    probability = np.exp(ln_probability) * prior[:, None, None, None]
+    grid = found.grid._replace(h0=new_h0[:, None, None, None])
+    return found._replace(probability=probability / probability.sum(), grid=grid)
 
 
 def _fig1(data: HeterodynedData, settings: Settings) -> dict[str, float]:
@@ -132,7 +139,9 @@ def _fig4(cases: list[HeterodynedData], settings: Settings) -> dict[str, float]:
 def _correlations(data: HeterodynedData, settings: Settings) -> dict[str, float]:
     """The measures of Figs. 5 and 6, with ψ and φ0 centred on the injection."""
     ln_l = _ln_likelihood([data], settings)
-    found = one_page.posterior(ln_l, settings.psi, settings.phi0, extra_cells=6)
+    found = one_page.posterior(
+        ln_l, settings.psi, settings.phi0, extra=6 + settings.extra_cells
+    )
     if settings.prior.h0 == "log-uniform":
         found = _with_log_uniform_prior(found, settings.prior.h0_min)
     h0, cos_iota, psi, phi0 = found.grid
@@ -166,7 +175,7 @@ def _data_cells(notebook: str, parameters_json: str) -> dict[str, Any]:
     return run_cells(notebook, json.loads(parameters_json), only_tag="data")
 
 
-def by_page(trial: Trial) -> dict[str, float] | None:
+def by_page(trial: Trial, extra_cells: int = 0) -> dict[str, float] | None:
     """Return the page's numbers for a trial, or None if its signal is too loud."""
     variables = _data_cells(trial.notebook, json.dumps(trial.parameters))
     seed = np.random.SeedSequence(trial.seed, spawn_key=trial.spawn_key)
@@ -174,6 +183,6 @@ def by_page(trial: Trial) -> dict[str, float] | None:
 
     given = {name: variables[name] for name in Settings._fields if name in variables}
     try:
-        return _ANALYSES[trial.figure](data, Settings(**given))
+        return _ANALYSES[trial.figure](data, Settings(**given, extra_cells=extra_cells))
     except one_page.TooLoudError:
         return None

@@ -81,7 +81,9 @@ def _count_in_words(outcomes: Counter[str]) -> str:
     return sentence if outcomes[CONTRADICTED] else f"{sentence} None is contradicted."
 
 
-def _other_findings(grades: list[tuple[Statement, str]], words: dict[str, str]) -> str:
+def _other_findings(
+    grades: list[tuple[Statement, str]], words: dict[str, str], facts: dict[str, Any]
+) -> str:
     """Count the misprints, and name each remark on the method that is contradicted."""
     failed = [statement for statement, grade in grades if grade == CONTRADICTED]
     misprints = sum(statement.kind == MISPRINT for statement in failed)
@@ -89,8 +91,8 @@ def _other_findings(grades: list[tuple[Statement, str]], words: dict[str, str]) 
     for statement in failed:
         if statement.kind not in (RESULT, MISPRINT):
             named = words["remark"].format(title=statement.title)
-            sentences.append(statement.in_short or named)
-    return " ".join(map(str, sentences))
+            sentences.append(written(statement.in_short, facts) or named)
+    return " ".join(sentences)
 
 
 def _differences(
@@ -120,11 +122,14 @@ def _audit_sentence(numbers: Numbers, words: dict[str, str]) -> str:
     values = numbers[AUDIT]["values"]
     if numbers[AUDIT]["disagreements"]:
         return words["disagrees"]
-    return words["agrees"].format(
+    sentence = words["agrees"].format(
         trials=round(values["all_trials"]),
         limits=_rounded_up(values["worst_limit_percent"]),
         correlations=_rounded_up(values["worst_correlation"]),
     )
+    if values["unresolved"]:
+        sentence += " " + words["unresolved"].format(count=round(values["unresolved"]))
+    return sentence
 
 
 def tell_story(numbers: Numbers) -> Story:
@@ -142,7 +147,7 @@ def tell_story(numbers: Numbers) -> Story:
     for row in words["table"]:
         table.append([written(cell, facts).replace("-", "−") for cell in row])
 
-    other_findings = _other_findings(grades, words["other_findings"])
+    other_findings = _other_findings(grades, words["other_findings"], facts)
     verdict_key = _verdict_key(outcomes)
     return Story(
         replicates=verdict_key == "replicates",
