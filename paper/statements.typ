@@ -12,7 +12,7 @@ definitions, opinions and statements about other work. Each statement has one or
 Where the paper gives a number, we allow for its rounding and for the central 99% of its own sampling error. Where the paper
 uses words, we had to choose numbers:
 
-#align(center, ruled-table(
+#align(center, block(breakable: false, ruled-table(
   ([The paper's word], [Our reading]),
   (
     ([about], [within 10%]),
@@ -23,7 +23,7 @@ uses words, we had to choose numbers:
     ([occasionally], [in under a quarter of the draws]),
     ([skewed], [a skewness of the deciles above 0.1]),
   ),
-))
+)))
 
 We knew the results when we chose these readings. So Table 3 gives our numbers too, for readers who would draw the lines
 elsewhere.
