@@ -37,7 +37,7 @@ fig2_network:
       say: Its joint posterior peaks away from zero, which looks like a detection, but it is pure noise.
     - if: network.percent_joint_above_example < 25
       say: >-
-        We show the first draw that our seed gave, and it is untypical. For the same source, only
+        We show the first draw that our seed gave, and it is untypical. At this place on the sky, only
         {network[percent_joint_above_example]:.0f}% of draws give so high a joint limit.
   alt: Five posteriors of h0 from one draw, beside five violin plots on which the paper's values are marked.
 fig3_noise_series:

@@ -453,7 +453,7 @@
     - if: correlation_h0_abs_cosiota.disagrees
       say: The paper calls amplitude and tilt strongly correlated. In its own example, we find that on average they are not.
     - if: covariance.strong_from_cosiota < 0.5
-      say: For most tilts the correlations are as large as it says.
+      say: The weaker form that holds is that both pairs are strongly correlated at most tilts.
   finding: >-
     For that example, at our source and site, the mean correlation of h0 is {correlation_h0_cosiota} with cos ι, and
     {correlation_h0_abs_cosiota} with |cos ι|, which we grade. That of ψ with φ0 is {correlation_psi_phi0}, and at about the most

@@ -25,10 +25,10 @@ audit:
 
 table:
   - [Where, What is measured, Paper, Ours]
-  - [Eq. 26, "Mean upper limit, relative to the noise", "10.8", "{sensitivity_coefficient:.2f}"]
+  - [Eq. 26, "Mean 95% upper limit, relative to the noise", "10.8", "{sensitivity_coefficient:.2f}"]
   - [Fig. 2, "Gain in sensitivity from four detectors", "about 2", "{network_gain:.2f}"]
   - - Fig. 4
-    - Upper limits in three kinds of noise
+    - 66% upper limits in three kinds of noise
     - 0.095, 0.047, 0.019
     - "{limit_66_case_1:#.2g}, {limit_66_case_2:#.2g}, {limit_66_case_3:#.2g}"
   - - Fig. 5
@@ -46,9 +46,9 @@ table:
 
 table_note: >-
   Tilt is measured by cos ι, where ι is the angle of the star's spin axis to our line of sight.
-  Its sign is the sense of spin, so ignoring that means using |cos ι|, which is what we grade.
-  Polarisation and phase are the wave's orientation and starting point. We count −0.5 to −1 as
-  strong. Both signed correlations change sign if the star spins the other way.
+  The sign of cos ι gives the sense of spin. We judge the paper by |cos ι|, which ignores that.
+  Polarisation and phase are the wave's orientation and starting point. We count a size of over
+  0.5 as strong. Both signed correlations change sign if the star spins the other way.
 
 # What differed is each result's `in_short`, from statements.yaml, and then these. A remark
 # on the method that is contradicted gets its own `in_short`, if it has one.

@@ -62,7 +62,7 @@ def test_every_condition_names_things_that_exist():
     [
         ("network", "values", "example_density_at_zero", 0.88, "peaks away from zero"),
         ("network", "values", "percent_joint_above_example", 50, "so high a joint"),
-        ("covariance", "values", "strong_from_cosiota", 1, "For most tilts"),
+        ("covariance", "values", "strong_from_cosiota", 1, "at most tilts"),
         ("covariance", "parameters", "loud_cosiota", 0, "that is less edge-on"),
         ("modulation", "parameters", "trials", 30, "over 100 draws"),
         ("modulation", "parameters", "detector", "L1", "This run has H1"),
