@@ -26,11 +26,10 @@ else:
 
     rule all:
         input:
-            f"{RESULTS}/audit.json",
-            f"{RESULTS}/claims.json",
-            f"{RESULTS}/statements.json",
-            f"{RESULTS}/paper.pdf",
-            f"{RESULTS}/report.html",
+            rules.audit.output,
+            rules.claims.output,
+            rules.paper.output,
+            rules.report_page.output,
             [getattr(rules, notebook).output for notebook in FIGURES],
         message:
             "Everything is up to date"

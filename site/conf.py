@@ -38,6 +38,7 @@ myst_dmath_double_inline = True
 myst_heading_anchors = 4
 nb_execution_mode = "off"  # the notebooks carry their outputs
 nb_merge_streams = True
+nb_render_markdown_format = "myst"  # so that a printed remark may hold maths
 nb_code_prompt_show = "Show the solution"
 nb_code_prompt_hide = "Hide the solution"
 

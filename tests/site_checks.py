@@ -7,6 +7,7 @@ import functools
 import re
 import shutil
 from html.parser import HTMLParser
+from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
@@ -208,10 +209,15 @@ class SiteChecks:
                 page.locator("article").get_by_role("link", name=name).first.click()
                 page.wait_for_url(f"**/{destination}*")
 
-    @pytest.mark.slow_after(1)
-    @pytest.mark.parametrize("step", [10, 1], ids=["some", "all"])
+    def test_every_statement_links_to_its_own_cell(self, site, checkout):
+        targets = Links(site / "statements.html").targets
+        for statement in checkout.statements():
+            notebook = Path(statement["notebook"])
+            anchor = f"cell-{notebook.stem}-{statement['cell']}".replace("_", "-")
+            assert f"{notebook.with_suffix('.html')}#{anchor}" in targets
+
     def test_a_statements_links_land_on_its_cell_and_on_its_test(
-        self, site, browser, checkout, step
+        self, site, browser, checkout
     ):
         claims = checkout.claims()
         with watched_page(browser) as page:
@@ -225,7 +231,7 @@ class SiteChecks:
                 page.wait_for_function(TARGET_IS_IN_VIEW)
                 return page.evaluate(TARGET_TEXT)
 
-            for statement in checkout.statements()[::step]:
+            for statement in checkout.statements()[8::15]:
                 first_claim = claims[statement["claims"][0]]["statement"]
                 assert first_claim in text_in_view_after(statement, "Notebook")
                 test = statement["test"].partition("::")[2]

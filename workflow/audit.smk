@@ -12,9 +12,10 @@ rule audit:
     output:
         kept_outputs("numbers/audit.json", "audit.json"),
         figure_outputs("audit"),
+        success_mark("audit"),
     log:
         f"{RESULTS}/logs/audit.log",
-    threads: workflow.cores
+    threads: core_count()
     resources:
         mem_mb=2000,
         runtime=120,

@@ -4,7 +4,7 @@ sensitivity: { trials: 90, points: 8 }
 mesh: { points: 2 }
 network: { trials: 12 }
 modulation: { trials: 10, extra_trials: 0 }
-covariance: { trials: 6, scan_trials: 2 }
+covariance: { trials: 6, scan_trials: 2, loud_h0: 0.4 } # the page is slow on a louder one
 audit: { trials: 2 }
 formulas: { trials: 4 }
 calibration: { injections: 40, trials: 6, days: 2 }

@@ -24,6 +24,7 @@ rule claims:
         script="workflow/scripts/gather.py",
     output:
         kept_outputs("claims.json", "statements.json"),
+        success_mark("claims"),
     log:
         f"{RESULTS}/logs/claims.log",
     threads: 1
@@ -35,7 +36,8 @@ rule claims:
     message:
         "Grading the statements"
     shell:
-        "{params.python:q} {input.script} {output:q} {input.numbers:q} 2> {log:q}"
+        "{params.python:q} {input.script} {output[0]:q} {output[1]:q} "
+        "{input.numbers:q} 2> {log:q}"
 
 
 rule paper:
@@ -46,6 +48,7 @@ rule paper:
         script="workflow/scripts/build_paper.py",
     output:
         kept_outputs("paper.pdf"),
+        success_mark("paper"),
     log:
         f"{RESULTS}/logs/paper.log",
     threads: 1
@@ -57,7 +60,7 @@ rule paper:
     message:
         "Typesetting the replication report"
     shell:
-        "{params.python:q} {input.script} {output:q} {input.numbers:q} 2> {log:q}"
+        "{params.python:q} {input.script} {output[0]:q} {input.numbers:q} 2> {log:q}"
 
 
 rule report_page:
@@ -72,6 +75,7 @@ rule report_page:
         script="workflow/scripts/build_report.py",
     output:
         kept_outputs("report.html"),
+        success_mark("report_page"),
     log:
         f"{RESULTS}/logs/report_page.log",
     threads: 1
@@ -84,5 +88,5 @@ rule report_page:
     message:
         "Building the reviewer's page"
     shell:
-        "{params.python:q} {input.script} {output:q} {params.graph:q} "
+        "{params.python:q} {input.script} {output[0]:q} {params.graph:q} "
         "{input.numbers:q} 2> {log:q}"

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import yaml
 
+from cwbayes._machine import core_count
 from cwbayes.io.config import read_config
 
 # The notebooks that simulate their own data. Each has a section in config.yaml.
@@ -88,6 +89,15 @@ def kept_outputs(*names):
     return [update(f"{RESULTS}/{name}") for name in names]
 
 
+def success_mark(rule_name):
+    """Return an empty output that exists only if the rule's last job succeeded.
+
+    After a failure, Snakemake restores the kept outputs, and then takes them for new
+    ones. Without this mark, the next `make` would succeed with the old results.
+    """
+    return touch(f"{RESULTS}/logs/{rule_name}.done")
+
+
 def reported_picture(stem):
     """Mark a figure's PNG file as an output that `snakemake --report` shows."""
     figure = CAPTIONS[stem]
@@ -112,7 +122,7 @@ def notebook_outputs(notebook):
         outputs += kept_outputs(f"trials/{notebook}.json")
     for stem in FIGURES[notebook]:
         outputs += figure_outputs(stem)
-    return outputs
+    return [*outputs, success_mark(notebook)]
 
 
 def as_json_argument(value):

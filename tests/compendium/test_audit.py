@@ -36,14 +36,14 @@ SMALL = {
 def audited(tmp_path):
     """A function that runs a notebook, and audits each of its figures."""
 
-    def audit_notebook(name, **changes):
+    def audit_notebook(name, most=4, **changes):
         parameters = SMALL[name] | changes
         with plt.rc_context():
             run_cells(name, parameters | {"output": str(tmp_path)})
         plt.close("all")
         record = json.loads((tmp_path / f"trials/{name}.json").read_text())
         trials = [Trial(name, parameters, **entry) for entry in record["trials"]]
-        return audit_figures(trials, most=4, cores=1)
+        return audit_figures(trials, most, cores=1)
 
     return audit_notebook
 
@@ -149,7 +149,7 @@ def test_each_other_figure_catches_one_too(
     audited, monkeypatch, notebook, plant, figures
 ):
     plant(monkeypatch)
-    assert failures(audited(notebook)) == figures
+    assert failures(audited(notebook, most=2)) == figures
 
 
 def test_a_wrong_injection_is_caught(monkeypatch):

@@ -43,6 +43,12 @@ _NBGRADER_MARKER = re.compile(
     re.MULTILINE,
 )
 
+# A figure notebook folds away the code of its remarks, where a lesson folds solutions.
+_FOLDED_REMARK_PROMPTS = {
+    "code_prompt_show": "Show the tests behind these remarks",
+    "code_prompt_hide": "Hide the tests",
+}
+
 # The parts of the README that become links on the site, to pages that only it has.
 _VERDICT = re.compile(r"(?P<before><!-- story:.*?)(?P<verdict>\*\*.+?\*\*)", re.DOTALL)
 _EXPLORER_PICTURE = re.compile(
@@ -153,6 +159,7 @@ def stage_notebook(page: Path, stage: Path, executed: Path | None = None) -> str
     source = executed if executed and executed.exists() else page
     notebook = nbformat.read(source, as_version=4)
     if executed:
+        notebook.metadata["mystnb"] = _FOLDED_REMARK_PROMPTS
         notebook.cells = _with_labels(notebook.cells, page.stem)
     for cell in notebook.cells:
         _prepare_cell(cell, page, stage)
