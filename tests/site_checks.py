@@ -14,6 +14,7 @@ import pytest
 
 import cwbayes
 from browser import PHONE, chromium, scrolls_sideways, watched_page
+from gather import shown_grade
 
 # These scripts run in the page. They are quicker than Playwright's locators, which load
 # a library into each page that they are used on.
@@ -298,10 +299,8 @@ class SiteChecks:
             page.goto((checkout.results / "report.html").as_uri())
             for statement in checkout.statements():
                 text = page.inner_text(f"#statement-{statement['id']}")
-                is_misprint = statement["kind"] == "misprint"
-                assert text.startswith(
-                    "misprint" if is_misprint else statement["grade"]
-                )
+                grade = shown_grade(statement["kind"], statement["grade"])
+                assert text.startswith(grade)
             for figure in checkout.results.glob("figures/*.png"):
                 assert page.locator(f"#figure-{figure.stem} img").is_visible()
             assert page.evaluate(BROKEN_IMAGES) == []

@@ -23,8 +23,8 @@ rule claims:
         numbers=NUMBERS,
         script="workflow/scripts/gather.py",
     output:
-        kept_outputs("claims.json", "statements.json"),
         success_mark("claims"),
+        lists=kept_outputs("claims.json", "statements.json"),
     log:
         f"{RESULTS}/logs/claims.log",
     threads: 1
@@ -36,7 +36,7 @@ rule claims:
     message:
         "Grading the statements"
     shell:
-        "{params.python:q} {input.script} {output[0]:q} {output[1]:q} "
+        "{params.python:q} {input.script} {output.lists:q} "
         "{input.numbers:q} 2> {log:q}"
 
 
@@ -47,8 +47,8 @@ rule paper:
         numbers=NUMBERS,
         script="workflow/scripts/build_paper.py",
     output:
-        kept_outputs("paper.pdf"),
         success_mark("paper"),
+        pdf=kept_outputs("paper.pdf"),
     log:
         f"{RESULTS}/logs/paper.log",
     threads: 1
@@ -60,7 +60,7 @@ rule paper:
     message:
         "Typesetting the replication report"
     shell:
-        "{params.python:q} {input.script} {output[0]:q} {input.numbers:q} 2> {log:q}"
+        "{params.python:q} {input.script} {output.pdf:q} {input.numbers:q} 2> {log:q}"
 
 
 rule report_page:
@@ -74,8 +74,8 @@ rule report_page:
         numbers=NUMBERS,
         script="workflow/scripts/build_report.py",
     output:
-        kept_outputs("report.html"),
         success_mark("report_page"),
+        page=kept_outputs("report.html"),
     log:
         f"{RESULTS}/logs/report_page.log",
     threads: 1
@@ -88,5 +88,5 @@ rule report_page:
     message:
         "Building the reviewer's page"
     shell:
-        "{params.python:q} {input.script} {output[0]:q} {params.graph:q} "
+        "{params.python:q} {input.script} {output.page:q} {params.graph:q} "
         "{input.numbers:q} 2> {log:q}"

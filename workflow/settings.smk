@@ -105,7 +105,7 @@ def reported_picture(stem):
     return report(
         *kept_outputs(f"figures/{stem}.png"),
         category="The paper's figures" if is_in_paper else "Our additions",
-        labels={"figure": figure["label"], "caption": figure["caption"]},
+        labels={"figure": figure["label"], "shows": stem.replace("_", " ")},
     )
 
 
