@@ -92,9 +92,9 @@ def test_nothing_in_the_handout_holds_the_assignments_solution(handout):
         (wheel,) = [name for name in archive.namelist() if name.endswith(".whl")]
         with zipfile.ZipFile(io.BytesIO(archive.read(wheel))) as inner:
             contents += [inner.read(name) for name in inner.namelist()]
+            assert "one_page" not in " ".join(archive.namelist() + inner.namelist())
     everything = b"".join(contents)
     assert [line for line in lines if line.encode() in everything] == []
-    assert b"one_page.ipynb" not in everything
 
 
 def test_the_library_and_infer_need_nothing_from_unix(tmp_path):
