@@ -13,7 +13,7 @@ NOTEBOOKS := $(filter-out $(if $(wildcard data/o1/*),,%/o1.ipynb %/08_real_data.
 override RUN := $(value RUN)
 export RUN SET SEED PROFILE CORES CLAIMS O1_DATA SEARCH BENCH WITH
 
-GOALS := all figures audit fig1 fig2 fig3 fig4 fig5 fig6 calibration end_to_end mesh formulas uncertain_phase o1 verify compare reference
+GOALS := all figures audit robustness fig1 fig2 fig3 fig4 fig5 fig6 calibration end_to_end mesh formulas uncertain_phase o1 verify compare reference
 .PHONY: $(GOALS) help setup lab course site search lint test test-slow test-all bench notebooks lock clean
 .NOTPARALLEL:
 

@@ -22,11 +22,13 @@ else:
     include: "workflow/settings.smk"
     include: "workflow/notebooks.smk"
     include: "workflow/audit.smk"
+    include: "workflow/robustness.smk"
     include: "workflow/reports.smk"
 
     rule all:
         input:
             rules.audit.output,
+            rules.readings.output,
             rules.claims.output,
             rules.paper.output,
             rules.report_page.output,

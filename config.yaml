@@ -64,6 +64,12 @@ covariance: # Figs. 5 and 6
 audit: # the paper's figures again, by lib/one_page.py
   trials: 20 # the first of each figure's; `make audit` takes them all
 
+robustness: # the other readings of the paper, for `make robustness`
+  chunks: [60, 30, 20, 15, 10] # for Student-t; the Gaussian likelihood is always tried too
+  detectors: [G1, H1, L1]
+  # Steps of 0.25 in sin δ, through the target's. A southern source mirrors a northern one.
+  dec_rad: [0.1181, 0.3767, 0.666, 1.0509]
+
 formulas: # Sections II and IV
   trials: 30
 

@@ -1,6 +1,6 @@
 # Every figure, in reading order. Numbers are the paper's figures, and letters ours. All of it is plain text.
 #
-#   label, notebook  The figure's number or letter, and the notebook that draws it. The audit is a script, and has none.
+#   label, notebook  The figure's number or letter, and the notebook that draws it. Scripts draw those of `audit` and `readings`.
 #   caption, alt     Its caption, and a description for those who cannot see it.
 #   plain            For the paper's six: what it shows, for a reader who has not seen the paper.
 #   remark           For one noise draw: what is untypical of it. This follows both `caption` and `plain`.
@@ -130,15 +130,24 @@ end_to_end_recovery:
   notebook: end_to_end
   caption: "Left: B_k from simulated strain, with the injected signal as lines. Right: the posterior, with the injection marked."
   alt: Noisy points that follow two slow curves over a day, beside two sets of contours with the injected values marked.
-end_to_end_delays:
+robustness:
   label: D
+  notebook: readings
+  caption: >-
+    The paper's numbers under {readings[count]:.0f} readings of the paper. Each column is one reading, and the dots at the foot give its
+    choices. The shaded column is our default. A dashed line is the paper's value, or our threshold for a strong correlation. A point
+    agrees with it (blue disc), disagrees (orange cross) or cannot decide (grey ring), by the criteria of the grades. A triangle
+    disagrees, and lies beyond the panel. Bars are one standard error. This is the stored result of “make robustness”.
+  alt: A stack of panels, one for each of the paper's numbers, above a grid of dots that gives each column's likelihood, detector and declination.
+end_to_end_delays:
+  label: E
   notebook: end_to_end
   caption: >-
     Left: the solar system's delays for PSR J1939+2134 at H1. Right: the worst loss of amplitude if one is left out.
     The Shapiro delay is small here because this pulsar is far from the ecliptic.
   alt: Three delays over a year, beside the loss against the length of the observation. Without the Einstein delay it nears one.
 mesh:
-  label: E
+  label: F
   notebook: mesh
   caption: >-
     The mean limit when the original code's rule for the cumulative distribution is applied on a mesh in h0 that starts
@@ -146,50 +155,50 @@ mesh:
     region the mesh also cuts off the posterior.
   alt: Two panels of the mean limit against the end of the mesh. Each curve is for one number of nodes, and a band marks 10.8.
 audit:
-  label: F
+  label: G
   notebook: audit
   caption: >-
     The audit. Each point is the difference between the library's number and the page's, from the same data. The
     grey bands are the tolerances, and a point outside them fails the build.
   alt: Five strips of points, one for each of Figures 1, 2, 4, 5 and 6, against grey bands of tolerance.
 calibration_noise:
-  label: G
+  label: H
   notebook: calibration
   caption: >-
     (a, b) Student-t against the Gaussian likelihood with one σ, taken from the median or the r.m.s., in noise that drifts
     or has glitches. (c) The limit for each chunk length, relative to knowing every σ_k.
   alt: Three panels of points with error bars, for each analysis's coverage and width, and for each length of chunk.
 calibration_declination:
-  label: H
+  label: I
   notebook: calibration
   caption: The mean limit against declination. The lines are the inverse r.m.s. antenna pattern, with one common scale.
   alt: Points with error bars for three sites, each with a curve. The curves of G1 and H1 fall towards the pole; that of L1 is nearly level.
 uncertain_phase:
-  label: I
+  label: J
   notebook: uncertain_phase
   caption: >-
     The cost of an uncertain frequency, on simulated noise. (a) The posterior of h0 for one draw, with a known phase and
     marginalised over N independent templates in frequency. (b) The 95% limit against N, over the mean limit for a known phase.
   alt: Posteriors of h0 for a known phase and for two numbers of templates, beside the limit against that number.
 o1_crab:
-  label: J
+  label: K
   notebook: o1
   caption: "Left: the daily noise level near the Crab pulsar's frequency in O1. Right: the posterior of its amplitude."
   alt: Daily noise levels for H1 and L1 over four months, beside three posteriors that all peak at zero amplitude.
 o1_injection:
-  label: K
+  label: L
   notebook: o1
   caption: The posterior of hardware injection 8 from H1 and L1 together, with the intended values marked.
   alt: A corner plot of four parameters. The intended values lie within the contours, but for the phase, which is just outside.
 coherence:
-  label: L
+  label: M
   notebook: network
   caption: >-
     (a) A signal in both H1 and L1, and (b) the same signal in H1 alone, as an instrumental line might be. The odds are
     those of one coherent signal against noise or an unrelated signal in each detector.
   alt: Two panels, each with the posteriors of h0 from H1, from L1 and from both.
 end_to_end_stages:
-  label: M
+  label: N
   notebook: end_to_end
   caption: >-
     Spectra of simulated strain at each stage of the heterodyne. The signal is ten times louder in (a) to (c) than in (d).

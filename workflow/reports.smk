@@ -1,7 +1,8 @@
 """Rules that turn the notebooks' numbers into graded statements and two reports."""
 
 NUMBERS = [
-    f"{RESULTS}/numbers/{name}.json" for name in [*reported_notebooks(), "audit"]
+    f"{RESULTS}/numbers/{name}.json"
+    for name in [*reported_notebooks(), "audit", "readings"]
 ]
 
 # What both reports are built from, besides the numbers.

@@ -135,10 +135,10 @@ def as_json_argument(value):
 
 
 def rule_graph_as_json(wildcards):
-    """Return JSON that maps each rule to the rules whose outputs it reads."""
+    """Return JSON that maps each rule of a plain `make` to the rules that it reads."""
     graph = {}
     for consumer in workflow.rules:
-        if consumer.name == "all":
+        if consumer.name in ("all", "reading", "robustness"):
             continue
         inputs = set(consumer.input)
         graph[consumer.name] = [

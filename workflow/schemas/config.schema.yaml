@@ -10,7 +10,7 @@ properties:
     required: [ra_rad, dec_rad]
     properties:
       ra_rad: { type: number, minimum: 0, maximum: 6.2832, description: a right ascension in radians }
-      dec_rad: { type: number, minimum: -1.570796, maximum: 1.570796, description: a declination in radians }
+      dec_rad: &declination { type: number, minimum: -1.570796, maximum: 1.570796, description: a declination in radians }
   sensitivity:
     type: object
     required: [trials, days, detectors, chunk]
@@ -86,6 +86,13 @@ properties:
     default: {}
     properties:
       trials: { type: integer, default: 20, minimum: 1, description: "the most trials of each figure that the page repeats" }
+  robustness:
+    type: object
+    default: {}
+    properties:
+      chunks: { type: array, default: [60, 30, 20, 15, 10], uniqueItems: true, items: *chunk }
+      detectors: { type: array, default: [G1, H1, L1], minItems: 1, uniqueItems: true, items: *detector }
+      dec_rad: { type: array, default: [0.1181, 0.3767, 0.666, 1.0509], minItems: 1, uniqueItems: true, items: *declination }
   formulas:
     type: object
     default: {}
