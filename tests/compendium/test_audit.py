@@ -5,7 +5,6 @@ reads a stored number.
 """
 
 import functools
-import json
 import math
 from dataclasses import replace
 
@@ -13,9 +12,10 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
+import audit_findings
 import cwbayes
 from audit import audit_figures, audit_simulator
-from audit_trials import Trial
+from audit_trials import Trial, read_trials
 from cwbayes.compendium.noise_draws import running_sum_limit
 from cwbayes.inference import sums
 from cwbayes.inference.noise import reduction
@@ -41,9 +41,7 @@ def audited(tmp_path):
         with plt.rc_context():
             run_cells(name, parameters | {"output": str(tmp_path)})
         plt.close("all")
-        record = json.loads((tmp_path / f"trials/{name}.json").read_text())
-        trials = [Trial(name, parameters, **entry) for entry in record["trials"]]
-        return audit_figures(trials, most, cores=1)
+        return audit_figures(read_trials(tmp_path, name, parameters), most, cores=1)
 
     return audit_notebook
 
@@ -194,3 +192,16 @@ def test_the_library_is_not_blamed_where_the_page_disagrees_with_itself(audited)
     """With chunks of 31, only the last chunk is quiet, and so it outweighs the rest."""
     finding = audited("modulation", chunk=31, days=10, trials=4)["fig4"]
     assert finding.agrees and finding.unresolved > 0
+
+
+@pytest.mark.parametrize(("by_library", "is_judged"), [(1.03, False), (1.5, True)])
+def test_a_page_that_moves_a_little_excuses_no_large_error(
+    monkeypatch, by_library, is_judged
+):
+    def moves_by_one_per_cent(trial, extra_cells=0):
+        return {"h95": 1.0 if extra_cells else 1.01}
+
+    monkeypatch.setattr(audit_findings, "by_page", moves_by_one_per_cent)
+    trial = Trial("fig1", "observe", [1], [0], {"h95": by_library}, "sensitivity", {})
+    finding = audit_figures([trial], most=1, cores=1)["fig1"]
+    assert (finding.trials, finding.agrees) == (is_judged, not is_judged)

@@ -10,7 +10,7 @@ import pytest
 import yaml
 
 from audit import audit_figures
-from audit_trials import Trial
+from audit_trials import read_trials
 from cwbayes.errors import InputError
 from notebook_code import NOTEBOOKS, run_cells
 from support import ROOT
@@ -114,9 +114,8 @@ def test_random_settings_give_sound_numbers_and_figures(
     assert np.isfinite(numbers).all()
 
     # A limit that a grid's end had set would differ from the page's.
-    for path in tmp_path.glob("trials/*.json"):
-        entries = json.loads(path.read_text())["trials"]
-        trials = [Trial(notebook, settings, **entry) for entry in entries]
+    if (tmp_path / "trials").exists():
+        trials = read_trials(tmp_path, notebook, settings)
         for finding in audit_figures(trials, most=2, cores=1).values():
             assert finding.agrees, finding
 

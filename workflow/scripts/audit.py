@@ -26,7 +26,7 @@ from audit_trials import Trial, read_trials
 from build_figures import draft_folder, publish
 from cwbayes._guard import run_guarded
 from cwbayes.compendium.results import Results
-from gather import AUDIT, Entry
+from gather import AUDIT, Entry, read_json
 
 # Of each entry in audit.json.
 FORMAT_VERSION = 1
@@ -158,7 +158,10 @@ def _record(draft: Path, findings: dict[str, Finding]) -> None:
 def audit(results: Path, parameters: Entry, cores: int, notebooks: list[str]) -> None:
     """Audit the trials that these notebooks recorded, and write what was found."""
     start_s = time.perf_counter()
-    trials = [trial for name in notebooks for trial in read_trials(results, name)]
+    trials = []
+    for name in notebooks:
+        numbers = read_json(results / "numbers" / f"{name}.json")
+        trials += read_trials(results, name, numbers["parameters"])
     figures = audit_figures(trials, parameters["trials"], cores)
     findings = figures | audit_simulator(parameters["seed"])
 

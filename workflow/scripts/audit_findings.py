@@ -30,6 +30,9 @@ class Measure(Enum):
         return f"{difference:.2g}"
 
 
+# The finer grid is only a little finer, so its error may be this many times the change.
+_MOST_ERROR_PER_MOVEMENT = 10
+
 # What the audit compares for each figure. Fig. 3 shows only noise, and has no analysis.
 FIGURES = {
     "fig1": ("Fig. 1: the 95% limit", Measure.FRACTION),
@@ -75,7 +78,8 @@ def page_answer(trial: Trial) -> dict[str, float] | None:
 
     The page's grid is too coarse for a loud signal, and for data in which one short
     chunk outweighs all the rest. So before we blame the library for a difference, we
-    ask the page again with a finer grid. Its two answers must agree with each other.
+    ask the page again with a finer grid. The trial is unresolved only if the page's own
+    answer moves, and by enough to account for the difference.
     """
     _, measure = FIGURES[trial.figure]
     usual = by_page(trial)
@@ -84,8 +88,11 @@ def page_answer(trial: Trial) -> dict[str, float] | None:
 
     finer = by_page(trial, extra_cells=8)
     assert finer is not None  # the signal is no louder than before
-    has_moved = _largest_difference(usual, finer, measure) > measure.value / 2
-    return None if has_moved else finer
+    movement = _largest_difference(usual, finer, measure)
+    difference = _largest_difference(trial.numbers, finer, measure)
+    has_moved = movement > measure.value / 2
+    is_accounted_for = difference <= _MOST_ERROR_PER_MOVEMENT * movement
+    return None if has_moved and is_accounted_for else finer
 
 
 def figure_finding(

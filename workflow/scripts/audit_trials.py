@@ -18,23 +18,21 @@ from scipy.interpolate import CubicSpline
 
 import one_page
 from cwbayes import HeterodynedData, Prior
-from cwbayes.compendium.results import TRIALS_FORMAT_VERSION
+from cwbayes.compendium.results import TRIALS_FORMAT_VERSION, RecordedTrial
 from cwbayes.io.source import check_version
 from gather import Entry, read_json
 from notebook_code import run_cells
 
+# A correlation needs this many more cells on each axis than a limit does.
+_CELLS_FOR_ANGLES = 6
+
 
 @dataclass(frozen=True)
-class Trial:
+class Trial(RecordedTrial):
     """One entry of results/trials/NOTEBOOK.json, and the run that it belongs to."""
 
     notebook: str
     parameters: Entry
-    figure: str
-    observe: str  # the name of the notebook's function that makes the data
-    seed: list[int]
-    spawn_key: list[int]  # the trial's index, or nothing for a figure's own example
-    numbers: dict[str, float]  # what the library found
 
     @property
     def name(self) -> str:
@@ -44,13 +42,13 @@ class Trial:
         return f"the example from {self.observe}"
 
 
-def read_trials(results: Path, notebook: str) -> list[Trial]:
-    """Read the trials that a notebook's last run recorded."""
+def read_trials(results: Path, notebook: str, parameters: Entry) -> list[Trial]:
+    """Read the trials that a notebook recorded when it ran with these parameters."""
     path = results / "trials" / f"{notebook}.json"
     record = read_json(path)
     check_version(path, record["format_version"], TRIALS_FORMAT_VERSION)
-    parameters = read_json(results / "numbers" / f"{notebook}.json")["parameters"]
-    return [Trial(notebook, parameters, **entry) for entry in record["trials"]]
+    run = {"notebook": notebook, "parameters": parameters}
+    return [Trial(**entry | run) for entry in record["trials"]]
 
 
 class Settings(NamedTuple):
@@ -140,7 +138,10 @@ def _correlations(data: HeterodynedData, settings: Settings) -> dict[str, float]
     """The measures of Figs. 5 and 6, with ψ and φ0 centred on the injection."""
     ln_l = _ln_likelihood([data], settings)
     found = one_page.posterior(
-        ln_l, settings.psi, settings.phi0, extra=6 + settings.extra_cells
+        ln_l,
+        settings.psi,
+        settings.phi0,
+        extra=_CELLS_FOR_ANGLES + settings.extra_cells,
     )
     if settings.prior.h0 == "log-uniform":
         found = _with_log_uniform_prior(found, settings.prior.h0_min)

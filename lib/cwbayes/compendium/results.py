@@ -29,12 +29,31 @@ TRIALS_FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
-class _Trial:
-    """How to make one trial's data again, and what the library found in them."""
+class RecordedTrial:
+    """How to make one trial's data again, and what the library found in them.
+
+    Parameters
+    ----------
+    figure : str
+        The figure's key in audit.json.
+    observe : str
+        The name of the notebook's function that makes the data.
+    seed, spawn_key : list of int
+        The arguments of the trial's SeedSequence. The second holds the trial's index,
+        and is empty for a figure's own example.
+    numbers : dict of str to float
+        What the library found, by name.
+
+    Examples
+    --------
+    >>> from cwbayes.compendium.results import RecordedTrial
+    >>> RecordedTrial("fig1", "observe", [2005, 1], [0], {"h95": 9.5}).numbers
+    {'h95': 9.5}
+    """
 
     figure: str
-    observe: str  # the name of the notebook's function that makes the data
-    seed: list[int]  # with the next field, the arguments of its SeedSequence
+    observe: str
+    seed: list[int]
     spawn_key: list[int]
     numbers: dict[str, float]
 
@@ -71,7 +90,7 @@ class Results:
         }
         # How this run differs from the paper's experiment, in words.
         self._departures = ""
-        self._trials: list[_Trial] = []
+        self._trials: list[RecordedTrial] = []
 
     def comparable_if(self, **pairs: tuple[object, object]) -> None:
         """Declare the parameters for which the criteria hold.
@@ -255,7 +274,7 @@ class Results:
         """
         for index, values in enumerate(zip(*numbers.values(), strict=True)):
             found = dict(zip(numbers, map(float, values), strict=True))
-            trial = _Trial(figure, observe.__name__, list(seed), [index], found)
+            trial = RecordedTrial(figure, observe.__name__, list(seed), [index], found)
             self._trials.append(trial)
 
     def example(
@@ -291,7 +310,9 @@ class Results:
         True
         """
         found = {name: float(value) for name, value in numbers.items()}
-        self._trials.append(_Trial(figure, observe.__name__, list(seed), [], found))
+        self._trials.append(
+            RecordedTrial(figure, observe.__name__, list(seed), [], found)
+        )
 
     def save(self) -> None:
         """Write all that was recorded into the output folder, if there is one.
