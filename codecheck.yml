@@ -19,6 +19,8 @@ manifest:
     comment: Figure 6, the same with no signal
   - file: results/figures/audit.pdf
     comment: The library against lib/one_page.py, on the data of those figures
+  - file: results/figures/robustness.pdf
+    comment: The paper's numbers under other readings, drawn from a stored file that `make robustness` checks
   - file: results/statements.json
     comment: The grade of each of the original paper's statements
   - file: results/paper.pdf

@@ -16,10 +16,10 @@ ranges from #value("mesh", "lowest_101", 2) to #value("mesh", "highest_101", 2)#
 #result-figure("mesh", width: 92%)
 
 We think this rule the likeliest cause, because it is the only candidate with evidence in the code. But a range so wide would
-fit many values, and we do not know that this version of the code made the figure. Table 4 shows other choices that lower the mean, such as
+fit many values, and we do not know that this version of the code made the figure. Table 5 shows other choices that lower the mean, such as
 a prior that ends too soon, or sources spread evenly in declination. No grade rests on any of these explanations.
 
-#result-table(4, "mesh", "candidates")
+#result-table(5, "mesh", "candidates")
 
 *An earlier value.* Pitkin's thesis @pitkin-thesis records that Dupuis's own thesis gave the coefficient as 15.3, and that the
 paper corrected it for an error in the definition of $S_n$. Since $15.3\/sqrt(2) = 10.82$, the paper's value may have been

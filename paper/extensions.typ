@@ -6,16 +6,16 @@
 
 Every build gives the page the very data behind the first trials of each figure, and stops if the page and the package
 disagree (#fig("audit")). Shared data would hide a fault in the simulator. So the audit also compares the package's signal with the page's, and
-its noise with Eq.~18 (Table 5).
+its noise with Eq.~18 (Table 6).
 
 #result-figure("audit")
 
-#result-table(5, "audit", "audit")
+#result-table(6, "audit", "audit")
 
-Table 6 lists the other checks that test our code and not the paper. They do not count towards any grade.
+Table 7 lists the other checks that test our code and not the paper. They do not count towards any grade.
 
 #captioned(
-  6,
+  7,
   [Checks of our own code. A KS distance is the Kolmogorov-Smirnov statistic of a curve in #fig("calibration_pp").],
   ruled-table(
     ([Check], [Ours], [Criterion], [Verdict]),

@@ -10,7 +10,7 @@ Dupuis and Woan @dupuis2005 set out a Bayesian method for that search. Its desce
 @lalsuite @cwinpy. Their paper, which we call "the paper", derives the method and then tests it on simulated data in six
 figures.
 
-*#story.verdict* #story.evidence #story.audit Table 1 sets the paper's main numbers beside ours.
+*#story.verdict* #story.evidence #story.readings #story.audit Table 1 sets the paper's main numbers beside ours.
 
 #captioned(
   1,

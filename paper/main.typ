@@ -19,26 +19,27 @@
 The cwbayes developers #h(1fr) cwbayes #results.version, seed #parameter("sensitivity", "seed")
 
 #block(fill: luma(245), inset: 9pt, width: 100%)[
-  *Abstract.* #story.summary *#story.verdict* #story.evidence
+  *Abstract.* #story.summary *#story.verdict* #story.evidence #story.readings
   #if graded("sensitivity", "qualified") and raw-value("sensitivity", "percent_excess") > 0 [
     Our mean upper limit is #value("sensitivity", "percent_excess", 0)% above the paper's.
   ]
   #if graded("covariance", "qualified") and graded("covariance_width", "qualified") [
     Two of its statements about correlated parameters depend on the star's orientation.
   ]
-  #story.other_findings One command, `make`, repeats all of our simulations.
+  #story.differences.last() One command, `make`, repeats all of our simulations.
 ]
 
 #include "introduction.typ"
 #include "method.typ"
 #include "replication.typ"
+#include "readings.typ"
 #include "corrections.typ"
 
 = Conclusion
 
 *#story.verdict*
 #if story.replicates [
-  The method can be rebuilt from its text, given the corrections of @corrections and the choices of @choices, and we found no fault in
+  @readings says which choices matter. The method can be rebuilt from its text, given the corrections of @corrections and the choices of @choices, and we found no fault in
   the method itself.
 ]
 Averaged over the sky and the sites, the mean upper limit is #fixed(claim("sensitivity_coefficient").ours, 1) $sqrt(S_n\/T)$ with

@@ -15,11 +15,11 @@ would explain the star's loss of spin.
 
 #result-figure("o1_crab", width: 88%)
 
-LALSuite and CWInPy find about $4.9 times 10^(-26)$ (Table 7). Most of the difference is in the chunks: theirs are far longer, and
+LALSuite and CWInPy find about $4.9 times 10^(-26)$ (Table 8). Most of the difference is in the chunks: theirs are far longer, and
 run across gaps in the data. With chunks made by their rule we find #o1("crab_h0_peer_chunks"). To match their results
 for test signal 3, and for 3A (the same data, aimed at the wrong place in the sky), we also had to cut outliers as CWInPy optionally does. We infer that they did so, but have not seen their settings.
 
-#result-table(7, "o1", "validation")
+#result-table(8, "o1", "validation")
 
 *Hardware injections* are test signals that were made by pushing the detectors' mirrors. We recover injection 8 at
 #o1("recovered_h0") ± #o1("half_90_h0", decimals: 1) (90%), where #o1("injected_h0") was intended. Injection 3 comes out at

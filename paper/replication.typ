@@ -2,7 +2,7 @@
 
 = The paper's results
 
-The paper's simulated searches are ten days long, and most have noise with $sigma = 1$. Ours are the same, unless Table 3 marks a result
+The paper's simulated searches are ten days long, and most have noise with $sigma = 1$. Ours are the same, unless Table 4 marks a result
 “not comparable”. Below, ± gives the standard error of our result.
 
 == Sensitivity (Equation 26 and Figure 1)

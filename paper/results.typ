@@ -54,7 +54,7 @@
 
 // The report sits in the results folder, beside the executed notebooks.
 #let notebook-link(name) = box(link("notebooks/" + name + ".ipynb", raw(name + ".ipynb")))
-#let made-by(name) = if name != "audit" [Notebook: #notebook-link(name).]
+#let made-by(name) = if name not in ("audit", "readings") [Notebook: #notebook-link(name).]
 #let fig(stem) = link(label(stem))[Figure~#results.figures.at(stem).label]
 
 // A figure of figures.yaml, with the notebook that made it. It floats, so that it leaves no gap.

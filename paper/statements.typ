@@ -2,7 +2,7 @@
 
 = Every statement, and its grade <grades>
 
-We listed each distinct statement in the paper that a computation can check, #statements.len() in all (Table 3). We left out
+We listed each distinct statement in the paper that a computation can check, #statements.len() in all (Table 4). We left out
 definitions, opinions and statements about other work. Each statement has one or more numerical tests, which give it one of these grades:
 
 #block(breakable: false, terms(
@@ -25,7 +25,7 @@ uses words, we had to choose numbers:
   ),
 )))
 
-We knew the results when we chose these readings. So Table 3 gives our numbers too, for readers who would draw the lines
+We knew the results when we chose these readings. So Table 4 gives our numbers too, for readers who would draw the lines
 elsewhere.
 
 The error of our own simulation never widens a tolerance. A test of words is inconclusive if our value is within 3.5 standard errors
@@ -36,7 +36,7 @@ One further slip is only of wording, and is not graded. After Equation 21, the p
 factors, but it gives only the second.
 
 #block(sticky: true, above: 1.2em, text(size: 9pt)[
-  *Table 3.* Each checkable statement of the paper, in our words. A number after ± is the standard error of our simulation.
+  *Table 4.* Each checkable statement of the paper, in our words. A number after ± is the standard error of our simulation.
 ])
 
 // Each kind of statement has a table of its own, whose header cannot be stranded at the foot of a page.

@@ -7,13 +7,34 @@ summary: >-
   pulsar, and how to set an upper limit on its amplitude if none is found. They tested
   the method on simulated data.
 
-# The grades of the paper's results choose one of these. The counts follow it.
+# The grades of the paper's results choose one of these. The first needs every reading to fit too.
 verdicts:
   replicates: The paper replicates.
+  replicates_as_read: The paper replicates with our choices for what it leaves unsaid, but not with every choice.
   fails: Some of the paper's results do not replicate in this run.
   undecided: This run cannot judge the paper, since it has few trials or other parameters.
 
-what_we_did: We rebuilt the method from the paper's text, and repeated its simulations.
+what_we_did: We rebuilt the method from its text, and repeated its simulations.
+
+# The result of `make robustness`. workflow/scripts/robustness_report.py uses all but the first two.
+readings:
+  count: >-
+    Of the {readings[count]:.0f} sets of choices that we tried, {readings[fitting]:.0f} contradict nothing (a stored result).
+  about: >-
+    The paper does not name the detector or the source in most of its simulations. Nor does it say which of its two
+    likelihoods they use. The Gaussian likelihood is told the noise level. The Student-t likelihood estimates that level
+    within each chunk of data, and the paper gives no length for a chunk. We call one combination of these choices a
+    reading of the paper. Ours has chunks of 30 samples, as the authors' surviving code does. We graded the paper's figures
+    under other readings too, with the same criteria. A result is “qualified” if it holds only in a weaker form.
+    The authors made just one set of choices, so a reading that
+    contradicts their results is probably not theirs.
+  fit: Of the {total} readings, {count} contradict none of the paper's results. Those all use {models}.
+  none_exact: No reading reproduces every number as printed. Eq. 26 has {paper:g}, and the nearest that we come is {ours:.2f}.
+  depends: Our grade for {title} depends on {choices}, and is {grades}.
+  always: "Graded “{grade}” under every reading: {titles}."
+  table_caption: >-
+    The grades that depend on a choice. Each row covers every detector and declination that we tried, and the last column
+    lists those for which no result is contradicted.
 
 # The audit's one sentence. Its two bounds are the worst differences, rounded up.
 audit:
@@ -21,7 +42,6 @@ audit:
     A separate one-page program, given the same data in {trials} of our trials, matches our
     limits to {limits}% and our correlations to {correlations}.
   unresolved: Its grid was too coarse for {count} more.
-  disagrees: A separate one-page program, given the same data, does not match our results.
 
 table:
   - [Where, What is measured, Paper, Ours]

@@ -1,13 +1,12 @@
 """The rules of `make robustness`, and the rule that shows its stored result."""
 
 sys.path.append("workflow/scripts")
-from readings import CHOICES_THAT_MATTER, all_readings
+from readings import CHOICES_THAT_MATTER, all_runs
 
 # The parameters of each run that some reading needs, by the run's name.
 RUNS = {
-    reading.run_name(notebook): PARAMETERS[notebook] | reading.changes_to(notebook)
-    for notebook in CHOICES_THAT_MATTER
-    for reading in all_readings(SETTINGS["robustness"])
+    name: PARAMETERS[notebook] | changes
+    for name, (notebook, changes) in all_runs(SETTINGS["robustness"]).items()
 }
 
 
@@ -74,6 +73,7 @@ rule readings:
         LIBRARY,
         files_in("workflow/scripts", "robustness*.py"),
         "paper/statements.yaml",
+        "paper/story.yaml",
         stored="results/reference/robustness.json",
         script="workflow/scripts/robustness_report.py",
     output:

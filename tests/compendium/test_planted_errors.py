@@ -13,11 +13,11 @@ import pytest
 import cwbayes
 from cwbayes.inference import solve
 from cwbayes.model import detectors
-from gather import graded, read_numbers
+from gather import graded, numbers_in
 from notebook_code import run_cells
 from support import ROOT
 
-REFERENCE = read_numbers((ROOT / "results/reference").glob("*.json"))
+REFERENCE = numbers_in(ROOT / "results/reference")
 SMALL = {
     "modulation": {"trials": 30, "extra_trials": 30},
     "sensitivity": {"trials": 200, "points": 16},

@@ -11,14 +11,14 @@ from gather import (
     captioned_figures,
     facts_of,
     graded,
-    read_numbers,
+    numbers_in,
     shown_grade,
 )
 from sentences import holds, written
 from story import tell_story
 from support import ROOT
 
-REFERENCE = read_numbers((ROOT / "results/reference").glob("*.json"))
+REFERENCE = numbers_in(ROOT / "results/reference")
 
 
 def conditions_in(node):
@@ -94,7 +94,7 @@ def test_the_story_gives_both_correlations_and_faults_only_the_einstein_delay():
     ours = [row[-1].replace("−", "-") for row in story.table]
     for claim in ("correlation_h0_cosiota", "correlation_h0_abs_cosiota"):
         assert f"{facts[claim].value:.2f}" in ours
-    assert "Einstein delay" in story.other_findings
+    assert "Einstein delay" in story.differences[-1]
 
     entries = graded(REFERENCE)
     shown = {one["id"]: shown_grade(one["kind"], one["grade"]) for one in entries}

@@ -16,6 +16,7 @@ from cwbayes.compendium.statements import KINDS
 from gather import (
     all_claims,
     by_id,
+    numbers_in,
     our_checks,
     read_figures,
     read_numbers,
@@ -25,7 +26,7 @@ from listings import listing
 from story import tell_story
 from support import ROOT
 
-REFERENCE = read_numbers((ROOT / "results/reference").glob("*.json"))
+REFERENCE = numbers_in(ROOT / "results/reference")
 STATEMENTS = read_statements()
 
 YES = "agrees"

@@ -19,7 +19,6 @@ import numpy as np
 import pytest
 import yaml
 
-import make
 from gather import read_numbers
 from processes import (
     CWBAYES,
@@ -176,6 +175,15 @@ def test_all_that_make_prints_fits_on_one_screen(checkout):
     assert "sensitivity_mean" not in checkout.first.stdout
 
 
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs Poppler's pdftotext")
+def test_make_and_both_reports_say_that_the_readings_are_stored(checkout):
+    printed = " ".join(checkout.first.stdout.split())
+    for text in (printed, checkout.pdf_text(), checkout.page()):
+        assert "Of the 72 sets of choices" in text
+        assert "stored result" in text
+    assert not (checkout.results / "robustness.json").exists()
+
+
 def test_a_flag_lists_every_claim(checkout, make_site):
     assert all(id in make_site.stdout for id in checkout.claims())
 
@@ -201,13 +209,12 @@ def test_the_pdf_gives_the_same_verdict_and_ends_with_its_references(checkout):
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs Poppler's pdftotext")
 def test_the_reports_claim_no_agreement_that_so_few_trials_cannot_show(checkout):
     assert "Each curve is an average over 10 draws" in checkout.pdf_text()
+    paths = [checkout.root / "paper" / f for f in ("replication.typ", "figures.yaml")]
+    sources = " ".join(path.read_text("utf-8") for path in paths)
     for text in (checkout.pdf_text(), checkout.page()):
-        for words in (
-            "land beside",
-            "almost no weight, as the paper says",
-            "so a corr",
-        ):
-            assert words not in text.lower()
+        for words in ("land beside", "get almost no weight", "So a correlation"):
+            assert words in sources
+            assert words not in text
 
 
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs Poppler's pdftotext")
@@ -238,9 +245,12 @@ def test_the_audit_checks_each_figure_that_has_an_analysis(checkout):
         assert 0 < entry["worst_difference"] < entry["tolerance"]
 
 
-def test_make_figures_needs_only_the_papers_notebooks(checkout):
-    targets = make._snakemake_targets("figures", checkout.results)
-    assert checkout.would_run("--forceall", *targets) == AUDITED
+@pytest.mark.slow
+def test_make_figures_runs_only_the_papers_notebooks(checkout):
+    checkout.make("figures", "RUN=six")
+    made = checkout.results / "runs/six"
+    assert {path.stem for path in made.glob("numbers/*")} == AUDITED
+    assert all((made / f"figures/{name}.pdf").is_file() for name in FIGURES)
 
 
 @pytest.mark.slow
@@ -273,7 +283,7 @@ def test_a_parameter_reruns_only_what_depends_on_it(checkout):
     [
         ("notebooks/figures/covariance.ipynb", {"covariance"}),
         ("lib/one_page.py", AUDITED),
-        ("lib/cwbayes/model/antenna.py", NOTEBOOKS),
+        ("lib/cwbayes/model/antenna.py", NOTEBOOKS | {"readings"}),
     ],
 )
 def test_an_edit_reruns_what_depends_on_it(checkout, name, rules):
@@ -364,6 +374,41 @@ def test_a_killed_make_loses_nothing_and_one_core_then_gives_the_same_numbers(ch
     assert re.search("Now stale.*paper.pdf.*report.html", rerun.stdout)
     assert checkout.numbers("modulation") == numbers
     assert figure.read_bytes() == picture
+
+
+@pytest.mark.slow
+def test_make_robustness_resumes_and_checks_itself_against_the_stored_result(checkout):
+    process = subprocess.Popen(
+        make_command("robustness"),
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+        **checkout.options,
+    )
+    while not (finished := list(checkout.results.glob("readings/*/*.json"))):
+        assert process.poll() is None
+        time.sleep(0.1)
+    time.sleep(1)  # for Snakemake to note that the job is complete
+    os.killpg(process.pid, signal.SIGKILL)
+    process.wait()
+    written_ns = finished[0].stat().st_mtime_ns
+
+    # So few trials give poor error bars, so we store this very run as the reference.
+    checkout.snakemake("robustness", "--cores", "2", "--nolock", "--rerun-incomplete")
+    assert finished[0].stat().st_mtime_ns == written_ns
+    stored = checkout.root / "results/reference/robustness.json"
+    original, status = stored.read_bytes(), stored.stat()
+    record = json.loads((checkout.results / "robustness.json").read_text())
+    try:
+        stored.write_text(json.dumps(record))
+        assert "4 readings match" in checkout.make("robustness").stdout
+        assert (checkout.results / "readings/figures/robustness.png").is_file()
+
+        record["readings"][0]["claims"]["sensitivity_coefficient"]["ours"] += 0.2
+        stored.write_text(json.dumps(record))
+        assert "DIFFER" in checkout.make("robustness", status=2).stdout
+    finally:
+        stored.write_bytes(original)
+        os.utime(stored, ns=(status.st_atime_ns, status.st_mtime_ns))
 
 
 @pytest.mark.slow

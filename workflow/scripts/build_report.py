@@ -11,15 +11,14 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
-import jinja2
 from markupsafe import Markup
 
 from cwbayes._atomic import write_files
 from cwbayes._guard import run_guarded
-from gather import AUDIT, Entry
+from gather import MADE_BY_SCRIPTS, Entry
 from listings import Listing, listing
 from report_data import report_data
-from report_html import WALKTHROUGH, code_style, highlighted, notation, notebook_cells
+from report_html import WALKTHROUGH, code_style, notebook_cells, page_template
 
 # The workflow's rules, each with the rules whose outputs it reads.
 RuleGraph = dict[str, list[str]]
@@ -117,21 +116,7 @@ def _rule_positions(graph: RuleGraph) -> dict[str, tuple[float, float]]:
 def _run_time_text(results: Path, notebook: str) -> str:
     """Return the seconds that a notebook took to run, as build_figures.py noted."""
     path = results / "logs" / f"{notebook}.seconds"
-    return path.read_text().strip() if path.exists() else "unknown"
-
-
-def _page_template(claims: dict[str, Entry]) -> jinja2.Template:
-    """Load the page's template, with the filters that it uses."""
-    loader = jinja2.FileSystemLoader("workflow/templates")
-    environment = jinja2.Environment(loader=loader, autoescape=True)
-    environment.filters |= {
-        "anchor": _listing_anchor,
-        "from_id": claims.get,
-        "highlighted": highlighted,
-        "in_paper": _section_address,
-        "notation": notation,
-    }
-    return environment.get_template("report.html.j2")
+    return path.read_text().strip() if path.exists() else "–"
 
 
 def build_report(page: Path, graph: RuleGraph, number_files: list[str]) -> None:
@@ -142,7 +127,7 @@ def build_report(page: Path, graph: RuleGraph, number_files: list[str]) -> None:
     notebook_files = {WALKTHROUGH.stem: WALKTHROUGH}
     for name, record in data["notebooks"].items():
         record["seconds"] = _run_time_text(results, name)
-        if name != AUDIT:
+        if name not in MADE_BY_SCRIPTS:
             notebook_files[name] = results / "notebooks" / f"{name}.ipynb"
     cells = {
         name: notebook_cells(path, data["figures"])
@@ -153,7 +138,13 @@ def build_report(page: Path, graph: RuleGraph, number_files: list[str]) -> None:
         stem: _read_picture(results / "figures" / f"{stem}.png")
         for stem in data["figures"]
     }
-    html = _page_template(data["claims"]).render(
+    template = page_template(
+        "report.html.j2",
+        anchor=_listing_anchor,
+        from_id=data["claims"].get,
+        in_paper=_section_address,
+    )
+    html = template.render(
         **data,
         cells=cells,
         pictures=pictures,

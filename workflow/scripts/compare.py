@@ -5,26 +5,24 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
-import jinja2
-
 from cwbayes._atomic import write_files
 from cwbayes.display.formats import text_table
 from cwbayes.errors import InputError
 from gather import (
-    AUDIT,
+    MADE_BY_SCRIPTS,
     Entry,
     Numbers,
     all_claims,
     by_id,
     displayed,
     grades_of,
+    numbers_in,
     read_figures,
-    read_numbers,
     read_statements,
     shown_grade,
 )
 from readme import PICTURES
-from report_html import notation
+from report_html import page_template
 
 # The rows of a table. The first is its header.
 Table = list[list[str]]
@@ -40,9 +38,9 @@ class Run:
 
 
 def _numbers_in(folder: Path) -> Numbers:
-    numbers = read_numbers(sorted(folder.glob("*.json")))
-    numbers.pop(AUDIT, None)  # it compares two programs, and measures nothing
-    return numbers
+    """Read the notebooks' numbers. The rest do not measure this run's simulations."""
+    numbers = numbers_in(folder)
+    return {name: one for name, one in numbers.items() if name not in MADE_BY_SCRIPTS}
 
 
 def _usual_run(results: Path, reference: Path, notebooks: set[str]) -> Run:
@@ -120,10 +118,7 @@ def _page(name: str, usual: Run, ours: Run, tables: dict[str, Table]) -> str:
         for stem, figure in read_figures().items()
         if figure["notebook"] in ours.numbers
     ]
-    loader = jinja2.FileSystemLoader("workflow/templates")
-    environment = jinja2.Environment(loader=loader, autoescape=True)
-    environment.filters["notation"] = notation
-    return environment.get_template("compare.html.j2").render(
+    return page_template("compare.html.j2").render(
         name=name,
         usual=usual.description,
         tables=tables,

@@ -9,6 +9,7 @@ As a script, this module writes the list of claims and the list of graded statem
 Usage: gather.py CLAIMS_FILE STATEMENTS_FILE NUMBERS_FILE...
 """
 
+import functools
 import json
 import sys
 from collections.abc import Iterable
@@ -40,8 +41,13 @@ Entry = dict[str, Any]
 # The content of each notebook's numbers file, by the notebook's name.
 Numbers = dict[str, Entry]
 
-# The name of the audit's numbers, which are kept like a notebook's.
+# The numbers of the audit, and of the stored readings, are kept like a notebook's.
 AUDIT = "audit"
+READINGS = "readings"
+MADE_BY_SCRIPTS = (AUDIT, READINGS)
+
+# The result of `make robustness`. The reference keeps it beside the numbers files.
+ROBUSTNESS_FILE = "robustness.json"
 
 # The newest format of a numbers file that this module can read.
 _NEWEST_FORMAT_VERSION = 2
@@ -76,10 +82,22 @@ def read_numbers(paths: Iterable[str | Path]) -> Numbers:
     return numbers
 
 
-def read_statements() -> list[Statement]:
+def numbers_in(folder: Path) -> Numbers:
+    """Read all the numbers files in a folder."""
+    paths = sorted(folder.glob("*.json"))
+    return read_numbers(path for path in paths if path.name != ROBUSTNESS_FILE)
+
+
+@functools.cache
+def read_statements() -> tuple[Statement, ...]:
     """Read the paper's statements from paper/statements.yaml."""
     entries = yaml.safe_load((PAPER / "statements.yaml").read_text("utf-8"))
-    return [Statement(**entry) for entry in entries]
+    return tuple(Statement(**entry) for entry in entries)
+
+
+def read_story_words() -> Entry:
+    """Read the words of the replication in brief, from paper/story.yaml."""
+    return yaml.safe_load((PAPER / "story.yaml").read_text("utf-8"))
 
 
 def read_figures() -> dict[str, Entry]:

@@ -25,8 +25,10 @@ from cwbayes.errors import InputError, quoted
 from cwbayes.io import o1
 from cwbayes.io.config import read_config
 from cwbayes.io.text import read_text
-from gather import read_figures
+from gather import ROBUSTNESS_FILE, read_figures
 from progress import Progress
+from readings import all_runs
+from robustness import read_robustness
 
 REFERENCE = Path("results/reference")
 O1_FOLDER = Path("data/o1")
@@ -149,7 +151,7 @@ def _build(goal: str, settings: dict[str, Any], cores: str) -> int:
 
     with exclusive(results) as lock:
         write_files({config_file: json.dumps(settings, indent=1)})
-        progress = Progress()
+        progress = Progress(reading_runs=len(all_runs(settings["robustness"])))
         status = run_snakemake(Path("Snakefile"), arguments, lock, progress.read)
     progress.finish(succeeded=status == 0)
     return status
@@ -185,6 +187,25 @@ def _print_one_goal(goal: str, results: Path) -> None:
     summary.print_stale(results)
 
 
+def _report_robustness(results: Path) -> int:
+    """Draw the readings that were just run, and check them against the stored ones."""
+    import robustness_report  # matplotlib is slow to import
+
+    fresh = results / ROBUSTNESS_FILE
+    robustness_report.report(read_robustness(fresh), results / "readings")
+    summary.print_readings(results / "readings")
+    return verify.verify_readings(fresh, REFERENCE / ROBUSTNESS_FILE)
+
+
+def _store_robustness(settings: dict[str, Any], cores: str) -> bool:
+    """Bring robustness.json up to date and store it. Return whether that succeeded."""
+    if _build("robustness", settings, cores) != 0:
+        return False
+    fresh = Path(settings["results"], ROBUSTNESS_FILE)
+    write_files({REFERENCE / ROBUSTNESS_FILE: fresh.read_bytes()})
+    return True
+
+
 def main(goal: str) -> int:
     """Build a goal, print its results, and return the exit status."""
     settings = read_settings()
@@ -206,7 +227,11 @@ def main(goal: str) -> int:
     if goal == "audit":
         settings["audit"]["trials"] = EVERY_TRIAL
 
-    if _build(goal, settings, cores) != 0:
+    # The reports show the stored readings, so those must be renewed first.
+    renews_readings = goal == "reference" and (results / ROBUSTNESS_FILE).exists()
+    is_ready = not renews_readings or _store_robustness(settings, cores)
+
+    if not is_ready or _build(goal, settings, cores) != 0:
         print(
             f"make failed: see above, or {results}/logs/. Earlier reports are intact.",
             file=sys.stderr,
@@ -214,7 +239,7 @@ def main(goal: str) -> int:
         return 1
 
     if goal == "robustness":
-        return 0
+        return _report_robustness(results)
     if goal == "verify":
         return verify.verify(results, REFERENCE)
     if goal == "reference":

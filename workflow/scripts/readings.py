@@ -40,6 +40,12 @@ class Reading:
         """The likelihood and the chunk, in words."""
         return "Gaussian" if self.chunk is None else f"Chunks of {self.chunk}"
 
+    @property
+    def noise_model_in_text(self) -> str:
+        """The same, for the middle of a sentence."""
+        is_gaussian = self.chunk is None
+        return "the Gaussian likelihood" if is_gaussian else self.noise_model.lower()
+
     def __str__(self) -> str:
         return f"{self.noise_model}, {self.detector}, δ = {self.dec_rad:g}"
 
@@ -68,3 +74,12 @@ def all_readings(choices: dict[str, list[Any]]) -> list[Reading]:
         Reading(likelihood, chunk, detector, dec_rad)
         for (likelihood, chunk), detector, dec_rad in combinations
     ]
+
+
+def all_runs(choices: dict[str, list[Any]]) -> dict[str, tuple[str, dict[str, Any]]]:
+    """Return the notebook and changed parameters of each run, by the run's name."""
+    return {
+        reading.run_name(notebook): (notebook, reading.changes_to(notebook))
+        for notebook in CHOICES_THAT_MATTER
+        for reading in all_readings(choices)
+    }

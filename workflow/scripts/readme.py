@@ -1,4 +1,4 @@
-"""Renew the parts of the README that show results: the story and the six figures.
+"""Renew the parts of the README that show results: the story, readings and figures.
 
 Each part lies between two HTML comments that name it. `make reference` calls `renew`.
 """
@@ -8,7 +8,7 @@ import textwrap
 from pathlib import Path
 
 from cwbayes._atomic import write_files
-from gather import Numbers, captioned_figures, read_numbers
+from gather import READINGS, Entry, Numbers, captioned_figures, numbers_in
 from story import Story, tell_story
 
 README = Path("README.md")
@@ -26,19 +26,45 @@ def _filled(text: str, indent: str = "") -> str:
     return textwrap.fill(text, _COLUMNS, subsequent_indent=indent)
 
 
-def _verdict_markdown(story: Story) -> str:
-    verdict = f"**{story.verdict}** {story.evidence} {story.audit}"
-    header, *rows = (f"| {' | '.join(row)} |" for row in story.table)
-    rule = "|" + "---|" * len(story.table[0])
-    differences = [_filled(f"- {text}", indent="  ") for text in story.differences]
+def _table(cells: list[list[str]]) -> str:
+    header, *rows = (f"| {' | '.join(row)} |" for row in cells)
+    rule = "|" + "---|" * len(cells[0])
+    return "\n".join([header, rule, *rows])
 
+
+def _bullets(texts: list[str]) -> str:
+    return "\n".join(_filled(f"- {text}", indent="  ") for text in texts)
+
+
+def _picture(stem: str, figure: Entry) -> str:
+    width = _NARROW_WIDTH if figure["label"] in _NARROW_FIGURES else _FULL_WIDTH
+    source = (PICTURES / f"{stem}.png").as_posix()
+    return f'<img src="{source}" width="{width}" alt="{figure["alt"]}">'
+
+
+def _verdict_markdown(story: Story) -> str:
+    verdict = f"**{story.verdict}** {story.evidence} {story.readings} {story.audit}"
     paragraphs = [
         _filled(story.summary),
         _filled(verdict),
-        "\n".join([header, rule, *rows]),
+        _table(story.table),
         _filled(story.table_note),
         "What differed:",
-        "\n".join(differences),
+        _bullets(story.differences),
+    ]
+    return "\n\n".join(paragraphs)
+
+
+def _readings_markdown(story: Story, numbers: Numbers) -> str:
+    figure = captioned_figures(numbers)["robustness"]
+    table = numbers[READINGS]["tables"][READINGS]
+    paragraphs = [
+        _filled(story.about_readings),
+        _bullets(story.reading_findings),
+        _filled(table["caption"]),
+        _table(table["rows"]),
+        _picture("robustness", figure),
+        _filled(figure["caption"]),
     ]
     return "\n\n".join(paragraphs)
 
@@ -50,10 +76,8 @@ def _figures_markdown(story: Story, numbers: Numbers) -> str:
             continue
         label = figure["label"]
         text = f"**Fig. {label}.** {figure['plain']} {figure['remark']}"
-        width = _NARROW_WIDTH if label in _NARROW_FIGURES else _FULL_WIDTH
-        source = (PICTURES / f"{stem}.png").as_posix()
         paragraphs.append(_filled(text.replace(" -0", " −0")))
-        paragraphs.append(f'<img src="{source}" width="{width}" alt="{figure["alt"]}">')
+        paragraphs.append(_picture(stem, figure))
     return "\n\n".join(paragraphs)
 
 
@@ -62,26 +86,25 @@ def with_results(text: str, numbers: Numbers) -> str:
     story = tell_story(numbers)
     parts = {
         "story": _verdict_markdown(story),
+        "readings": _readings_markdown(story, numbers),
         "figures": _figures_markdown(story, numbers),
     }
 
     def renewed(match: re.Match[str]) -> str:
         return f"{match['start']}\n\n{parts[match['name']]}\n\n{match['end']}"
 
-    between_comments = (
-        r"(?P<start><!-- (?P<name>story|figures):[^>]*-->).*?(?P<end><!-- end -->)"
-    )
+    between_comments = r"(?P<start><!-- (?P<name>\w+):[^>]*-->).*?(?P<end><!-- end -->)"
     return re.sub(between_comments, renewed, text, flags=re.DOTALL)
 
 
 def renew(results: Path) -> None:
     """Write the results' story into the README, and copy the pictures that it shows."""
-    numbers = read_numbers(sorted(results.glob("numbers/*.json")))
+    numbers = numbers_in(results / "numbers")
     files: dict[Path, str | bytes] = {
         README: with_results(README.read_text("utf-8"), numbers)
     }
     for stem, figure in captioned_figures(numbers).items():
-        if "plain" in figure:
+        if "plain" in figure or figure["notebook"] == READINGS:
             name = f"{stem}.png"
             files[PICTURES / name] = (results / "figures" / name).read_bytes()
     write_files(files)

@@ -1,9 +1,11 @@
 """Turn notebooks, source code and plain text into HTML for the reviewer's page."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import jinja2
 import nbformat
 from latex2mathml.converter import convert
 from markupsafe import Markup, escape
@@ -118,3 +120,11 @@ def notebook_cells(notebook: Path, figures: dict[str, Entry]) -> list[Cell]:
                 output["html"] = markdown.render(text)
         cells.append(Cell(html, outputs, _description(cell, figures)))
     return cells
+
+
+def page_template(name: str, **filters: Callable[..., object]) -> jinja2.Template:
+    """Load a template of workflow/templates/, with this module's filters and these."""
+    loader = jinja2.FileSystemLoader("workflow/templates")
+    environment = jinja2.Environment(loader=loader, autoescape=True)
+    environment.filters |= {"highlighted": highlighted, "notation": notation} | filters
+    return environment.get_template(name)

@@ -15,7 +15,7 @@ field in braces is one of Python's format fields. Both can use these names:
 - ``grade``, for each statement's grade, as in ``grade.covariance == "qualified"``.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -70,6 +70,14 @@ class QuotedClaim:
             to_two_figures = float(f"{percentage:.2g}")
             return f"{to_two_figures:g}%"
         return f"({with_uncertainty(percentage, 100 * self.error)})%"
+
+
+def listed(items: Iterable[str], last_word: str = "and") -> str:
+    """Join items as a sentence does: "a", "a and b", or "a, b, and c"."""
+    *others, last = items
+    if len(others) < 2:
+        return f" {last_word} ".join([*others, last])
+    return f"{', '.join(others)}, {last_word} {last}"
 
 
 def holds(condition: str, facts: Mapping[str, Any]) -> bool:

@@ -17,14 +17,13 @@ import jinja2
 
 from cwbayes.cli import build_parser
 from gather import (
-    Entry,
     by_id,
     by_kind,
     captioned_figures,
     displayed,
+    numbers_in,
     read_graded,
     read_json,
-    read_numbers,
 )
 from listings import listing
 from story import tell_story
@@ -155,14 +154,6 @@ def _help_pages(parser: argparse.ArgumentParser) -> Iterator[tuple[str, str]]:
                 yield from _help_pages(subcommand)
 
 
-def _tables(results: Path) -> list[Entry]:
-    """Return the tables of all the notebooks."""
-    tables: list[Entry] = []
-    for path in sorted(results.glob("numbers/*.json")):
-        tables.extend(read_json(path).get("tables", {}).values())
-    return tables
-
-
 def write_pages(stage: Path, results: Path, figure_notebooks: list[str]) -> None:
     """Write the generated pages, and the figures that they show, into ``stage``."""
     statements = read_graded(results)
@@ -170,14 +161,15 @@ def write_pages(stage: Path, results: Path, figure_notebooks: list[str]) -> None
         statement["code"] = _name_in_reference(statement["code"])
     cited_names = {statement["code"] for statement in statements}
     claims = [displayed(claim) for claim in read_json(results / "claims.json")]
-    numbers = read_numbers(sorted(results.glob("numbers/*.json")))
+    numbers = numbers_in(results / "numbers")
+    tables = [table for one in numbers.values() for table in one["tables"].values()]
 
     values = {
         "story": tell_story(numbers),
         "statements_by_kind": by_kind(statements),
         "claims": by_id(claims),
         "figures": captioned_figures(numbers),
-        "tables": _tables(results),
+        "tables": tables,
         "figure_notebooks": figure_notebooks,
         "tests": {one["test"]: listing(one["test"]) for one in statements},
         "reference": reference_sections(cited_names),

@@ -8,8 +8,6 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-import yaml
-
 from cwbayes.compendium.claims import INCONCLUSIVE, NOT_COMPARABLE
 from cwbayes.compendium.statements import (
     CONTRADICTED,
@@ -19,8 +17,8 @@ from cwbayes.compendium.statements import (
     RESULT,
     Statement,
 )
-from gather import AUDIT, PAPER, Numbers, facts_of, read_statements
-from sentences import written
+from gather import AUDIT, READINGS, Numbers, facts_of, read_statements, read_story_words
+from sentences import listed, written
 
 # The outcome of a statement about one noise draw, if nothing contradicts it.
 _SINGLE_DRAW = "single draw"
@@ -47,11 +45,13 @@ class Story:
     summary: str
     verdict: str
     evidence: str
-    audit: str  # empty for results from before there was an audit
+    readings: str  # how many other readings fit; empty for results from before 1.5
+    audit: str  # likewise
     table: list[list[str]]  # the first row is the header
     table_note: str
-    differences: list[str]  # the last is the next field
-    other_findings: str
+    differences: list[str]  # the last is about the misprints and remarks
+    about_readings: str  # what a reading is
+    reading_findings: list[str]
     symbols: str
 
 
@@ -60,12 +60,14 @@ def _outcome(statement: Statement, grade: str) -> str:
     return _SINGLE_DRAW if is_untestable else grade
 
 
-def _verdict_key(outcomes: Counter[str]) -> str:
+def _verdict_key(outcomes: Counter[str], numbers: Numbers) -> str:
     if outcomes[CONTRADICTED]:
         return "fails"
     if outcomes[INCONCLUSIVE] or outcomes[NOT_COMPARABLE]:
         return "undecided"
-    return "replicates"
+    counts = numbers[READINGS]["values"] if READINGS in numbers else None
+    all_fit = counts is not None and counts["fitting"] == counts["count"]
+    return "replicates" if all_fit else "replicates_as_read"
 
 
 def _count_in_words(outcomes: Counter[str]) -> str:
@@ -75,9 +77,7 @@ def _count_in_words(outcomes: Counter[str]) -> str:
         if count := outcomes[outcome]:
             parts.append(f"{count} {singular if count == 1 else plural}")
 
-    *others, last = parts
-    listed = f"{', '.join(others)}, and {last}" if others else last
-    sentence = f"Of its {outcomes.total()} results, {listed}."
+    sentence = f"Of its {outcomes.total()} results, {listed(parts)}."
     return sentence if outcomes[CONTRADICTED] else f"{sentence} None is contradicted."
 
 
@@ -117,11 +117,9 @@ def _rounded_up(value: float) -> str:
 
 
 def _audit_sentence(numbers: Numbers, words: dict[str, str]) -> str:
-    if AUDIT not in numbers:
+    if AUDIT not in numbers or numbers[AUDIT]["disagreements"]:
         return ""
     values = numbers[AUDIT]["values"]
-    if numbers[AUDIT]["disagreements"]:
-        return words["disagrees"]
     sentence = words["agrees"].format(
         trials=round(values["all_trials"]),
         limits=_rounded_up(values["worst_limit_percent"]),
@@ -134,7 +132,7 @@ def _audit_sentence(numbers: Numbers, words: dict[str, str]) -> str:
 
 def tell_story(numbers: Numbers) -> Story:
     """Return the story of the run that gave these numbers."""
-    words = yaml.safe_load((PAPER / "story.yaml").read_text("utf-8"))
+    words = read_story_words()
     facts = facts_of(numbers)
     grades = [(one, facts["grade"][one.id]) for one in read_statements()]
     outcomes = Counter(
@@ -148,16 +146,19 @@ def tell_story(numbers: Numbers) -> Story:
         table.append([written(cell, facts).replace("-", "−") for cell in row])
 
     other_findings = _other_findings(grades, words["other_findings"], facts)
-    verdict_key = _verdict_key(outcomes)
+    verdict_key = _verdict_key(outcomes, numbers)
+    readings = numbers.get(READINGS)
     return Story(
-        replicates=verdict_key == "replicates",
+        replicates=verdict_key.startswith("replicates"),
         summary=words["summary"],
         verdict=words["verdicts"][verdict_key],
         evidence=f"{words['what_we_did']} {_count_in_words(outcomes)}",
+        readings=written(words["readings"]["count"], facts) if readings else "",
         audit=_audit_sentence(numbers, words["audit"]),
         table=table,
         table_note=words["table_note"],
         differences=[*_differences(grades, facts), other_findings],
-        other_findings=other_findings,
+        about_readings=words["readings"]["about"],
+        reading_findings=readings["findings"] if readings else [],
         symbols=words["symbols"],
     )

@@ -7,10 +7,12 @@ from cwbayes.compendium.statements import MISPRINT, tally
 from cwbayes.display.formats import text_table
 from gather import (
     AUDIT,
+    READINGS,
     Entry,
     by_id,
     by_kind,
     displayed,
+    numbers_in,
     our_checks,
     read_graded,
     read_json,
@@ -71,19 +73,18 @@ def print_claims(results: Path) -> None:
 
 def print_story(results: Path) -> None:
     """Print the replication in brief, and where to find the rest."""
-    story = tell_story(read_numbers(sorted(results.glob("numbers/*.json"))))
+    story = tell_story(numbers_in(results / "numbers"))
+    verdict = [story.verdict, story.evidence, story.readings, story.audit]
 
-    print()
     print(textwrap.fill(story.summary, _COLUMNS))
     print()
-    print(textwrap.fill(f"{story.verdict} {story.evidence} {story.audit}", _COLUMNS))
+    print(textwrap.fill(" ".join(verdict), _COLUMNS))
     print()
     print(text_table(story.table))
     print(textwrap.fill(story.table_note, _COLUMNS))
     print("\nWhat differed:")
     for difference in story.differences:
         print(textwrap.fill(f"- {difference}", _COLUMNS, subsequent_indent="  "))
-    print()
     print(f"Read {results}/paper.pdf, or {results}/report.html in a browser.")
     print(f"The figures are in {results}/figures/. `make CLAIMS=1` lists every test.")
 
@@ -97,6 +98,15 @@ def print_audit(results: Path) -> None:
     for figure, finding in read_json(results / "audit.json").items():
         print(f"- {figure}: {finding['worst_case'] or 'none'}")
     print(f"\nThe library and the page agree. See {results}/figures/audit.png.")
+
+
+def print_readings(results: Path) -> None:
+    """Print what the readings in a folder of results show, and name their figure."""
+    record = read_json(results / "numbers" / f"{READINGS}.json")
+    print()
+    for finding in record["findings"]:
+        print(textwrap.fill(f"- {finding}", _COLUMNS, subsequent_indent="  "))
+    print(f"\n{results}/figures/robustness.png shows every reading.")
 
 
 def print_notebook(results: Path, name: str) -> None:

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from cwbayes._atomic import write_files
 from cwbayes.compendium.claims import INCONCLUSIVE, SIGMAS
-from gather import AUDIT, Entry, by_id, read_numbers
+from gather import MADE_BY_SCRIPTS, Entry, by_id, numbers_in
+from robustness import GradedReading, read_robustness
 
 # With the same parameters only rounding differs between machines, but rounding can move
 # a draw across a threshold. So a number may differ by this fraction of itself.
@@ -30,6 +31,19 @@ def _allowed_difference(claim: Entry, expected: Entry, same_parameters: bool) ->
     return max(statistical, rounding)
 
 
+def _changed_value(
+    name: str, claim: Entry, expected: Entry, same_parameters: bool
+) -> str | None:
+    """Describe the change in a claim's value, if it is more than is allowed."""
+    allowed = _allowed_difference(claim, expected, same_parameters)
+    if abs(claim["ours"] - expected["ours"]) <= allowed:  # false for NaN
+        return None
+    return (
+        f"claim {name} is {claim['ours']:.5g}, "
+        f"not {expected['ours']:.5g} ± {allowed:.2g}"
+    )
+
+
 def _claim_differences(ours: Entry, reference: Entry) -> Iterator[str]:
     """Yield a line for each way in which a notebook's claims have changed."""
     our_parameters = ours["parameters"]
@@ -45,13 +59,8 @@ def _claim_differences(ours: Entry, reference: Entry) -> Iterator[str]:
             yield f"claim {name} is missing"
             continue
 
-        allowed = _allowed_difference(claim, expected, same_parameters)
-        is_close = abs(claim["ours"] - expected["ours"]) <= allowed  # false for NaN
-        if not is_close:
-            yield (
-                f"claim {name} is {claim['ours']:.5g}, "
-                f"not {expected['ours']:.5g} ± {allowed:.2g}"
-            )
+        if difference := _changed_value(name, claim, expected, same_parameters):
+            yield difference
 
         # Fewer trials may leave a claim undecided, which is no difference.
         is_excused = claim["verdict"] == INCONCLUSIVE and not same_but_seed
@@ -122,12 +131,13 @@ def verify(results: Path, reference: Path) -> int:
     """Print how the results differ from the reference, and return the exit status.
 
     The O1 analysis is compared only if it has been run. The audit is not compared,
-    since it has tolerances of its own, and `make` has already held it to them.
+    since it has tolerances of its own, and `make` has already held it to them. Nor
+    are the readings, which `make` only copies.
     """
-    ours = read_numbers(results.glob("numbers/*.json"))
-    expected = read_numbers(sorted(reference.glob("*.json")))
-
-    expected.pop(AUDIT, None)
+    ours = numbers_in(results / "numbers")
+    expected = numbers_in(reference)
+    for name in MADE_BY_SCRIPTS:
+        expected.pop(name, None)
 
     failed = not expected  # an empty reference proves nothing
     for name, record in expected.items():
@@ -142,6 +152,57 @@ def verify(results: Path, reference: Path) -> int:
     outcome = "DIFFER from" if failed else "match"
     print(f"The results {outcome} {reference}.")
     return int(failed)
+
+
+def _reading_differences(
+    ours: GradedReading, stored: GradedReading, same_parameters: bool
+) -> Iterator[str]:
+    """Yield a line for each number, or grade, of one reading that has changed.
+
+    Some readings lie at the edge of a criterion, where other noise may change a grade.
+    So the grades must match only if the parameters do.
+    """
+    for name, expected in stored.claims.items():
+        claim = ours.claims.get(name)
+        if claim is None:
+            yield f"claim {name} is missing"
+        elif difference := _changed_value(name, claim, expected, same_parameters):
+            yield difference
+
+    for name, expected_grade in stored.grades.items():
+        grade = ours.grades.get(name)
+        if same_parameters and grade != expected_grade:
+            yield f"{name} is graded '{grade}', not '{expected_grade}'"
+
+
+def verify_readings(fresh_file: Path, stored_file: Path) -> int:
+    """Print how a robustness.json differs from the stored one. Return the status."""
+    fresh = read_robustness(fresh_file)
+    stored = read_robustness(stored_file)
+    same_parameters = fresh.parameters == stored.parameters
+    stored_readings = {reading.choices: reading for reading in stored.readings}
+    shared = [one for one in fresh.readings if one.choices in stored_readings]
+    if not shared:
+        print(f"None of these readings is in {stored_file}, so none was checked.")
+        return 0
+
+    found = [
+        f"{ours.choices}: {line}"
+        for ours in shared
+        for line in _reading_differences(
+            ours, stored_readings[ours.choices], same_parameters
+        )
+    ]
+    for line in found:
+        print(f"    {line}")
+
+    if same_parameters:
+        compared = "every number and grade"
+    else:
+        compared = f"other parameters: the numbers, to {SIGMAS}σ"
+    outcome = "DIFFER from" if found else "match"
+    print(f"{len(shared)} readings {outcome} {stored_file} ({compared}).")
+    return int(bool(found))
 
 
 def update_reference(results: Path, reference: Path) -> None:
