@@ -136,7 +136,7 @@ robustness:
   caption: >-
     The paper's numbers under {readings[count]:.0f} readings of the paper. Each column is one reading, and the dots at the foot give its
     choices. The shaded column is our default. A dashed line is the paper's value, or our threshold for a strong correlation. Each point
-    is marked by whether it agrees with the paper as printed, and bars are one standard error. A result that disagrees as printed is
+    is marked by whether it is within our tolerance of that line, and bars are one standard error. A result outside its tolerance is
     not contradicted if it holds in a weaker form, as Eq. 26 does within 3.5%. This is the stored result of “make robustness”.
   alt: A stack of panels, one for each of the paper's numbers, above a grid of dots that gives each column's likelihood, detector and declination.
 end_to_end_delays:

@@ -84,7 +84,7 @@ The paper says that $h_0$ and $cos iota$ are strongly anti-correlated, as are $p
 Their sign depends on the sense of the star's spin, which is the sign of $cos iota$. For a star that spins the other way, both are positive.
 
 We call a correlation coefficient strong if it is beyond $-0.5$. A star is equally loud at $cos iota$ and $-cos iota$, and a faint signal
-may not reveal its sense of spin. So we grade the correlation of $h_0$ with $abs(cos iota)$, which is the reading that is kinder to the paper.
+may not reveal its sense of spin. So we grade the correlation of $h_0$ with $abs(cos iota)$, which is the measure that is kinder to the paper.
 
 The paper's example is a faint signal from a star that is nearly edge-on: $h_0 = 0.25$ and $cos iota = 0.1$.
 #if graded("covariance", "not comparable") [This run has changed that experiment.]
@@ -98,7 +98,7 @@ The source and site matter, and the paper gives neither. For G1 and a source nea
 correlation of $psi$ with $phi.alt_0$ is #value("covariance", "favourable_psi_phi0", 2) ± #value("covariance", "favourable_psi_phi0_error", 2).
 #fig("fig5_covariance") shows one draw of the example, beside a second signal.
 
-#result-figure("fig5_covariance", width: 80%)
+#result-figure("fig5_covariance", width: 75%)
 
 With no signal, the correlation between $h_0$ and $abs(cos iota)$ is #ours("no_signal_correlation") (#fig("fig6_covariance_no_signal")).
 #if agrees("no_signal_correlation") [
@@ -106,7 +106,7 @@ With no signal, the correlation between $h_0$ and $abs(cos iota)$ is #ours("no_s
   one seen edge-on.
 ]
 
-#result-figure("fig6_covariance_no_signal", width: 84%)
+#result-figure("fig6_covariance_no_signal", width: 78%)
 
 #fig("covariance_scan") follows the correlations as the star turns from edge-on.
 #if strong-from < 1 [

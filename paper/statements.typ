@@ -13,7 +13,7 @@ Where the paper gives a number, we allow for its rounding and for the central 99
 uses words, we had to choose numbers:
 
 #align(center, block(breakable: false, ruled-table(
-  ([The paper's word], [Our reading]),
+  ([The paper's word], [Our threshold]),
   (
     ([about], [within 10%]),
     ([insignificant], [under 5% of an amplitude or a limit]),
@@ -25,7 +25,7 @@ uses words, we had to choose numbers:
   ),
 )))
 
-We knew the results when we chose these readings. So Table 4 gives our numbers too, for readers who would draw the lines
+We knew the results when we chose these thresholds. So Table 4 gives our numbers too, for readers who would draw the lines
 elsewhere.
 
 The error of our own simulation never widens a tolerance. A test of words is inconclusive if our value is within 3.5 standard errors

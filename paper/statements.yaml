@@ -334,7 +334,7 @@
   kind: result
   section: V B
   place: after Eq. 27
-  title: unequal detectors
+  title: a network of unequal detectors
   statement: With very different sensitivities, the network reduces to its best detector.
   tests: [network_unequal, network_unequal_trend]
   finding:
@@ -418,7 +418,7 @@
   kind: result
   section: V C
   place: last paragraph
-  title: the neglect of the loud half
+  title: the small weight of the noisy half of the data
   statement: The noisy half of the data plays no significant part in the posterior.
   tests: [loud_half_ignored]
   finding: Deleting it changes the 66% limit by {loud_half_ignored:%} on average.
@@ -471,7 +471,7 @@
   kind: result
   section: V D
   place: after Fig. 5
-  title: the covariance's share of the width of h0
+  title: the widening of h0 by the unknown tilt
   statement: The covariance with cos ι contributes strongly to the width of h0, even at a fairly high signal-to-noise ratio.
   tests: [explained, explained_louder]
   weaker: [explained_inclined]

@@ -7,10 +7,11 @@ summary: >-
   pulsar, and how to set an upper limit on its amplitude if none is found. They tested
   the method on simulated data.
 
-# The grades of the paper's results choose one of these. The first needs every reading to fit too.
+# The grades of the paper's results choose one of these. The first three are for all, most or few of the other readings.
 verdicts:
   replicates: The paper replicates.
   replicates_as_read: The paper replicates with our choices for what it leaves unsaid, but not with every choice.
+  replicates_as_few_read: The paper replicates with our choices for what it leaves unsaid, but not with most others.
   fails: Some of the paper's results do not replicate in this run.
   undecided: This run cannot judge the paper, since it has few trials or other parameters.
 
@@ -23,7 +24,7 @@ readings:
   about: >-
     The paper does not name the detector or the source in most of its simulations. Nor does it say which of its two
     likelihoods they use. The Gaussian likelihood is told the noise level. The Student-t likelihood estimates that level
-    within each chunk of data, and the paper gives no length for a chunk. We call one combination of these choices a
+    within each chunk of data, and the paper gives no length for a chunk. A likelihood and a length make a noise model. We call one choice of noise model, detector and declination a
     reading of the paper. Ours has chunks of 30 samples, as the authors' surviving code does. We graded the paper's figures
     under other readings too, with the same criteria. A result is “qualified” if it holds only in a weaker form.
     The authors made just one set of choices, so a reading that

@@ -94,11 +94,11 @@ def test_chunks_that_straddle_the_change_in_noise_narrow_fig_4_as_they_must():
 @pytest.mark.parametrize(
     ("grade_of", "words"),
     [
-        (lambda one: one.chunk == 10, "detectors depends on the likelihood, and"),
+        (lambda one: one.chunk == 10, "detectors depends on the noise model, and"),
         (lambda one: one.detector == "G1", "detectors depends on the detector, and is"),
         (
             lambda one: one.chunk is None and one.dec_rad > 1,
-            "detectors depends on the likelihood and the declination, and is",
+            "detectors depends on the noise model and the declination, and is",
         ),
         (lambda one: False, "Of the 72 readings, 72 contradict none"),
         (lambda one: one.chunk != 20, "Those all use chunks of 20."),
@@ -110,10 +110,11 @@ def test_the_findings_name_the_choices_that_change_a_grade(grade_of, words):
 
 
 def test_the_headline_is_unconditional_only_if_every_reading_fits():
-    assert "but not with every choice" in tell_story(REFERENCE).verdict
     numbers = copy.deepcopy(REFERENCE)
-    numbers["readings"]["values"]["fitting"] = len(STORED.readings)
-    assert tell_story(numbers).verdict == "The paper replicates."
+    endings = {35: "not with most others.", 71: "every choice.", 72: "replicates."}
+    for fitting, ending in endings.items():
+        numbers["readings"]["values"]["fitting"] = fitting
+        assert tell_story(numbers).verdict.endswith(ending)
 
 
 @pytest.mark.parametrize(

@@ -20,16 +20,16 @@ from robustness import GradedReading, Robustness
 # The claim that each panel shows, with its label.
 PANELS = {
     "sensitivity_coefficient": "Eq. 26: mean limit",
-    "sensitivity_site_range": "Eq. 26: ± among sites",
+    "sensitivity_site_range": "Eq. 26: half the range\namong the sites",
     "sensitivity_tail": "Fig. 1: 99th percentile\nover the mean",
     "network_gain": "Fig. 2: gain from\nfour detectors",
-    "network_average": "Fig. 2: single limit",
-    "network_joint": "Fig. 2: joint limit",
-    "limit_66_case_1": "Fig. 4: first limit",
-    "limit_66_case_2": "Fig. 4: second limit",
-    "limit_66_case_3": "Fig. 4: third limit",
-    "narrowing_case_2": "Fig. 4: first over second",
-    "narrowing_case_3": "Fig. 4: first over third",
+    "network_average": "Fig. 2: limit from\none detector",
+    "network_joint": "Fig. 2: limit from\nfour detectors",
+    "limit_66_case_1": "Fig. 4: limit in\nsteady noise (a)",
+    "limit_66_case_2": "Fig. 4: limit in\nchanging noise (b)",
+    "limit_66_case_3": "Fig. 4: limit in noise\nthat changes more (c)",
+    "narrowing_case_2": "Fig. 4: ratio a/b",
+    "narrowing_case_3": "Fig. 4: ratio a/c",
     "correlation_h0_abs_cosiota": "Fig. 5: correlation\nof $h_0$ and $|\\cos\\iota|$",
     "correlation_psi_phi0": "Fig. 5: correlation\nof $\\psi$ and $\\phi_0$",
 }
@@ -136,13 +136,13 @@ def _draw_choices(axes: Axes, readings: Sequence[GradedReading]) -> None:
 def _add_legend(figure: Figure) -> None:
     handles = [
         Line2D([], [], label="the paper", **_PAPER_LINE),
-        Line2D([], [], label="agrees", ls="", **_MARKERS[AGREES]),
-        Line2D([], [], label="disagrees", ls="", **_MARKERS[DISAGREES]),
+        Line2D([], [], label="within tolerance", ls="", **_MARKERS[AGREES]),
+        Line2D([], [], label="outside it", ls="", **_MARKERS[DISAGREES]),
         Line2D([], [], label="off the scale", marker="^", **_ARROW),
-        Line2D([], [], label="undecided", ls="", **_MARKERS[INCONCLUSIVE]),
+        Line2D([], [], label="inconclusive", ls="", **_MARKERS[INCONCLUSIVE]),
         Patch(label="our reading", **_OUR_COLUMN),
     ]
-    spacing = {"handletextpad": 0.3, "columnspacing": 1.2, "markerscale": 1.4}
+    spacing = {"handletextpad": 0.3, "columnspacing": 0.9, "markerscale": 1.4}
     figure.legend(handles=handles, loc="outside upper right", ncols=6, **spacing)
 
 

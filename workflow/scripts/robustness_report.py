@@ -29,7 +29,7 @@ Readings = Sequence[GradedReading]
 
 # For each choice, a function that blanks it out of a reading.
 _WITHOUT: dict[str, Callable[[Reading], Reading]] = {
-    "the likelihood": lambda one: replace(one, likelihood="", chunk=None),
+    "the noise model": lambda one: replace(one, likelihood="", chunk=None),
     "the detector": lambda one: replace(one, detector=""),
     "the declination": lambda one: replace(one, dec_rad=0.0),
 }
@@ -100,7 +100,9 @@ def _tally(grades: Counter[str]) -> str:
     """Return a grade that all share, or else the count of each."""
     if len(grades) == 1:
         return next(iter(grades))
-    return ", ".join(f"{grades[grade]} {grade}" for grade in GRADES if grades[grade])
+    return ", ".join(
+        f"{grades[grade]}\u00a0{grade}" for grade in GRADES if grades[grade]
+    )
 
 
 def _places(readings: Iterable[GradedReading]) -> str:
@@ -114,11 +116,11 @@ def _places(readings: Iterable[GradedReading]) -> str:
 
 
 def table(readings: Readings) -> list[list[str]]:
-    """Give, for each likelihood, the grades that depend on a choice."""
+    """Give, for each noise model, the grades that depend on a choice."""
     varying = [one for one in _results_of(readings) if len(_grades(readings, one)) > 1]
     titles = [result.title[0].upper() + result.title[1:] for result in varying]
 
-    rows = [["Likelihood", *titles, "Nothing is contradicted for"]]
+    rows = [["Noise model", *titles, "Nothing is contradicted for"]]
     for group in _grouped(readings, lambda choices: choices.noise_model):
         tallies = [_tally(_grades(group, result)) for result in varying]
         fitting = _places(reading for reading in group if reading.fits)

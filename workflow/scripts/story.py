@@ -65,9 +65,13 @@ def _verdict_key(outcomes: Counter[str], numbers: Numbers) -> str:
         return "fails"
     if outcomes[INCONCLUSIVE] or outcomes[NOT_COMPARABLE]:
         return "undecided"
-    counts = numbers[READINGS]["values"] if READINGS in numbers else None
-    all_fit = counts is not None and counts["fitting"] == counts["count"]
-    return "replicates" if all_fit else "replicates_as_read"
+    if READINGS not in numbers:
+        return "replicates_as_read"
+    counts = numbers[READINGS]["values"]
+    if counts["fitting"] == counts["count"]:
+        return "replicates"
+    is_few = counts["fitting"] < counts["count"] / 2
+    return "replicates_as_few_read" if is_few else "replicates_as_read"
 
 
 def _count_in_words(outcomes: Counter[str]) -> str:
