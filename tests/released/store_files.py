@@ -1,7 +1,7 @@
 """Write a file of each format that a release added, and what it read from them.
 
-Each `files_VERSION/` is this script's output with that release. Releases 1.1.0 and
-1.2.0 are commits 2e34673 and 4d55932.
+Each `files_VERSION/` is this script's output with that release. Releases 1.1.0, 1.2.0
+and 1.4.0 are commits 2e34673, 4d55932 and 43cde86.
 Never write those files again: they stand for what users have on disk.
 """
 
@@ -9,6 +9,8 @@ import gzip
 import json
 import shutil
 import sys
+import tarfile
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -149,6 +151,80 @@ def store_models(folder):
         path.unlink()
 
 
+SEARCH_WITH_MODELS = """\
+name: models
+pulsars: '*.par'
+detectors: {H1: {heterodyned: '{name}.h5'}}
+per_pulsar:
+  FIT: {vary: [F0, F1], correlations: fit.cor, calibration: {H1: [0.05, 0.03]}}
+  BURST: {transient: rect, t0: [1126051200, 1126060000], tau: [4e4, 6e4]}
+"""
+
+
+def store_search(folder, scratch):
+    """A search with each modulation: its plan, its table and one pulsar's results."""
+    from cwbayes.inference import mixture_draws
+    from searching import run_here
+
+    mixture_draws.DRAW_COUNT = 512  # to keep the file small
+    (scratch / "fit.cor").write_text("F0 F1\nF0 1\nF1 -0.9 1\n")
+    (scratch / "search.yaml").write_text(SEARCH_WITH_MODELS)
+    for name in ("FIT", "BURST"):
+        text = PAR.replace("J0101+0202", name).replace("e-12", "e-12 1 1e-16")
+        text = text.replace("012345", "012345 1 1e-9")
+        (scratch / f"{name}.par").write_text(text)
+        data = simulated(cwbayes.parse_par(text), "H1", 2, seed=0)
+        cwbayes.write_heterodyned(data, scratch / f"{name}.h5")
+    out = scratch / "out"
+    run_here(scratch / "search.yaml", out)
+
+    for name in ("work/plan.json", "upper_limits.ecsv", "pulsars/FIT/result.json"):
+        text = (out / name).read_text().replace(str(scratch), "/search")
+        (folder / Path(name).name).write_text(text)
+    answers = {}
+    for name in ("FIT", "BURST"):
+        path = out / "pulsars" / name / "posterior.h5"
+        answers[name.lower()] = answers_of(cwbayes.read_posterior(path))
+        compressed = gzip.compress(path.read_bytes(), mtime=0)
+        (folder / f"posterior_{name.lower()}.h5.gz").write_bytes(compressed)
+    text = json.dumps(answers).replace(str(scratch), "/search")
+    (folder / "posterior_answers.json").write_text(text + "\n")
+
+
+def store_class(folder, scratch):
+    """A class's folder, in which one student's code is marked and the words are not."""
+    import nbformat
+
+    from cwbayes.cli import main as cli
+
+    lesson = nbformat.read("notebooks/tutorials/04_posterior.ipynb", 4)
+    for cell in lesson.cells:
+        cell.update({"outputs": []} if cell.cell_type == "code" else {})
+    for path in (scratch / "lesson.ipynb", scratch / "uploads/student/lesson.ipynb"):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        nbformat.write(lesson, path)
+
+    root = str(scratch / "class")
+    cli(["assignment", "set", root, str(scratch / "lesson.ipynb")])
+    cli(["assignment", "collect", root, str(scratch / "uploads")])
+    cli(["assignment", "mark", root])
+    # These two hold this computer's paths, and are made again whenever they are needed.
+    (scratch / "class/nbgrader.log").unlink()
+    shutil.rmtree(scratch / "class/.jupyter")
+    with tarfile.open(folder / "class.tar.xz", "w:xz") as archive:
+        archive.add(root, "class")
+    cli(["assignment", "report", root])
+    shutil.copy(scratch / "class/marks.csv", folder)
+
+
+def store_search_and_class(folder):
+    """Release 1.4.0 added version 5 of a search's table, and a class's folder."""
+    folder.mkdir()
+    with tempfile.TemporaryDirectory() as scratch:
+        store_search(folder, Path(scratch))
+        store_class(folder, Path(scratch))
+
+
 def main(folder):
     from cwbayes.inference.offsets import draws  # as that release had it
 
@@ -169,4 +245,5 @@ def main(folder):
 
 if __name__ == "__main__":
     stores = {"1.1.0": main, "1.2.0": store_combination, "1.3.0": store_models}
+    stores["1.4.0"] = store_search_and_class
     stores[cwbayes.__version__](Path(sys.argv[1]))

@@ -4,8 +4,10 @@
 tests/io/test_frozen_formats.py.
 """
 
+import csv
 import json
 import sys
+import tarfile
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +17,7 @@ import cwbayes
 from cwbayes.course.key import read_key
 from cwbayes.io.strain.gwosc import encode_gwosc
 from cwbayes.search.plan import load_plan
+from cwbayes.search.records import as_plain
 from cwbayes.search.result import read_result
 from gather import read_numbers
 from processes import environment, run, unpack_release
@@ -97,6 +100,33 @@ def test_a_challenges_key():
     assert len(key) == 4
     for student, solution in key.items():
         assert vars(solution) == stored["students"][student]
+
+
+def test_the_plan_and_a_result_of_a_search_with_each_modulation():
+    folder = FILES.with_name("files_1.4.0")
+    stored = json.loads((folder / "plan.json").read_text("utf-8"))
+    plan = load_plan(folder)
+    assert_holds(json.loads(json.dumps(as_plain(plan))), stored)
+
+    summary = read_result(folder).summary
+    table = read_table(folder)
+    assert summary["h0_95"] == table[table["name"] == "FIT"]["h0_95"][0]
+
+
+@pytest.mark.slow
+def test_a_classs_folder_gives_the_marks_that_it_gave(cli, tmp_path):
+    pytest.importorskip("nbgrader")
+    folder = FILES.with_name("files_1.4.0")
+    with tarfile.open(folder / "class.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    cli("assignment", "report", tmp_path / "class")
+
+    new, old = (
+        list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
+        for path in (tmp_path / "class/marks.csv", folder / "marks.csv")
+    )
+    assert_holds(new, old)
+    assert float(old[0]["code"]) > 0
 
 
 def test_a_notebooks_numbers():
