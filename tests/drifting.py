@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 import cwbayes
-from cwbayes.inference.reference import timing as reference
 from cwbayes.model.clock import mjd_to_gps
+from reference import timing as reference
 from support import START_GPS, par_with
 
 SHAPE = cwbayes.Signal(1.0, 0.3, 0.2, 1.0)

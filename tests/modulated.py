@@ -7,9 +7,9 @@ import pytest
 from scipy import special, stats
 
 import cwbayes
-from cwbayes.inference import mixture
-from cwbayes.inference.modulations import calibration
-from cwbayes.inference.scan import sampler
+from cwbayes.inference.mixture import members
+from cwbayes.inference.modulations.calibration import modulation as calibration
+from cwbayes.inference.modulations.timing.scan import random_cells
 from drifting import middles
 from support import ephemeris_file
 
@@ -103,11 +103,11 @@ def lalsuite_signal(folder, par_text, detector, times_gps, true_par_text=None):
 
 def use_few_members(monkeypatch):
     """Trade numerical accuracy for speed. A P-P test resolves only a few per cent."""
-    monkeypatch.setattr(mixture, "_MANY_STRATA", 24)
-    monkeypatch.setattr(mixture, "_TARGET_ERRORS_OF_ONE", {2: 0.03})
+    monkeypatch.setattr(members, "_MANY_STRATA", 24)
+    monkeypatch.setattr(members, "_TARGET_ERRORS_OF_ONE", {2: 0.03})
     monkeypatch.setattr(calibration, "_POINT_COUNT", 2**11)
-    monkeypatch.setattr(sampler, "_WEIGHTED_POINTS", 2**12)
-    monkeypatch.setattr(sampler, "_FEWEST_EFFECTIVE", 200)
+    monkeypatch.setattr(random_cells, "_WEIGHTED_POINTS", 2**12)
+    monkeypatch.setattr(random_cells, "_FEWEST_EFFECTIVE", 200)
 
 
 def assert_uniform_unlike_control(levels, control_levels):

@@ -26,8 +26,8 @@ def _members_of_returned_classes():
 
 
 RETURNED_CLASSES = [
-    "cwbayes.inference.background.Background",
-    "cwbayes.inference.modulations.timing_windows.Window",
+    "cwbayes.inference.sky_shifts.background.Background",
+    "cwbayes.inference.modulations.timing.windows.Window",
     "cwbayes.inference.noise.reduction.DataUse",
 ]
 PUBLIC = {

@@ -9,7 +9,7 @@ import pytest
 from support import ROOT
 
 KERNELS = """
-from cwbayes.inference.jit import kernel
+from cwbayes._jit import kernel
 from factors import factor
 
 @kernel
@@ -17,7 +17,7 @@ def multiply(x):
     return factor() * x
 """
 FACTORS = """
-from cwbayes.inference.jit import inner_kernel
+from cwbayes._jit import inner_kernel
 
 @inner_kernel
 def factor():

@@ -14,13 +14,13 @@ from scipy import special, stats
 
 import cwbayes
 from cwbayes import FirstHarmonic, InputError, Prior, Signal, infer
-from cwbayes.inference import mixture, mixture_draws
-from cwbayes.inference.modulations.timing import TimingOffsets
-from cwbayes.inference.reference import timing as reference
-from cwbayes.inference.reference.sky_shifts import shifted_data
-from cwbayes.inference.strata import hilbert_distances
+from cwbayes.inference.mixture import members, mixed_draws
+from cwbayes.inference.mixture.strata import hilbert_distances
+from cwbayes.inference.modulations.timing.modulation import TimingOffsets
 from drifting import elapsed_s, middles, noise, par_phase, star
 from processes import CWBAYES, awkward_settings, environment
+from reference import timing as reference
+from reference.sky_shifts import shifted_data
 from support import START_GPS
 
 PULSAR = star(PEPOCH=57277)
@@ -163,8 +163,8 @@ def test_two_harmonics_with_offsets_agree_with_the_plain_sum(h0, c21, likelihood
 def test_with_a_first_harmonic_a_glitch_is_free_over_a_whole_rotation(monkeypatch):
     """A step of 0.4 rotations looks like one of -0.1 at twice the spin frequency."""
     # Only the offset's draws are read, and they need few members.
-    monkeypatch.setattr(mixture_draws, "_MOST_DONORS", 2)
-    monkeypatch.setattr(mixture, "_FEW_STRATA", 12)
+    monkeypatch.setattr(mixed_draws, "_MOST_DONORS", 2)
+    monkeypatch.setattr(members, "_FEW_STRATA", 12)
     pulsar = star(GLEP_1=57277.5, GLPH_1=0)
     glitched = star(GLEP_1=57277.5, GLPH_1=0.4)
 
@@ -278,7 +278,9 @@ class TestRefusalsComeBeforeAnyWork:
     def test_one_detector_that_needs_more_templates_than_the_network(
         self, o1_folder, monkeypatch
     ):
-        monkeypatch.setattr("cwbayes.inference.scan.timing.MOST_ON_GRID", 2e8)
+        monkeypatch.setattr(
+            "cwbayes.inference.modulations.timing.scan.steps.MOST_ON_GRID", 2e8
+        )
         folder = o1_folder
         crab = cwbayes.read_par(folder / "J0534+2200.par")
         data = [

@@ -19,7 +19,7 @@ from cwbayes import (
     Signal,
     infer,
 )
-from cwbayes.inference.reference import harmonics as reference
+from reference import harmonics as reference
 
 STAR = Pulsar("star", 1.0, 0.4, 30.0)
 

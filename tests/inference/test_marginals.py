@@ -12,9 +12,9 @@ from scipy import stats
 
 import brute_force as brute
 import cwbayes
-from cwbayes.inference.parameters import COSIOTA, PHI0, PSI
 from cwbayes.inference.posterior import problem_of
 from cwbayes.inference.quadrature import ridges
+from cwbayes.inference.results.parameters import COSIOTA, PHI0, PSI
 from cwbayes.inference.solve import FULL, solve
 from observations import observe
 

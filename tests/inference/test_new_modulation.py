@@ -12,10 +12,10 @@ from scipy import special
 
 import cwbayes
 from cwbayes.inference import analysis
+from cwbayes.inference.inputs.sample_terms import Gain
 from cwbayes.inference.modulations.base import Modulation, Proposal
 from cwbayes.inference.modulations.registry import MODULATIONS
-from cwbayes.inference.parameters import Kind, Parameter
-from cwbayes.inference.samples import Gain
+from cwbayes.inference.results.parameters import Kind, Parameter
 from drifting import middles, star
 
 CELLS = 2000

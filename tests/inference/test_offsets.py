@@ -8,10 +8,9 @@ from scipy import stats
 
 import cwbayes
 from cwbayes import Prior
-from cwbayes.inference import mixture_draws
+from cwbayes.inference.mixture import mixed_draws
+from cwbayes.inference.modulations.timing.scan import bands, random_cells
 from cwbayes.inference.posterior import solution_of
-from cwbayes.inference.reference import timing as reference
-from cwbayes.inference.scan import bands, sampler
 from drifting import (
     at_snr,
     elapsed_s,
@@ -23,6 +22,7 @@ from drifting import (
     star,
     with_signal,
 )
+from reference import timing as reference
 
 PULSAR = star()
 
@@ -251,8 +251,8 @@ def test_the_sampler_agrees_with_the_grid_and_repeats_with_its_seed(monkeypatch)
         solution_of(on_grid).ln_evidence, abs=0.05
     )
     assert sampled.upper_limit() == pytest.approx(on_grid.upper_limit(), rel=0.01)
-    monkeypatch.setattr(sampler, "_LIVE_POINTS", 100)
-    monkeypatch.setattr(sampler, "_EFFECTIVE_POINTS", 100)
+    monkeypatch.setattr(random_cells, "_LIVE_POINTS", 100)
+    monkeypatch.setattr(random_cells, "_EFFECTIVE_POINTS", 100)
     first, second = (
         cwbayes.infer(sets, pulsar, vary=vary, seed=1, **options) for _ in range(2)
     )
@@ -262,9 +262,9 @@ def test_the_sampler_agrees_with_the_grid_and_repeats_with_its_seed(monkeypatch)
 @pytest.mark.filterwarnings("ignore::cwbayes.CWBayesWarning")
 def test_a_sampler_that_stops_early_says_so_in_the_result(monkeypatch):
     pytest.importorskip("nautilus")
-    monkeypatch.setattr(sampler, "_LIVE_POINTS", 100)
-    monkeypatch.setattr(sampler, "_EFFECTIVE_POINTS", 10**6)
-    monkeypatch.setattr(sampler, "_STAGES", 2)
+    monkeypatch.setattr(random_cells, "_LIVE_POINTS", 100)
+    monkeypatch.setattr(random_cells, "_EFFECTIVE_POINTS", 10**6)
+    monkeypatch.setattr(random_cells, "_STAGES", 2)
     vary = {"F0": 2e-6, "F1": 1e-13, "F2": 1e-20}
     posterior = cwbayes.infer(noise(PULSAR), PULSAR, vary=vary)
     assert any("sampler did not converge" in text for text in posterior.warnings)
@@ -274,9 +274,9 @@ def test_a_sampler_that_stops_early_says_so_in_the_result(monkeypatch):
 @pytest.mark.filterwarnings("ignore:.*beyond the edge")
 @pytest.mark.filterwarnings("ignore:.*may be an alias")
 def test_credible_levels_are_uniform(monkeypatch):
-    monkeypatch.setattr(mixture_draws, "DRAW_COUNT", 2000)
+    monkeypatch.setattr(mixed_draws, "DRAW_COUNT", 2000)
     monkeypatch.setattr(
-        mixture_draws, "_MOST_DONORS", 1
+        mixed_draws, "_MOST_DONORS", 1
     )  # only the offsets' levels are read, and they need no angles
     pulsar = star(PEPOCH=57277)
     elapsed = elapsed_s(pulsar, noise(pulsar, bin_s=300))

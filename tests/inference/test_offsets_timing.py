@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 import cwbayes
-from cwbayes.inference.modulations.timing_drift import phase_variances
-from cwbayes.inference.modulations.timing_elements import with_orbit_moved
-from cwbayes.inference.modulations.timing_phase import phase_basis
-from cwbayes.inference.modulations.timing_windows import Window
+from cwbayes.inference.modulations.timing.drift import phase_variances
+from cwbayes.inference.modulations.timing.elements import with_orbit_moved
+from cwbayes.inference.modulations.timing.phase import phase_basis
+from cwbayes.inference.modulations.timing.windows import Window
 from cwbayes.model.clock import mjd_to_gps
 from drifting import noise, par_phase, star
 from support import START_GPS, ephemeris_file, par_with

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import cwbayes
-from cwbayes.inference.modulations import timing_orbit
-from cwbayes.inference.modulations.timing_phase import phase_basis
-from cwbayes.inference.modulations.timing_windows import Window
+from cwbayes.inference.modulations.timing import orbit as timing_orbit
+from cwbayes.inference.modulations.timing.phase import phase_basis
+from cwbayes.inference.modulations.timing.windows import Window
 from drifting import star
 from support import START_GPS
 

@@ -8,11 +8,11 @@ from scipy import integrate, special
 
 import cwbayes
 from cwbayes.inference import analysis
-from cwbayes.inference.scan import bands
-from cwbayes.inference.scan.amplitude_table import AmplitudeTable
-from cwbayes.inference.scan.focus import weighted_samples
-from cwbayes.inference.scan.lattice import Lattice
-from cwbayes.inference.strata import Strata
+from cwbayes.inference.mixture.approximate.amplitude_table import AmplitudeTable
+from cwbayes.inference.mixture.approximate.loud_signal import weighted_samples
+from cwbayes.inference.mixture.strata import Strata
+from cwbayes.inference.modulations.timing.scan import bands
+from cwbayes.inference.modulations.timing.scan.lattice import Lattice
 from drifting import noise, star
 
 SPIN = {"F0": 1e-3, "F1": 2e-10}

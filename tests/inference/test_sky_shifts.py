@@ -11,7 +11,7 @@ from scipy import stats
 
 import cwbayes
 from cwbayes import CWBayesWarning, InputError, Signal, infer
-from cwbayes.inference.reference.sky_shifts import shifted_data
+from reference.sky_shifts import shifted_data
 from support import PAR, START_GPS
 
 STAR = cwbayes.parse_par(PAR)

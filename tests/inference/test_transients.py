@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import cwbayes
-from cwbayes.inference.scan.window_totals import WindowTotals
+from cwbayes.inference.modulations.transient.totals import WindowTotals
 from drifting import at_snr, elapsed_s, middles, noise, star
 from modulated import (
     assert_agrees,

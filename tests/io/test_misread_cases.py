@@ -9,7 +9,7 @@ import pytest
 
 import cwbayes
 from cwbayes import CWBayesWarning, InputError
-from cwbayes.inference.modulations.timing_drift import phase_variances
+from cwbayes.inference.modulations.timing.drift import phase_variances
 from processes import run
 from support import START_GPS, ephemeris_file, par_with
 

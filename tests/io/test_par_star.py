@@ -15,7 +15,7 @@ from cwbayes import (
     read_par,
     spin_down_limit,
 )
-from cwbayes.inference.summary import describe_star
+from cwbayes.inference.results.summary import describe_star
 from cwbayes.io.records import pulsar_from, pulsar_record
 from cwbayes.model.pulsar import FirstHarmonic
 from support import par_with

@@ -9,8 +9,9 @@ import yaml
 from astropy.units import Unit
 
 import cwbayes
-from cwbayes.inference import cost, mixture
-from cwbayes.inference.modulations.timing_windows import KEYS, Window
+from cwbayes.inference.inputs import cost
+from cwbayes.inference.mixture import members
+from cwbayes.inference.modulations.timing.windows import KEYS, Window
 from cwbayes.io.strain.gwosc import encode_gwosc
 from cwbayes.plot.data import chunk_levels, spectrum_of
 from cwbayes.search import table as search_table
@@ -171,7 +172,7 @@ def test_every_offsets_unit_can_go_into_the_table():
 def test_all_three_extensions_combine_and_too_many_shifts_leave_the_limit(
     folder, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(mixture, "_FEW_STRATA", 3)  # the window is too narrow to matter
+    monkeypatch.setattr(members, "_FEW_STRATA", 3)  # the window is too narrow to matter
     monkeypatch.setattr(cost, "MOST_HOURS", 0.1)
     options = {"vary": {"F0": 1e-12}, "c21_max": 1e-22, "sky_shifts": 2}
     config = {

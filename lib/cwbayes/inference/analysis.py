@@ -4,30 +4,30 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from cwbayes.errors import InputError, noting_warnings, without_repeats
-from cwbayes.inference.background import rank_among_shifts
-from cwbayes.inference.checks import (
+from cwbayes.inference.inputs.checks import (
     DataSets,
     check_harmonics_match,
     checked_sets,
     is_valid_strain,
 )
-from cwbayes.inference.cost import check_cost
-from cwbayes.inference.modulations.calibration import (
+from cwbayes.inference.inputs.cost import check_cost
+from cwbayes.inference.inputs.options import check_options
+from cwbayes.inference.inputs.reduced import ReducedSet, join_by_detector, samples_of
+from cwbayes.inference.modulations.calibration.modulation import (
     Calibration,
     calibration_modulation,
 )
 from cwbayes.inference.modulations.product import product_of
-from cwbayes.inference.modulations.timing import timing_offsets
-from cwbayes.inference.modulations.timing_drift import warn_if_drifting
-from cwbayes.inference.modulations.transient import transient_modulation
+from cwbayes.inference.modulations.timing.drift import warn_if_drifting
+from cwbayes.inference.modulations.timing.modulation import timing_offsets
+from cwbayes.inference.modulations.transient.modulation import transient_modulation
 from cwbayes.inference.noise.chunks import DEFAULT_LENGTH
 from cwbayes.inference.noise.reduction import reduce_data
-from cwbayes.inference.options import check_options
 from cwbayes.inference.posterior import Posterior
 from cwbayes.inference.prior import Prior
 from cwbayes.inference.problem import Problem
-from cwbayes.inference.reduced import ReducedSet, join_by_detector, samples_of
-from cwbayes.inference.sky_shifts import choose_sky_shifts
+from cwbayes.inference.sky_shifts.background import rank_among_shifts
+from cwbayes.inference.sky_shifts.positions import choose_sky_shifts
 from cwbayes.model.correlations import Correlations
 from cwbayes.model.pulsar import Pulsar, as_pulsar
 

@@ -11,23 +11,23 @@ from numpy.typing import ArrayLike
 from cwbayes._arrays import Array
 from cwbayes.display import as_html, as_text
 from cwbayes.errors import InputError, quoted, suggestion, warn, without_repeats
-from cwbayes.inference.background import Background, ln_coherence_odds
-from cwbayes.inference.marginals import Marginals
-from cwbayes.inference.mixture import Mixture, marginalise
-from cwbayes.inference.modulations.timing import TimingOffsets
-from cwbayes.inference.modulations.timing_windows import Window
+from cwbayes.inference.mixture.members import Mixture, marginalise
+from cwbayes.inference.modulations.timing.modulation import TimingOffsets
+from cwbayes.inference.modulations.timing.windows import Window
 from cwbayes.inference.noise.reduction import DataUse
-from cwbayes.inference.parameters import Kind, values_of
 from cwbayes.inference.prior import Prior
 from cwbayes.inference.problem import Problem
-from cwbayes.inference.reliability import (
+from cwbayes.inference.results.marginals import Marginals
+from cwbayes.inference.results.parameters import Kind, values_of
+from cwbayes.inference.results.reliability import (
     Reliability,
     assess,
     joint_warnings,
     limit_error,
 )
+from cwbayes.inference.results.summary import describe_detector, summarise
+from cwbayes.inference.sky_shifts.background import Background, ln_coherence_odds
 from cwbayes.inference.solve import Solution
-from cwbayes.inference.summary import describe_detector, summarise
 from cwbayes.model.pulsar import FirstHarmonic, Pulsar, Signal
 
 _MOST_BINS = 4096

@@ -4,8 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from cwbayes._arrays import Array
+from cwbayes.inference.inputs.reduced import ReducedData
+from cwbayes.inference.inputs.sample_terms import Samples
 from cwbayes.inference.modulations.base import Modulation
-from cwbayes.inference.parameters import (
+from cwbayes.inference.prior import Prior, first_harmonic_prior
+from cwbayes.inference.results.parameters import (
     C21,
     COSIOTA,
     H0,
@@ -14,9 +17,6 @@ from cwbayes.inference.parameters import (
     PSI,
     ParameterTable,
 )
-from cwbayes.inference.prior import Prior, first_harmonic_prior
-from cwbayes.inference.reduced import ReducedData
-from cwbayes.inference.samples import Samples
 from cwbayes.inference.sums import Sums
 from cwbayes.model.pulsar import Pulsar
 

@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 
 from cwbayes._arrays import Array
 from cwbayes.inference.harmonics.integrand import OrientationWeight, build_integrands
-from cwbayes.inference.harmonics.joint import TwoHarmonicJoint
+from cwbayes.inference.harmonics.six_parameters import TwoHarmonicJoint
 from cwbayes.inference.prior import Prior
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.quadrature import (

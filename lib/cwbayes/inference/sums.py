@@ -24,7 +24,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.jit import inner_kernel, kernel
+from cwbayes._jit import inner_kernel, kernel
 from cwbayes.model.antenna import response_harmonics
 from cwbayes.model.clock import sidereal_angle_rad
 from cwbayes.model.data import HeterodynedData

@@ -2,8 +2,8 @@
 
 from matplotlib.figure import Figure
 
-from cwbayes.inference.parameters import C21
 from cwbayes.inference.posterior import Posterior
+from cwbayes.inference.results.parameters import C21
 from cwbayes.plot.corner import plot_corner
 from cwbayes.plot.harmonics import plot_harmonics
 from cwbayes.plot.offsets import plot_offsets

@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from cwbayes.errors import InputError
-from cwbayes.inference.parameters import C21, H0, PHI21, values_of
 from cwbayes.inference.posterior import Posterior, marginals_of
+from cwbayes.inference.results.parameters import C21, H0, PHI21, values_of
 from cwbayes.plot.panels import INJECTED_LINE, LIMIT_LINE, title_of
 from cwbayes.plot.scales import scale_of
 from cwbayes.plot.style import (

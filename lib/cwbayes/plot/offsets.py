@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from cwbayes.errors import InputError
-from cwbayes.inference.modulations.timing_windows import Window
+from cwbayes.inference.modulations.timing.windows import Window
 from cwbayes.inference.posterior import Posterior
 from cwbayes.plot.panels import LIMIT_LINE, title_of
 from cwbayes.plot.scales import scale_of

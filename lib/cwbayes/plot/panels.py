@@ -9,10 +9,10 @@ import numpy as np
 from scipy import ndimage
 
 from cwbayes._arrays import Array
-from cwbayes.inference.draws import Draws
-from cwbayes.inference.marginals import Marginals
-from cwbayes.inference.parameters import Kind
 from cwbayes.inference.posterior import Posterior, marginals_of, problem_of
+from cwbayes.inference.results.draws import Draws
+from cwbayes.inference.results.marginals import Marginals
+from cwbayes.inference.results.parameters import Kind
 from cwbayes.plot.scales import Scale
 from cwbayes.plot.style import COLOURS
 

@@ -7,10 +7,16 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from cwbayes._arrays import Array
-from cwbayes.inference.draws import recentred
-from cwbayes.inference.marginals import Marginals
-from cwbayes.inference.parameters import PHASE_OF, PSI, Kind, Parameter, values_of
 from cwbayes.inference.posterior import Posterior, marginals_of
+from cwbayes.inference.results.draws import recentred
+from cwbayes.inference.results.marginals import Marginals
+from cwbayes.inference.results.parameters import (
+    PHASE_OF,
+    PSI,
+    Kind,
+    Parameter,
+    values_of,
+)
 from cwbayes.model.pulsar import Signal
 from cwbayes.plot.style import exponent_for, over_power_of_ten
 

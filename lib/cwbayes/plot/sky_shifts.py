@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from cwbayes.errors import InputError
-from cwbayes.inference.background import Background
 from cwbayes.inference.posterior import Posterior
+from cwbayes.inference.sky_shifts.background import Background
 from cwbayes.plot.panels import title_of
 from cwbayes.plot.style import COLOURS, ShownFigure, styled
 

@@ -11,7 +11,7 @@ import matplotlib.style
 from cycler import cycler
 from matplotlib.figure import Figure
 
-from cwbayes.inference.parameters import COSIOTA, H0, PHI0, PSI
+from cwbayes.inference.results.parameters import COSIOTA, H0, PHI0, PSI
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")

@@ -3,11 +3,11 @@
 import numpy as np
 
 from cwbayes.errors import noting_warnings, warn, without_repeats
-from cwbayes.inference.checks import DataSets, checked_sets, is_valid_strain
-from cwbayes.inference.modulations.timing_drift import warn_if_drifting
+from cwbayes.inference.inputs.checks import DataSets, checked_sets, is_valid_strain
+from cwbayes.inference.inputs.options import check_options
+from cwbayes.inference.modulations.timing.drift import warn_if_drifting
 from cwbayes.inference.noise.chunks import DEFAULT_LENGTH
 from cwbayes.inference.noise.reduction import reduce_data
-from cwbayes.inference.options import check_options
 from cwbayes.inference.solve import h0_marginal
 from cwbayes.model.pulsar import Pulsar, as_pulsar
 from cwbayes.polarisations.hypotheses import FREE_HYPOTHESES, Estimate, modes_of

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from cwbayes._arrays import Array
-from cwbayes.inference.importance import effective_count
+from cwbayes.inference.mixture.importance import effective_count
 from cwbayes.polarisations.hypotheses import Estimate
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.importance import weighted_points
+from cwbayes.inference.mixture.importance import weighted_points
 from cwbayes.polarisations.draws import Draws, joined
 from cwbayes.polarisations.fit import Fit, best_fit
 from cwbayes.polarisations.likelihood import Likelihood

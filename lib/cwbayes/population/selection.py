@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from cwbayes.inference.posterior import Posterior, problem_of, solution_of
-from cwbayes.inference.reliability import assess
+from cwbayes.inference.results.reliability import assess
 from cwbayes.model.names import is_name_of
 from cwbayes.model.pulsar import Pulsar
 

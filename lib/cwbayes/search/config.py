@@ -9,7 +9,7 @@ from typing import Any
 from cwbayes._atomic import safe_name
 from cwbayes.errors import InputError
 from cwbayes.heterodyne.settings import Settings
-from cwbayes.inference.modulations.calibration import calibration_modulation
+from cwbayes.inference.modulations.calibration.modulation import calibration_modulation
 from cwbayes.io.config import read_config
 from cwbayes.io.segments import read_segments
 from cwbayes.io.strain import list_files

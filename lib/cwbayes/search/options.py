@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from cwbayes.errors import InputError
-from cwbayes.inference.modulations.calibration import calibration_modulation
-from cwbayes.inference.modulations.timing_windows import checked_vary
-from cwbayes.inference.modulations.transient import transient_modulation
-from cwbayes.inference.options import check_options
+from cwbayes.inference.inputs.options import check_options
+from cwbayes.inference.modulations.calibration.modulation import calibration_modulation
+from cwbayes.inference.modulations.timing.windows import checked_vary
+from cwbayes.inference.modulations.transient.modulation import transient_modulation
 from cwbayes.inference.prior import Prior
 from cwbayes.io.correlations import read_correlations
 from cwbayes.model.correlations import Correlations

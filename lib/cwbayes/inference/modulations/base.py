@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.parameters import Parameter
-from cwbayes.inference.samples import Gain
+from cwbayes.inference.inputs.sample_terms import Gain
+from cwbayes.inference.results.parameters import Parameter
 from cwbayes.model.data import HeterodynedData
 
 if TYPE_CHECKING:

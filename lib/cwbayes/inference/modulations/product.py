@@ -8,19 +8,19 @@ from typing import Any, Self
 import numpy as np
 
 from cwbayes._arrays import Array
+from cwbayes.inference.inputs.sample_terms import Gain
 from cwbayes.inference.modulations.base import (
     BindingPrior,
     Modulation,
     PhaseFreedom,
     Proposal,
 )
-from cwbayes.inference.modulations.timing import TimingOffsets
-from cwbayes.inference.modulations.transient import TransientWindow
-from cwbayes.inference.parameters import Parameter
+from cwbayes.inference.modulations.pairing import paired
+from cwbayes.inference.modulations.timing.modulation import TimingOffsets
+from cwbayes.inference.modulations.timing.scan import nested as joint
+from cwbayes.inference.modulations.transient.modulation import TransientWindow
 from cwbayes.inference.problem import Problem
-from cwbayes.inference.samples import Gain
-from cwbayes.inference.scan import joint
-from cwbayes.inference.scan.paired import paired
+from cwbayes.inference.results.parameters import Parameter
 from cwbayes.model.data import HeterodynedData
 
 

@@ -4,9 +4,9 @@ A product has its factors in this order. Any that can hide a signal come first.
 """
 
 from cwbayes.inference.modulations.base import Modulation
-from cwbayes.inference.modulations.calibration import CalibrationErrors
-from cwbayes.inference.modulations.timing import TimingOffsets
-from cwbayes.inference.modulations.transient import TransientWindow
+from cwbayes.inference.modulations.calibration.modulation import CalibrationErrors
+from cwbayes.inference.modulations.timing.modulation import TimingOffsets
+from cwbayes.inference.modulations.transient.modulation import TransientWindow
 
 MODULATIONS: dict[str, type[Modulation]] = {
     TimingOffsets.kind: TimingOffsets,

@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.jit import kernel
+from cwbayes._jit import kernel
 from cwbayes.inference.noise.chunks import SHORTEST
 
 # The prior on a chunk's ln σ² is uniform over four decades.

@@ -1,18 +1,21 @@
-"""The integrals of the posterior: from each chunk's sums to the marginals.
+"""The likelihood and its integrals: from each chunk's sums to the marginals.
 
-README.md in this folder explains the method. The rest of cwbayes uses only the names
-that are listed here.
+Start with README.md in this folder, which explains the method and lists the files.
+surface.py computes the likelihood (Eqs. 19 and 25), amplitude.py integrates it for
+p(h0) (Eq. 15), and marginal.py reads off the limit (Eq. 16).
+
+The rest of cwbayes uses only the names that are listed here.
 """
 
 from cwbayes.inference.quadrature.amplitude import integrate
 from cwbayes.inference.quadrature.conditional import place_nodes
+from cwbayes.inference.quadrature.distribution import Joint
 from cwbayes.inference.quadrature.grid import OrientationGrid
 from cwbayes.inference.quadrature.integrand import (
     Integrand,
     build_integrand,
     scaled_surface,
 )
-from cwbayes.inference.quadrature.joint import Joint
 from cwbayes.inference.quadrature.marginal import Marginal
 from cwbayes.inference.quadrature.orientation import (
     Orientation,

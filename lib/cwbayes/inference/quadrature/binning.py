@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.jit import inner_kernel, kernel
+from cwbayes._jit import inner_kernel, kernel
 from cwbayes.inference.quadrature.conditional import SinhRule
 from cwbayes.inference.quadrature.panels import shares_below
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.jit import inner_kernel
+from cwbayes._jit import inner_kernel
 from cwbayes.inference.quadrature.layout import GammaRule, TiltRule
 from cwbayes.inference.quadrature.orientation import (
     Orientation,

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.quadrature import binning, sampling
+from cwbayes.inference.quadrature import binning, drawing
 from cwbayes.inference.quadrature.conditional import Conditionals
 from cwbayes.inference.quadrature.integrand import Integrand
 from cwbayes.inference.quadrature.orientation_profile import (
@@ -139,15 +139,15 @@ class OrientationGrid:
 
     def draw(self, count: int, rng: np.random.Generator) -> dict[str, Array]:
         """Independent draws of all four parameters: see `Joint.draw`."""
-        tilt, psi = sampling.draw_orientations(self._solved, count, rng)
-        return sampling.draw_given(self._profile, self._solved, tilt, psi, rng)
+        tilt, psi = drawing.draw_orientations(self._solved, count, rng)
+        return drawing.draw_given(self._profile, self._solved, tilt, psi, rng)
 
     def draw_given(
         self, cosiota: Array, psi: Array, rng: np.random.Generator
     ) -> dict[str, Array]:
         """One draw of h0 and φ0 at each of these orientations."""
         tilt = self._profile.tilt(cosiota)
-        return sampling.draw_given(self._profile, self._solved, tilt, psi, rng)
+        return drawing.draw_given(self._profile, self._solved, tilt, psi, rng)
 
     def _nodes_for(self, names: tuple[str, ...]) -> _Nodes:
         """Orientations that are dense enough for the marginal of these parameters."""

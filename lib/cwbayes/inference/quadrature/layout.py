@@ -13,7 +13,7 @@ width* is that of the thinnest structure that the tangent or the prior can have 
 import math
 from typing import NamedTuple
 
-from cwbayes.inference.jit import inner_kernel
+from cwbayes._jit import inner_kernel
 from cwbayes.inference.quadrature.orientation import Orientation
 from cwbayes.inference.quadrature.rules import ORDER
 from cwbayes.inference.quadrature.tangent import REGULARISATION, Tangent

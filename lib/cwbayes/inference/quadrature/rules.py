@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from cwbayes._arrays import Array
-from cwbayes.inference.jit import inner_kernel
+from cwbayes._jit import inner_kernel
 
 # The nodes in a panel: enough to integrate a Gaussian over ±5σ to a part in 10⁵.
 ORDER = 16

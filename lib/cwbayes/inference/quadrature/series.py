@@ -12,7 +12,7 @@ over chunks can then be done once, which leaves a cubic polynomial in the featur
 """
 
 from cwbayes._arrays import Array
-from cwbayes.inference.jit import inner_kernel, kernel
+from cwbayes._jit import inner_kernel, kernel
 from cwbayes.inference.quadrature.tangent import TRUSTED_CHI_SQUARED, Tangent
 
 FEATURES = 7

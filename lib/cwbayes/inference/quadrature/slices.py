@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.jit import inner_kernel, kernel
+from cwbayes._jit import inner_kernel, kernel
 from cwbayes.inference.quadrature.circles import (
     EVEN_AVERAGE,
     GAMMA_INDEX,

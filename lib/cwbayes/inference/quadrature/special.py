@@ -2,7 +2,7 @@
 
 import math
 
-from cwbayes.inference.jit import inner_kernel
+from cwbayes._jit import inner_kernel
 
 # Below this argument, `quick_exp` returns zero.
 _LOWEST_EXPONENT = -60.0

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.jit import inner_kernel, kernel
+from cwbayes._jit import inner_kernel, kernel
 from cwbayes.inference.quadrature.series import (
     TERMS,
     features,

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cwbayes._arrays import Array
+from cwbayes._jit import kernel
 from cwbayes.errors import InputError
-from cwbayes.inference.jit import kernel
 from cwbayes.inference.prior import Prior
 from cwbayes.inference.sums import Sums, amplitude_h0, residual_power
 

@@ -8,9 +8,8 @@ import h5py
 
 from cwbayes._arrays import Array
 from cwbayes.errors import InputError, quoted
-from cwbayes.inference.background import Background
-from cwbayes.inference.draws import Draws
-from cwbayes.inference.mixture import Mixture
+from cwbayes.inference.inputs.reduced import ReducedData
+from cwbayes.inference.mixture.members import Mixture
 from cwbayes.inference.modulations.base import BindingPrior
 from cwbayes.inference.modulations.product import product_of
 from cwbayes.inference.modulations.registry import MODULATIONS
@@ -19,7 +18,8 @@ from cwbayes.inference.posterior import Posterior
 from cwbayes.inference.prior import Prior
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.quadrature import Marginal
-from cwbayes.inference.reduced import ReducedData
+from cwbayes.inference.results.draws import Draws
+from cwbayes.inference.sky_shifts.background import Background
 from cwbayes.inference.solve import Solution, solve
 from cwbayes.inference.sums import Sums
 from cwbayes.io import hdf5

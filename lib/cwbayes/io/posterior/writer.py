@@ -8,12 +8,12 @@ from typing import Any
 
 from cwbayes._arrays import Array
 from cwbayes._atomic import write_files
-from cwbayes.inference.background import Background
-from cwbayes.inference.mixture import Mixture
+from cwbayes.inference.inputs.reduced import ReducedData
+from cwbayes.inference.mixture.members import Mixture
 from cwbayes.inference.posterior import Posterior, problem_of, solution_of
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.quadrature import Marginal
-from cwbayes.inference.reduced import ReducedData
+from cwbayes.inference.sky_shifts.background import Background
 from cwbayes.io import hdf5
 from cwbayes.io.posterior import layout
 from cwbayes.io.records import pulsar_record

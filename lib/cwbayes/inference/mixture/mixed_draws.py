@@ -1,0 +1,117 @@
+"""Draws of all of a mixture's parameters together.
+
+Every marginal but those of the amplitudes is read from these. A draw takes θ from a
+cell of the proposal, and the other parameters from a solved member that is like that
+cell.
+"""
+
+import numpy as np
+
+from cwbayes._arrays import Array
+from cwbayes._progress import in_threads
+from cwbayes.inference.mixture.strata import Correction, Strata, evenly_chosen
+from cwbayes.inference.modulations.base import Proposal
+from cwbayes.inference.problem import Problem
+from cwbayes.inference.results.draws import Draws
+from cwbayes.inference.results.parameters import PHASE_OF, Kind
+from cwbayes.inference.solve import DONOR, solve
+
+DRAW_COUNT = 2**15
+# The most members that lend their amplitudes and angles. Each is solved again for that.
+_MOST_DONORS = 128
+# A cell and a member are on the same peak if they differ by less than this mismatch.
+_SAME_PEAK_BELOW = 0.3
+# Pairs of a cell and a member at a time, to bound the memory.
+_BLOCK = 2**19
+
+
+def _donors_and_corrections(
+    proposal: Proposal, strata: Strata, correction: Correction
+) -> tuple[Array, Array]:
+    """For each cell: the member that lends it angles, and a correction to its ln mass.
+
+    A cell on a peak that has members takes the nearest, and their corrections. Any
+    other takes a member of like amplitude, so its angles' correlation with θ is lost.
+    It takes the mean correction of the members that are on no peak.
+    """
+    member_count = len(strata.rows)
+    donors = np.arange(member_count)
+    if member_count > _MOST_DONORS:
+        # The square root shares them between the bulk and the finely divided tails.
+        donors = np.unique(evenly_chosen(np.log(strata.shares) / 2, _MOST_DONORS))
+    distances_in_order = np.abs(np.arange(member_count)[:, None] - donors)
+    donor_of_member = donors[distances_in_order.argmin(axis=1)]
+    donor_of_cell = donor_of_member[strata.member_of_cell]
+    if proposal.geometry is None:
+        # Cells from the prior alone owe all their posterior weight to this correction.
+        return donor_of_cell, correction.ln_ratios[strata.member_of_cell]
+
+    ln_corrections = np.zeros(len(donor_of_cell))
+    is_off_peak = ~proposal.geometry.on_peak[strata.rows]
+    if is_off_peak.any():
+        true_share = correction.weights[is_off_peak].sum()
+        ln_corrections += np.log(true_share / strata.shares[is_off_peak].sum() + 1e-300)
+
+    coordinates = proposal.geometry.coordinates
+    peak_rows = np.flatnonzero(proposal.geometry.on_peak)
+    for rows in np.array_split(peak_rows, 1 + len(peak_rows) * member_count // _BLOCK):
+        separations = coordinates[rows, None] - coordinates[strata.rows]
+        mismatches = np.sum(separations**2, axis=2)
+        has_donor = mismatches[:, donors].min(axis=1) < _SAME_PEAK_BELOW
+        rows = rows[has_donor]
+        mismatches = mismatches[has_donor]
+
+        donor_of_cell[rows] = donors[mismatches[:, donors].argmin(axis=1)]
+        closeness = (mismatches + 1e-30) ** -2.0  # for inverse-distance interpolation
+        ln_corrections[rows] = closeness @ correction.ln_ratios / closeness.sum(axis=1)
+    return donor_of_cell, ln_corrections
+
+
+def _draw_cells(
+    proposal: Proposal, ln_corrections: Array, rng: np.random.Generator
+) -> Array:
+    """Rows of cells, spread evenly over their probability and then shuffled."""
+    order = np.lexsort(proposal.thetas.T[::-1])
+    ln_masses = (proposal.ln_masses + ln_corrections)[order]
+    return rng.permutation(order[evenly_chosen(ln_masses, DRAW_COUNT)])
+
+
+def draw_from_mixture(
+    problem: Problem, proposal: Proposal, strata: Strata, correction: Correction
+) -> Draws:
+    """Equally weighted draws. Their seed is fixed, so that summaries are repeatable."""
+    rng = np.random.default_rng(0)
+    donor_of_cell, ln_corrections = _donors_and_corrections(
+        proposal, strata, correction
+    )
+    rows = _draw_cells(proposal, ln_corrections, rng)
+    thetas = proposal.draw_within(rows, rng)
+
+    table = problem.parameter_table()
+    theta_names = [name for name in table if table[name].kind is Kind.MODULATION]
+    columns = {name: np.empty(DRAW_COUNT) for name in table}
+    columns.update(zip(theta_names, thetas.T, strict=True))
+
+    donor_of_draw = donor_of_cell[rows]
+    donors = np.unique(donor_of_draw)
+
+    def drawn_from(donor: Array) -> dict[str, Array]:
+        member = solve(problem.at(proposal.thetas[strata.rows[donor]]), DONOR)
+        count = int(np.count_nonzero(donor_of_draw == donor))
+        # Each donor has its own generator, so the threads' order does not matter.
+        return member.joint.draw(count, np.random.default_rng([1, int(donor)]))
+
+    all_drawn = in_threads(drawn_from, donors, "templates' angles", problem.progress)
+    for donor, drawn in zip(donors, all_drawn, strict=True):
+        is_own = donor_of_draw == donor
+        donor_theta = proposal.thetas[strata.rows[donor]]
+
+        # The data fix the whole phase in their midst. So where a draw's g has more
+        # phase there than its donor's, the signal's own phase has less.
+        for harmonic, mean_cycles in proposal.mean_cycles.items():
+            extra_rad = 2 * np.pi * (thetas[is_own] - donor_theta) @ mean_cycles
+            name = PHASE_OF[harmonic]
+            drawn[name] = (drawn[name] - extra_rad) % (2 * np.pi)
+        for name, values in drawn.items():
+            columns[name][is_own] = values
+    return Draws.of_mixture(columns, table)

@@ -1,0 +1,195 @@
+"""An error in each detector's calibration. See docs/calibration.md.
+
+A detector records g = exp(a + iδ) times the true signal. Its a and δ are constant,
+Gaussian, and independent of every other detector's.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from cwbayes._arrays import Array
+from cwbayes.errors import InputError, quoted, suggestion
+from cwbayes.inference.inputs.sample_terms import Gain
+from cwbayes.inference.mixture.approximate.evidence import GaussianApproximation, Rating
+from cwbayes.inference.mixture.approximate.loud_signal import Focus, with_second_look
+from cwbayes.inference.mixture.importance import weighted_points
+from cwbayes.inference.modulations.base import Modulation, PeakGeometry, Proposal
+from cwbayes.inference.problem import Problem
+from cwbayes.inference.results.parameters import Kind, Parameter
+from cwbayes.model.data import HeterodynedData
+from cwbayes.model.detectors import get_detector
+
+# By detector: one σ of ln amplitude, alone or with one σ of phase in radians.
+Calibration = Mapping[str, float | Sequence[float]]
+
+# Anything larger is probably in per cent, or in degrees.
+_LARGEST_FRACTION = 0.5
+_LARGEST_RADIANS = 1.0
+_REACH_IN_SIGMAS = 6.0
+_POINT_COUNT = 2**13
+_SECONDS_TO_PROPOSE = 0.1
+
+
+@dataclass(frozen=True)
+class GainError:
+    """One unknown: a detector's a, or its δ."""
+
+    detector: str
+    is_phase: bool
+    sigma: float
+
+    @property
+    def parameter(self) -> Parameter:
+        stem, symbol, unit = ("ln_gain", "$a$", "")
+        if self.is_phase:
+            stem, symbol, unit = ("phase", r"$\delta$", "rad")
+        reach = _REACH_IN_SIGMAS * self.sigma
+        name = f"{stem}_{self.detector}"
+        label = f"{self.detector} {symbol}"
+        return Parameter(name, label, unit, -reach, reach, Kind.MODULATION)
+
+
+@dataclass(frozen=True)
+class CalibrationErrors(Modulation):
+    """The basis has a row for each unknown, which is one in that detector's samples."""
+
+    kind = "calibration"
+
+    errors: tuple[GainError, ...]
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        return tuple(error.parameter for error in self.errors)
+
+    @property
+    def _is_phase(self) -> Array:
+        return np.array([error.is_phase for error in self.errors])
+
+    def _affects(self, detector: str) -> Array:
+        return np.array([error.detector == detector for error in self.errors], float)
+
+    def basis(self, data: HeterodynedData, harmonic: int, times_gps: Array) -> Array:
+        return np.outer(self._affects(data.detector.name), np.ones(len(times_gps)))
+
+    def gain(self, basis: Array, theta: Array) -> Gain:
+        modulus = np.exp((theta * ~self._is_phase) @ basis)
+        if not self._is_phase.any():
+            return Gain(modulus=modulus)
+        return Gain((theta * self._is_phase) @ basis / (2 * np.pi), modulus)
+
+    def _totals(self, by_detector: Mapping[str, Array], thetas: Array) -> Array:
+        """The network's P, Q, W and V for each θ, from each detector's own."""
+        ln_gains = thetas * np.where(self._is_phase, 1j, 1)
+        totals = np.zeros((4, len(thetas)), complex)
+        for detector, own in by_detector.items():
+            gains = np.exp(ln_gains @ self._affects(detector))
+            totals[:2] += np.outer(own[:2], gains.conj())
+            totals[2:] += np.outer(own[2:], abs(gains) ** 2)
+        return totals
+
+    def _scan(self, problem: Problem, focus: Focus | None) -> tuple[Proposal, Problem]:
+        approximation = GaussianApproximation(problem, focus)
+        sigmas = np.array([error.sigma for error in self.errors])
+        by_harmonic = [one.totals_by_detector() for one in approximation.samples]
+
+        def rate(normals: Array) -> Rating:
+            thetas = normals * sigmas
+            return approximation.rate(
+                [self._totals(own, thetas) for own in by_harmonic]
+            )
+
+        rng = np.random.default_rng(problem.seed)
+        points = weighted_points(
+            lambda normals: rate(normals).ln_evidences, len(sigmas), _POINT_COUNT, rng
+        )
+        thetas = points.normals * sigmas
+        amplitudes = rate(points.normals).amplitudes.T
+        cycles_per_unit = self._is_phase / (2 * np.pi)
+        proposal = Proposal(
+            thetas=thetas,
+            ln_priors=points.ln_priors,
+            ln_evidences=points.ln_likelihoods,
+            amplitudes=dict(zip(problem.harmonics, amplitudes, strict=True)),
+            draw_within=lambda rows, rng: thetas[rows],
+            # A draw should borrow from the member of like amplitude, not the nearest.
+            geometry=PeakGeometry(np.zeros(len(thetas), bool), thetas),
+            mean_cycles={
+                one.harmonic: cycles_per_unit * (one.basis @ one.power_shares)
+                for one in approximation.samples
+            },
+        )
+        return proposal, problem.at(proposal.best_theta)
+
+    def propose(self, problem: Problem) -> Proposal:
+        return with_second_look(lambda focus: self._scan(problem, focus))
+
+    def planned_seconds(self, problem: Problem) -> float:
+        return _SECONDS_TO_PROPOSE * len(problem.harmonics)
+
+    def record(self) -> dict[str, Any]:
+        return {"gain_errors": [asdict(error) for error in self.errors]}
+
+    @classmethod
+    def from_record(cls, record: Mapping[str, Any]) -> Self:
+        return cls(tuple(GainError(**fields) for fields in record["gain_errors"]))
+
+    def summary(self, templates: float) -> dict[str, Any]:
+        sigmas: dict[str, dict[str, float]] = {}
+        for error in self.errors:
+            own = sigmas.setdefault(error.detector, {"fraction": 0.0, "radians": 0.0})
+            own["radians" if error.is_phase else "fraction"] = error.sigma
+        return {"calibration": sigmas}
+
+
+def _checked_sigmas(detector: str, given: object) -> tuple[float, float]:
+    try:
+        fraction, *rest = np.ravel(np.asarray(given, dtype=float)).tolist()
+        (radians,) = rest or [0.0]
+    except (TypeError, ValueError):
+        fraction = radians = np.nan
+    if not (0 <= fraction <= _LARGEST_FRACTION and 0 <= radians <= _LARGEST_RADIANS):
+        raise InputError(
+            f"The calibration error of {detector} is {quoted(given)}. Give a fraction "
+            f"from 0 to {_LARGEST_FRACTION}, such as 0.05 for 5%, and optionally a "
+            f"phase from 0 to {_LARGEST_RADIANS:g} radian."
+        )
+    return fraction, radians
+
+
+def calibration_modulation(
+    calibration: Calibration | None, detectors: Collection[str] | None
+) -> CalibrationErrors | None:
+    """The modulation that the option asks for, or None if every σ is zero.
+
+    Each named detector must be among ``detectors``, unless that is None.
+    """
+    if calibration is None:
+        return None
+    if not isinstance(calibration, Mapping):
+        raise InputError(
+            f"calibration is {quoted(calibration)}. Map each detector to its error, as "
+            "in {'H1': 0.05} or {'H1': (0.05, 0.03)}."
+        )
+
+    by_detector: dict[str, tuple[float, float]] = {}
+    for given, sigmas in calibration.items():
+        name = given if detectors and given in detectors else get_detector(given).name
+        if detectors is not None and name not in detectors:
+            raise InputError(
+                f"There is a calibration error for {name}, but no data from it. "
+                f"{suggestion(name, detectors)}"
+            )
+        if name in by_detector:
+            raise InputError(f"{name} has two calibration errors. Give one.")
+        by_detector[name] = _checked_sigmas(name, sigmas)
+
+    errors = tuple(
+        GainError(name, is_phase, sigma)
+        for name in sorted(by_detector)
+        for is_phase, sigma in zip((False, True), by_detector[name], strict=True)
+        if sigma > 0
+    )
+    return CalibrationErrors(errors) if errors else None

@@ -1,0 +1,272 @@
+"""An uncertain phase: offsets from the par file's timing. See docs/uncertain-phase.md.
+
+A signal whose timing is not the heterodyne's keeps a slowly turning phase in B_k::
+
+    g(t; θ) = sinc(sweep) × exp(2πi Σ_i θ_i cycles_i(t))
+
+Here θ_i is one offset, such as that of F0. The sweep is the change of that phase within
+one bin, in cycles: averaging over the bin keeps only sinc(sweep) of the signal.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from cwbayes._arrays import Array
+from cwbayes.errors import InputError, warn
+from cwbayes.inference.inputs.reduced import ReducedSet
+from cwbayes.inference.inputs.sample_terms import Gain
+from cwbayes.inference.modulations.base import (
+    BindingPrior,
+    Modulation,
+    PhaseFreedom,
+    Proposal,
+)
+from cwbayes.inference.modulations.timing.correlations import (
+    Matrix,
+    correlation_matrix,
+    covariance_root,
+    furthest_offsets,
+)
+from cwbayes.inference.modulations.timing.edges import binding_windows, describe_aliases
+from cwbayes.inference.modulations.timing.phase import phase_basis
+from cwbayes.inference.modulations.timing.scan import steps as scan
+from cwbayes.inference.modulations.timing.scan.directions import Directions, Scan
+from cwbayes.inference.modulations.timing.windows import (
+    Vary,
+    Window,
+    checked_vary,
+    windows_of,
+)
+from cwbayes.inference.problem import Problem
+from cwbayes.inference.results.parameters import Kind, Parameter
+from cwbayes.model.clock import mjd_to_gps
+from cwbayes.model.constants import DAY_S
+from cwbayes.model.correlations import Correlations
+from cwbayes.model.data import HeterodynedData
+from cwbayes.model.pulsar import Pulsar
+
+# Below this sweep, in cycles, a bin loses under 10⁻⁷ of the signal.
+_LOSSLESS_SWEEP = 2e-4
+# Below this share of its knee, the heterodyne's ninth-order filter loses under 0.1%.
+_FLAT_SHARE_OF_KNEE = 0.7
+# The Earth's Doppler shift, which does not count against a window.
+_DOPPLER_ALLOWANCE = 1 + 2e-4
+
+
+@dataclass(frozen=True)
+class TimingOffsets(Modulation):
+    """Offsets from the par file, each with a window as its prior.
+
+    The basis has the shape (2, windows, samples): the cycles, then the sweeps, per unit
+    of each offset. Only `basis` needs ``pulsar`` and ``epoch_gps``.
+    """
+
+    kind = "offsets"
+
+    windows: tuple[Window, ...]
+    pulsar: Pulsar | None = None
+    epoch_gps: float = 0.0  # from which the offsets of the spin count
+    correlations: Matrix | None = None  # of the Gaussian windows
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        return tuple(
+            Parameter(
+                name=window.name,
+                label=f"Δ{window.key}",
+                unit=window.unit,
+                low=-window.reach,
+                high=window.reach,
+                kind=Kind.MODULATION,
+                periodic=window.is_glitch,
+            )
+            for window in self.windows
+        )
+
+    @property
+    def _reaches(self) -> Array:
+        return np.array([window.reach for window in self.windows])
+
+    @property
+    def _by_directions(self) -> bool:
+        """Whether the Gaussian offsets are correlated, or too many for the lattice."""
+        gaussian_count = sum(window.gaussian for window in self.windows)
+        is_many = gaussian_count > 1 and not scan.uses_grid(self.windows)
+        return bool(self.correlations) or is_many
+
+    @property
+    def basis_shape(self) -> tuple[int, ...]:
+        return 2, len(self.windows)
+
+    def basis(self, data: HeterodynedData, harmonic: int, times_gps: Array) -> Array:
+        assert self.pulsar is not None
+        pulsar = _as_heterodyned(self.pulsar, data)
+        rotations, rates_hz = phase_basis(
+            self.windows,
+            self.correlations,
+            pulsar,
+            data.detector,
+            times_gps,
+            self.epoch_gps,
+        )
+        edges = furthest_offsets(self.windows, self.correlations)
+        furthest_hz = harmonic * float(np.abs(edges @ rates_hz).sum(axis=0).max())
+        _check_bandwidth(data, harmonic, self.windows, furthest_hz)
+        return harmonic * np.array([rotations, rates_hz * data.step_s])
+
+    def gain(self, basis: Array, theta: Array) -> Gain:
+        cycles = theta @ basis[0]
+        sweeps = (theta @ basis[1]).astype(np.float32)  # whose sine is far quicker
+        if max(sweeps.max(), -sweeps.min()) < _LOSSLESS_SWEEP:
+            return Gain(cycles)
+        kept = np.sinc(sweeps)
+        return Gain(cycles, kept.astype(float))
+
+    def propose(self, problem: Problem) -> Proposal:
+        return self.propose_by(problem, scan.propose)
+
+    def _directions(self, problem: Problem) -> Directions:
+        root = covariance_root(self.windows, self.correlations)
+        return Directions.of(problem, self.windows, root)
+
+    def as_scanned(self, problem: Problem) -> tuple[Problem, Sequence[Window]]:
+        """The problem and the windows that a scan of noise is given."""
+        if not self._by_directions:
+            return problem, self.windows
+        directions = self._directions(problem)
+        windows = directions.windows_to_scan()
+        own = directions.problem_in(problem, TimingOffsets(windows), len(windows))
+        return own, windows
+
+    def propose_by(self, problem: Problem, scan_of: Scan) -> Proposal:
+        """The proposal from a scan, which may have θ of its own after the offsets."""
+        if not self._by_directions:
+            return scan_of(problem, self.windows)
+
+        directions = self._directions(problem)
+        windows = directions.windows_to_scan()
+        while True:
+            own = directions.problem_in(problem, TimingOffsets(windows), len(windows))
+            proposal = scan_of(own, windows)
+            # A loud signal is sensitive to directions that noise is not.
+            needed = directions.windows_to_scan(proposal.highest_power)
+            if len(needed) <= len(windows):
+                return directions.in_offsets(proposal, len(windows), problem)
+            windows = needed
+
+    def binding_priors(
+        self, problem: Problem, proposal: Proposal, snr: float
+    ) -> list[BindingPrior]:
+        return binding_windows(
+            problem, proposal, self.windows, snr, self._by_directions
+        )
+
+    def remarks(
+        self, problem: Problem, best_theta: Array, snr: float, templates: float
+    ) -> list[str]:
+        keys = [window.key for window in self.windows]
+        if "F0" not in keys:
+            return []
+        offset_hz = best_theta[keys.index("F0")]
+        axes = min(len(keys), 2)  # no scan covers many templates along more
+        return describe_aliases(problem, offset_hz, snr, templates, axes)
+
+    def planned_seconds(self, problem: Problem) -> float:
+        return scan.planned_seconds(*self.as_scanned(problem))
+
+    def phase_freedom(self, basis: Array) -> PhaseFreedom:
+        return PhaseFreedom(cycles=basis[0], reaches=self._reaches)
+
+    def record(self) -> dict[str, Any]:
+        windows = [asdict(window) for window in self.windows]
+        return {"windows": windows, "correlations": self.correlations}
+
+    @classmethod
+    def from_record(cls, record: Mapping[str, Any]) -> Self:
+        windows = tuple(Window(**fields) for fields in record["windows"])
+        rows = record.get("correlations")  # which releases before 1.3.0 did not store
+        return cls(windows, correlations=tuple(map(tuple, rows)) if rows else None)
+
+    def summary(self, templates: float) -> dict[str, Any]:
+        priors = {
+            window.key: {
+                "prior": "gaussian" if window.gaussian else "uniform",
+                "width": window.width,
+                "unit": window.unit,
+            }
+            for window in self.windows
+        }
+        method = "grid" if scan.uses_grid(self.windows) else "sampler"
+        summary = {
+            "vary": priors,
+            "templates": round(templates),
+            "vary_method": "directions" if self._by_directions else method,
+        }
+        if self.correlations:
+            keys = [window.key for window in self.windows if window.gaussian]
+            matrix = [list(row) for row in self.correlations]
+            summary["correlations"] = {"keys": keys, "matrix": matrix}
+        return summary
+
+
+def timing_offsets(
+    vary: Vary,
+    correlations: Correlations | None,
+    pulsar: Pulsar,
+    sets: Sequence[ReducedSet],
+) -> Modulation | None:
+    """The modulation that ``vary`` asks for, or None if it leaves nothing to vary.
+
+    The offsets of the spin count from PEPOCH, or without one from the first sample.
+    """
+    spans_gps = np.concatenate([one.use.chunk_spans_gps for one in sets])
+    spans_mjd = (spans_gps - mjd_to_gps(0)) / DAY_S
+    lowest_harmonic = min(one.harmonic for one in sets)
+    windows = windows_of(
+        vary, pulsar, spans_mjd.min(), spans_mjd.max(), lowest_harmonic
+    )
+
+    has_glitch = any(window.is_glitch for window in windows)
+    if "GLPH" in checked_vary(vary) and not has_glitch:
+        warn(
+            f"{pulsar.label}: no glitch (GLEP) lies within the data, so varying GLPH "
+            "changes nothing."
+        )
+    matrix = correlation_matrix(windows, correlations, pulsar)
+    if not windows:
+        return None
+
+    if pulsar.timing and pulsar.timing.spin_epoch_mjd is not None:
+        epoch_gps = mjd_to_gps(float(pulsar.timing.spin_epoch_mjd))
+    else:
+        epoch_gps = min(one.data.times_gps[0] for one in sets)
+    return TimingOffsets(windows, pulsar, epoch_gps, matrix)
+
+
+def _as_heterodyned(pulsar: Pulsar, data: HeterodynedData) -> Pulsar:
+    """A par file that states no time scale has the one that the heterodyne was told."""
+    if pulsar.timing is None or pulsar.timing.units:
+        return pulsar
+    units = data.provenance.settings.get("units")
+    return replace(pulsar, timing=replace(pulsar.timing, units=units))
+
+
+def _check_bandwidth(
+    data: HeterodynedData, harmonic: int, windows: Sequence[Window], furthest_hz: float
+) -> None:
+    """Beyond half a cycle per bin, two offsets give the same samples."""
+    nyquist_hz = 0.5 / (data.step_s or np.inf)
+    knee_hz = data.provenance.settings.get("knee_hz", np.inf)
+    limit_hz = min(nyquist_hz, _FLAT_SHARE_OF_KNEE * knee_hz)
+    if furthest_hz <= limit_hz * _DOPPLER_ALLOWANCE:
+        return
+    keys = " and ".join(window.key for window in windows if not window.is_glitch)
+    frequency = "twice the spin frequency" if harmonic == 2 else "the spin frequency"
+    raise InputError(
+        f"{data.label}: the window in {keys} moves the signal, at {frequency}, by up "
+        f"to {furthest_hz:.3g} Hz, but these bins of {data.step_s:g} s hold only "
+        f"±{limit_hz:.3g} Hz. Narrow the window, or heterodyne with shorter bins."
+    )

@@ -1,0 +1,198 @@
+"""Rated cells: first the whole lattice, then finer ones where the evidence lies."""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+
+import numpy as np
+from scipy.special import logsumexp
+
+from cwbayes._arrays import Array
+from cwbayes.inference.mixture.approximate.evidence import GaussianApproximation, Rating
+from cwbayes.inference.modulations.timing.scan.bands import scan_lattice
+from cwbayes.inference.modulations.timing.scan.lattice import Lattice
+from cwbayes.inference.modulations.timing.scan.scattered import ScatteredTotals
+
+# Rates points, which are rows of the lattice's coordinates.
+Rater = Callable[[Array], Rating]
+
+# The level of a cell that has no size: one of a sampler's points.
+POINT_LEVEL = 60
+# A cell that may hold this share of the evidence must resolve its peak.
+_SHARE_THAT_MATTERS = 1e-4
+# A wide scan has thousands of such peaks in noise. Their errors average out, and
+# resolving each would take a pass through the samples.
+_SHARE_IN_WIDE_SCAN = 2e-3
+_WIDE_ABOVE = 2e5
+# A peak is resolved if ln L falls by less, per axis, from a cell's corner to its
+# centre.
+_RESOLVED_FALL = 0.1
+# The most probability in one cell, by the number of axes.
+_LARGEST_SHARE = {1: 0.005, 2: 0.002, 3: 0.001}
+# A signal's power is not spread over time quite as the metric assumes.
+_MISMATCH_SAFETY = 2.0
+# These only end a runaway.
+_MOST_SPLIT_AT_ONCE = 3000
+_MOST_ROUNDS = 60
+_DEEPEST_LEVEL = 30
+# How many of the brightest cells are rated again beside a loud signal.
+_FEWEST_RATED_AGAIN = 300
+_MOST_RATED_AGAIN = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """One row for each cell. The last three columns are the `Rating` at its centre."""
+
+    centres: Array
+    levels: Array
+    ln_priors: Array  # the prior probability that the cell stands for
+    ln_evidences: Array
+    powers: Array
+    amplitudes: Array
+
+    @property
+    def ln_masses(self) -> Array:
+        """ln(prior × approximate evidence)."""
+        return self.ln_priors + self.ln_evidences
+
+    def _columns(self) -> list[Array]:
+        return [getattr(self, column.name) for column in fields(self)]
+
+    def select(self, rows: Array) -> "Cells":
+        """Some of the cells."""
+        return Cells(*(column[rows] for column in self._columns()))
+
+    def joined_with(self, other: "Cells") -> "Cells":
+        """These cells, followed by the others."""
+        pairs = zip(self._columns(), other._columns(), strict=True)
+        return Cells(*(np.concatenate(pair) for pair in pairs))
+
+
+def _rate_steady(
+    approximation: GaussianApproximation, overlaps: Array, offsets: Array
+) -> Rating:
+    """Rate timing templates from their P and Q, which are by harmonic."""
+    pairs = zip(approximation.samples, overlaps, strict=True)
+    return approximation.rate([one.steady_totals(own, offsets) for one, own in pairs])
+
+
+def point_rater(approximation: GaussianApproximation, lattice: Lattice) -> Rater:
+    """Rates any points of the lattice, for a steady signal."""
+    scattered = ScatteredTotals(approximation.samples, lattice)
+    return lambda points: _rate_steady(
+        approximation, scattered.at(points), lattice.offsets(points)
+    )
+
+
+def _rated(
+    rate: Rater, lattice: Lattice, centres: Array, levels: Array, multiplicities: Array
+) -> Cells:
+    """Rate those of some cells that meet the window, and drop the rest."""
+    priors = multiplicities * lattice.prior_masses(centres, levels)
+    inside = priors > 0
+    rating = rate(centres[inside])
+    return Cells(centres[inside], levels[inside], np.log(priors[inside]), *rating)
+
+
+def whole_lattice(rate: Rater, lattice: Lattice) -> Cells:
+    """Every one of the lattice's coarsest cells, rated one by one."""
+    along_row = np.eye(len(lattice.steps))[0] * lattice.steps[0]
+    row = np.arange(lattice.row_length)[:, None] * along_row
+    centres = np.concatenate([start + row for start in lattice.row_starts()])
+    count = len(centres)
+    return _rated(rate, lattice, centres, np.zeros(count, int), np.ones(count))
+
+
+def coarse_cells(
+    approximation: GaussianApproximation, lattice: Lattice, progress: bool
+) -> Cells:
+    """The lattice's coarsest cells, with the faint ones thinned."""
+    centres, totals, multiplicities = scan_lattice(
+        approximation.samples, lattice, progress
+    )
+    levels = np.zeros(len(centres), int)
+    priors = multiplicities * lattice.prior_masses(centres, levels)
+    inside = priors > 0
+    offsets = lattice.offsets(centres[inside])
+    rating = _rate_steady(approximation, totals[..., inside], offsets)
+    return Cells(centres[inside], levels[inside], np.log(priors[inside]), *rating)
+
+
+def brightest_rated_again(rate: Rater, lattice: Lattice, cells: Cells) -> Cells:
+    """The cells that could hold a loud signal, under a new approximation.
+
+    The other cells hold nothing beside such a signal.
+    """
+    bright_count = np.count_nonzero(cells.powers > cells.powers.max() / 2)
+    count = np.clip(bright_count, _FEWEST_RATED_AGAIN, _MOST_RATED_AGAIN)
+    bright = cells.select(np.argsort(-cells.ln_evidences)[:count])
+
+    multiplicities = np.ones(len(bright.centres))
+    return _rated(rate, lattice, bright.centres, bright.levels, multiplicities)
+
+
+def rows_to_split(
+    ln_masses: Array,
+    powers: Array,
+    mismatches: Array,
+    axes: int,
+    largest_share: float,
+    share_that_matters: float,
+) -> Array:
+    """The cells that hold much of the evidence, or could hide a peak which does.
+
+    A cell's mismatch is the share of power that a signal in it can lose at its centre.
+    """
+    ln_shares = ln_masses - logsumexp(ln_masses)
+    is_heavy = ln_shares > np.log(largest_share)
+
+    # How much higher ln L could be at a corner than it is at the centre.
+    mismatches = np.minimum(mismatches, 0.5)
+    rise = powers * mismatches / (1 - mismatches)
+    ln_highest_shares = ln_shares + _MISMATCH_SAFETY * rise
+    could_matter = ln_highest_shares > np.log(share_that_matters)
+    hides_peak = could_matter & (rise > _RESOLVED_FALL * axes)
+
+    rows = np.flatnonzero(is_heavy | hides_peak)
+    most_urgent_first = np.argsort(-ln_highest_shares[rows])
+    return rows[most_urgent_first[:_MOST_SPLIT_AT_ONCE]]
+
+
+def refined(rate: Rater, lattice: Lattice, cells: Cells) -> Cells:
+    """Halve cells along every axis until each peak that matters is resolved."""
+    axes = len(lattice.steps)
+    quarters = np.array(list(itertools.product((-0.25, 0.25), repeat=axes)))
+    to_children = quarters * lattice.steps
+    child_count = len(to_children)
+    is_wide = lattice.templates > _WIDE_ABOVE
+
+    for _ in range(_MOST_ROUNDS):
+        mismatches = lattice.mismatch(cells.levels)
+        rows = rows_to_split(
+            cells.ln_masses,
+            cells.powers,
+            mismatches,
+            axes,
+            _LARGEST_SHARE[axes],
+            _SHARE_IN_WIDE_SCAN if is_wide else _SHARE_THAT_MATTERS,
+        )
+        rows = rows[cells.levels[rows] < _DEEPEST_LEVEL]
+        if not len(rows):
+            break
+        parents = cells.select(rows)
+        shrinkage = 2.0 ** parents.levels[:, None, None]
+        centres = (parents.centres[:, None] + to_children / shrinkage).reshape(-1, axes)
+        own_priors = lattice.prior_masses(parents.centres, parents.levels)
+        multiplicities = np.exp(parents.ln_priors) / own_priors
+
+        children = _rated(
+            rate,
+            lattice,
+            centres,
+            np.repeat(parents.levels + 1, child_count),
+            np.repeat(multiplicities, child_count),
+        )
+        others = np.delete(np.arange(len(cells.levels)), rows)
+        cells = cells.select(others).joined_with(children)
+    return cells

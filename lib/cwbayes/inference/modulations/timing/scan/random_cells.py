@@ -1,0 +1,103 @@
+"""Cells for more offsets than a lattice can cover.
+
+A fit's Gaussian errors usually span few templates, and then importance sampling is
+enough. Any other case goes to nautilus's nested sampling.
+"""
+
+import numpy as np
+from scipy.special import ndtr
+
+from cwbayes._arrays import Array
+from cwbayes._progress import with_progress
+from cwbayes.errors import optional_import, warn
+from cwbayes.inference.mixture.importance import weighted_points
+from cwbayes.inference.modulations.timing.scan.cells import POINT_LEVEL, Cells, Rater
+from cwbayes.inference.modulations.timing.scan.lattice import Lattice
+
+_FEW_TEMPLATES = 30
+_WEIGHTED_POINTS = 2**14
+_FEWEST_EFFECTIVE = 1500
+
+_LIVE_POINTS = 1000
+_EFFECTIVE_POINTS = 5000
+_POINTS_PER_CALL = 500
+# The sampler runs in stages, so that a progress bar can move.
+_STAGES = 200
+_POINTS_PER_STAGE = 5000
+
+
+def _points_from(lattice: Lattice, unit_cube: Array) -> Array:
+    """The lattice's coordinates, from the prior probability below each offset."""
+    columns = zip(lattice.windows, unit_cube.T, strict=True)
+    points = np.column_stack([window.quantile(shares) for window, shares in columns])
+    points[:, 0] += lattice.shear * points[:, 1]
+    return points
+
+
+def _weighted_cells(rate: Rater, lattice: Lattice, seed: int) -> Cells | None:
+    """Cells by importance sampling, or None if too few of them have any weight."""
+    rng = np.random.default_rng(seed)
+
+    def ln_evidences(normals: Array) -> Array:
+        return rate(_points_from(lattice, ndtr(normals))).ln_evidences
+
+    points = weighted_points(ln_evidences, len(lattice.windows), _WEIGHTED_POINTS, rng)
+    if points.effective_count < _FEWEST_EFFECTIVE:
+        return None
+    centres = _points_from(lattice, ndtr(points.normals))
+    levels = np.full(len(centres), POINT_LEVEL)
+    return Cells(centres, levels, points.ln_priors, *rate(centres))
+
+
+def sampled_cells(rate: Rater, lattice: Lattice, seed: int, progress: bool) -> Cells:
+    """Weighted points, as cells without size."""
+    is_gaussian = any(window.gaussian for window in lattice.windows)
+    if is_gaussian and lattice.likely_templates < _FEW_TEMPLATES:
+        cells = _weighted_cells(rate, lattice, seed)
+        if cells:
+            return cells
+    return _nested_cells(rate, lattice, seed, progress)
+
+
+def _nested_cells(rate: Rater, lattice: Lattice, seed: int, progress: bool) -> Cells:
+    nautilus = optional_import("nautilus", "sampler", "Varying so many parameters")
+
+    def ln_evidence_and_extras(unit_cube: Array) -> tuple[Array, ...]:
+        rating = rate(_points_from(lattice, unit_cube))
+        return rating.ln_evidences, rating.powers, *rating.amplitudes.T
+
+    sampler = nautilus.Sampler(
+        prior=lambda unit_cube: unit_cube,
+        likelihood=ln_evidence_and_extras,
+        n_dim=len(lattice.windows),
+        n_live=_LIVE_POINTS,
+        n_batch=_POINTS_PER_CALL,
+        n_networks=0,  # its neural networks would cost far more than this likelihood
+        vectorized=True,
+        seed=seed,
+    )
+    stages = range(1, _STAGES + 1)
+    for stage in with_progress(stages, None, "stages of sampling", progress):
+        converged = sampler.run(
+            n_eff=_EFFECTIVE_POINTS,
+            n_like_max=stage * _POINTS_PER_STAGE,
+            discard_exploration=True,
+        )
+        if converged:
+            break
+    else:
+        warn(
+            f"The sampler did not converge in {sampler.n_like} templates. Narrow the "
+            "windows, or vary fewer keys."
+        )
+
+    unit_cube, ln_weights, ln_evidences, extras = sampler.posterior(return_blobs=True)
+    powers, *amplitudes = (extras[name] for name in extras.dtype.names)
+    return Cells(
+        centres=_points_from(lattice, unit_cube),
+        levels=np.full(len(unit_cube), POINT_LEVEL),
+        ln_priors=ln_weights + sampler.log_z - ln_evidences,
+        ln_evidences=ln_evidences,
+        powers=powers,
+        amplitudes=np.column_stack(amplitudes),
+    )

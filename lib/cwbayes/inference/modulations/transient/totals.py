@@ -1,0 +1,116 @@
+"""The totals P, Q, W and V of many transient windows, without a sum for each.
+
+A rectangular window's totals are differences of running sums. An exponential one's
+obey a recursion: the sum from sample k on is that sample's term, plus the decayed sum
+from the next. So one pass backwards serves every start that shares a duration.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from cwbayes._arrays import Array
+from cwbayes._jit import inner_kernel, kernel
+from cwbayes.inference.inputs.sample_terms import Gain
+from cwbayes.model.transient import transient_window
+
+# The quadrature needs some signal in the data, so a window never falls below this.
+_LEAST_MODULUS = 1e-8
+# Beyond this many durations an exponential is below 10⁻⁶, which a scan may neglect.
+_DURATIONS_KEPT = 14.0
+
+
+@dataclass(frozen=True)
+class WindowRanges:
+    """A transient's shape, and the ends of the uniform priors on t0 and τ."""
+
+    shape: str
+    t0_gps: tuple[float, float]
+    tau_s: tuple[float, float]
+
+    def gain(self, times_gps: Array, t0_gps: float, tau_s: float) -> Gain:
+        """g for one window of this shape."""
+        window = transient_window(self.shape, times_gps - t0_gps, tau_s)
+        return Gain(modulus=np.maximum(window, _LEAST_MODULUS))
+
+
+@inner_kernel
+def _scaled(value: complex, factor: float) -> complex:
+    """numba would take the factor as complex, and do twice the work."""
+    return complex(factor * value.real, factor * value.imag)
+
+
+@kernel
+def _exponential_totals(
+    times_gps: Array, terms: Array, starts_gps: Array, taus_s: Array
+) -> Array:
+    """The windows must be in order of τ, and within each τ from the latest start back.
+
+    ``terms`` has a row for each sample. P and Q decay as g, and W and V as g².
+    """
+    totals = np.zeros((len(starts_gps), 4), np.complex128)
+    right = left = norm = cross = 0j
+    next_sample = -1  # the latest that is not yet in the sums
+    reference_gps = 0.0  # the time at which the sums' window starts
+    last_step_s = decay = 0.0
+
+    for window in range(len(starts_gps)):
+        start_gps = starts_gps[window]
+        tau_s = taus_s[window]
+        end_gps = start_gps + _DURATIONS_KEPT * tau_s
+        if window == 0 or tau_s != taus_s[window - 1] or reference_gps > end_gps:
+            right = left = norm = cross = 0j
+            next_sample = int(np.searchsorted(times_gps, end_gps)) - 1
+            reference_gps = end_gps
+            last_step_s = -1.0
+
+        while next_sample >= 0 and times_gps[next_sample] >= start_gps:
+            step_s = reference_gps - times_gps[next_sample]
+            if step_s > 0:
+                if step_s != last_step_s:  # most steps are equal
+                    last_step_s = step_s
+                    decay = math.exp(-step_s / tau_s)
+                right = _scaled(right, decay)
+                left = _scaled(left, decay)
+                norm = _scaled(norm, decay * decay)
+                cross = _scaled(cross, decay * decay)
+            right += terms[next_sample, 0]
+            left += terms[next_sample, 1]
+            norm += terms[next_sample, 2]
+            cross += terms[next_sample, 3]
+            reference_gps = times_gps[next_sample]
+            next_sample -= 1
+
+        to_start = math.exp((start_gps - reference_gps) / tau_s)
+        totals[window, 0] = right * to_start
+        totals[window, 1] = left * to_start
+        totals[window, 2] = norm * to_start**2
+        totals[window, 3] = cross * to_start**2
+    return totals
+
+
+class WindowTotals:
+    """Totals for windows of one shape. ``terms`` has four rows, by sample."""
+
+    def __init__(self, shape: str, times_gps: Array, terms: Array) -> None:
+        order = np.argsort(times_gps, kind="stable")
+        self._shape = shape
+        self._times_gps = times_gps[order]
+        self._terms = np.ascontiguousarray(terms.T[order], dtype=complex)
+        if shape == "rect":
+            self._running = np.vstack([np.zeros(4), np.cumsum(self._terms, axis=0)])
+
+    def at(self, starts_gps: Array, taus_s: Array) -> Array:
+        """The rows P, Q, W and V, with a column for each window."""
+        if self._shape == "rect":
+            firsts = np.searchsorted(self._times_gps, starts_gps, side="left")
+            ends = np.searchsorted(self._times_gps, starts_gps + taus_s, side="right")
+            return (self._running[ends] - self._running[firsts]).T
+
+        order = np.lexsort([-starts_gps, taus_s])
+        totals = np.empty((len(order), 4), complex)
+        totals[order] = _exponential_totals(
+            self._times_gps, self._terms, starts_gps[order], taus_s[order]
+        )
+        return totals.T

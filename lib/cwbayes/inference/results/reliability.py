@@ -1,0 +1,100 @@
+"""What qualifies a solved problem: a lack of convergence, or a prior that binds."""
+
+import math
+from typing import NamedTuple
+
+from cwbayes.inference.mixture.members import Mixture
+from cwbayes.inference.modulations.base import BindingPrior
+from cwbayes.inference.problem import Problem
+from cwbayes.inference.results import binding_priors
+from cwbayes.inference.solve import Solution
+
+_CREDIBILITY = 0.95
+# The largest relative errors that pass without a warning.
+_MOST_H0_ERROR = 1e-3
+_MOST_EVIDENCE_ERROR = 1e-2
+_MOST_C21_ERROR = 5e-3
+_MOST_MIXTURE_ERROR = 1e-2
+_MOST_C21_MIXTURE_ERROR = 2e-2  # a limit in so long a tail is less well defined
+
+
+class Reliability(NamedTuple):
+    """The priors that set each harmonic's limit, and every warning about the limits."""
+
+    binding_priors: dict[int, list[BindingPrior]]
+    warnings: list[str]
+
+
+def limit_error(solution: Solution, harmonic: int, credibility: float) -> float:
+    """The estimated relative error of the upper limit on one harmonic's amplitude."""
+    quadrature_error = solution.amplitude(harmonic).relative_error(credibility)
+    return math.hypot(quadrature_error, solution.mixture_error(harmonic))
+
+
+def _h0_faults(problem: Problem, solution: Solution) -> list[str]:
+    error = limit_error(solution, 2, _CREDIBILITY)
+    if problem.modulation:
+        if error <= _MOST_MIXTURE_ERROR:
+            return []
+        kinds = " and ".join(factor.kind for factor in problem.modulation.factors)
+        return [
+            f"the sum over the {kinds} did not converge: h95 and the "
+            f"evidence may be wrong by {error:.0%} or so. Use longer data or chunks, "
+            "or narrower windows."
+        ]
+
+    evidence_error = solution.amplitude(2).errors.sum()
+    if error < _MOST_H0_ERROR and evidence_error < _MOST_EVIDENCE_ERROR:
+        return []
+    return [
+        f"the quadrature did not converge: h95 may be wrong by {error:.1%}, and the "
+        f"evidence by {evidence_error:.0%}. The posterior is too thin or has two "
+        "distant peaks. Use longer data, a wider prior, or one detector at a time."
+    ]
+
+
+def _c21_faults(problem: Problem, solution: Solution) -> list[str]:
+    error = limit_error(solution, 1, _CREDIBILITY)
+    allowed = _MOST_C21_MIXTURE_ERROR if problem.modulation else _MOST_C21_ERROR
+    if error < allowed:
+        return []
+    return [
+        f"the limit on C21 did not converge, and may be wrong by {error:.1%}. Use "
+        "longer data."
+    ]
+
+
+def assess(problem: Problem, solution: Solution) -> Reliability:
+    """Check the limits of a solved problem."""
+    if isinstance(solution, Mixture):
+        of_both_harmonics = list(solution.binding_priors)
+        remarks = list(solution.remarks)
+    else:
+        of_both_harmonics = binding_priors.on_orientation(problem)
+        remarks = []
+
+    faults = []
+    binding = {}
+    if 1 in problem.harmonics:
+        on_c21 = binding_priors.on_c21(solution.amplitude(1), problem.prior_at(1))
+        binding[1] = on_c21 + of_both_harmonics
+        faults += _c21_faults(problem, solution)
+        faults += [prior.message for prior in on_c21]
+
+    on_h0 = binding_priors.on_h0(solution.amplitude(2), problem.prior)
+    binding[2] = on_h0 + of_both_harmonics
+    faults += _h0_faults(problem, solution)
+    faults += [prior.message for prior in binding[2]]
+
+    warnings = [f"{problem.label}: {fault}" for fault in faults]
+    return Reliability(binding, warnings + remarks)
+
+
+def joint_warnings(problem: Problem, solution: Solution) -> list[str]:
+    """The joint distribution is made only when needed, and so is this check."""
+    if solution.joint_converged:
+        return []
+    return [
+        f"{problem.label}: the angles' marginals did not converge. Use longer data, or "
+        "a wider prior."
+    ]

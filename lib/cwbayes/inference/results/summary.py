@@ -1,0 +1,156 @@
+"""A posterior's results as plain numbers: what ``cwbayes infer --json`` prints."""
+
+import math
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from cwbayes.inference.mixture.members import Mixture
+from cwbayes.inference.noise.reduction import DataUse
+from cwbayes.inference.problem import Problem
+from cwbayes.inference.results.parameters import values_of
+from cwbayes.inference.results.reliability import Reliability, limit_error
+from cwbayes.inference.solve import Solution
+from cwbayes.model.pulsar import Pulsar
+from cwbayes.model.star import (
+    ellipticity,
+    intrinsic_f1,
+    mass_quadrupole_kg_m2,
+    spin_down_limit,
+)
+
+if TYPE_CHECKING:
+    from cwbayes.inference.posterior import Posterior
+
+FORMAT_VERSION = 1
+QUANTILES = {"q05": 0.05, "q50": 0.5, "q95": 0.95}
+
+
+def describe_star(pulsar: Pulsar, h0_95: float) -> dict[str, Any]:
+    """What a limit means for the star, and the distance and spin-down behind that."""
+    f1_hz_per_s = None
+    f1_source = None
+    if pulsar.f1_hz_per_s or pulsar.stated_intrinsic_f1:
+        f1_hz_per_s, f1_source = intrinsic_f1(pulsar)
+        if f1_hz_per_s >= 0:
+            f1_source += (
+                ": no intrinsic spin-down is left, so there is no spin-down limit"
+            )
+
+    has_distance = pulsar.distance_kpc is not None and pulsar.f0_hz is not None
+    spins_down = f1_hz_per_s is not None and f1_hz_per_s < 0
+    limit = spin_down_limit(pulsar) if has_distance and spins_down else None
+    return {
+        "distance_kpc": pulsar.distance_kpc,
+        "distance_source": pulsar.distance_source,
+        "ellipticity_95": ellipticity(h0_95, pulsar) if has_distance else None,
+        "q22_95": mass_quadrupole_kg_m2(h0_95, pulsar) if has_distance else None,
+        "intrinsic_f1": f1_hz_per_s,
+        "spin_down_source": f1_source,
+        "spin_down_limit": limit,
+        "spin_down_ratio": h0_95 / limit if limit else None,
+    }
+
+
+def _describe_data(use: DataUse) -> dict[str, Any]:
+    return {
+        "samples_used": use.samples_used,
+        "samples_dropped": use.samples_dropped,
+        "chunks": len(use.chunk_lengths),
+        "seconds_used": float(use.seconds),
+        "dropped": dict(use.dropped),
+        "vetoed_gps": use.vetoed_gps.tolist(),
+    }
+
+
+def _describe_parameter(posterior: "Posterior", name: str) -> dict[str, float | None]:
+    mean = posterior.mean(name)
+    described = {"mean": mean if math.isfinite(mean) else None}  # JSON has no infinity
+    for key, probability in QUANTILES.items():
+        described[key] = posterior.quantile(name, probability)
+    return described
+
+
+def _describe_injection(problem: Problem) -> dict[str, float] | None:
+    pulsar = problem.pulsar
+    if not pulsar.injection:
+        return None
+    first_harmonic = pulsar.first_harmonic if 1 in problem.harmonics else None
+    return values_of(pulsar.injection, first_harmonic, pulsar.transient)
+
+
+def _describe_first_harmonic(
+    solution: Solution, reliability: Reliability
+) -> dict[str, Any]:
+    return {
+        "c21_95": float(solution.amplitude(1).quantile(0.95)),
+        "c21_95_relative_error": limit_error(solution, 1, 0.95),
+        "c22_95": float(solution.amplitude(2).quantile(0.95)) / 2,
+        "c21_limited_by_prior": bool(reliability.binding_priors[1]),
+        "c21_limiting_priors": [prior.name for prior in reliability.binding_priors[1]],
+        "snr_1f": solution.snr(1),
+    }
+
+
+def describe_detector(
+    problem: Problem, solution: Solution, reliability: Reliability
+) -> dict[str, Any]:
+    """The results from one detector, given its own problem and solution."""
+    (data,) = problem.data_at(2)
+    described = {
+        "h0_95": float(solution.amplitude(2).quantile(0.95)),
+        "limited_by_prior": bool(reliability.binding_priors[2]),
+        "ln_bayes_factor": solution.ln_evidence if problem.has_proper_prior else None,
+        **_describe_data(data.use),
+    }
+    for data_1f in problem.data_at(1):
+        described["c21_95"] = float(solution.amplitude(1).quantile(0.95))
+        described["data_1f"] = _describe_data(data_1f.use)
+    return described
+
+
+def summarise(
+    posterior: "Posterior",
+    problem: Problem,
+    solution: Solution,
+    reliability: Reliability,
+    detectors: dict[str, Any],
+) -> dict[str, Any]:
+    """The whole summary. ``detectors`` has `describe_detector` for each one."""
+    h0_95 = posterior.upper_limit()
+    has_coherence_odds = len(problem.detectors) > 1 and problem.has_proper_prior
+    table = problem.parameter_table()
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "pulsar": problem.pulsar.name,
+        "likelihood": problem.likelihood,
+        "chunk": problem.chunk,
+        "veto": problem.veto,
+        "prior": asdict(problem.prior),
+        "h0_95": h0_95,
+        "h0_95_relative_error": posterior.upper_limit_error(),
+        "limited_by_prior": bool(reliability.binding_priors[2]),
+        "limiting_priors": [prior.name for prior in reliability.binding_priors[2]],
+        "valid_strain": problem.valid_strain,
+        "ln_bayes_factor": posterior.ln_bayes_factor,
+        "ln_coherence_odds": posterior.ln_coherence_odds
+        if has_coherence_odds
+        else None,
+        "snr": solution.snr(2),
+        **describe_star(problem.pulsar, h0_95),
+        "parameters": {name: _describe_parameter(posterior, name) for name in table},
+        "parameter_table": {name: row.as_json() for name, row in table.items()},
+        "injection": _describe_injection(problem),
+        "detectors": detectors,
+    }
+    if 1 in problem.harmonics:
+        summary["prior"]["c21_max"] = problem.c21_max
+        summary |= _describe_first_harmonic(solution, reliability)
+    if problem.modulation:
+        summary |= problem.modulation.summary(solution.templates)
+    if isinstance(solution, Mixture):
+        for rival, ln_odds in solution.ln_odds_against.items():
+            summary[f"ln_odds_against_{rival}"] = ln_odds
+    if posterior.background:
+        summary["background"] = posterior.background.summary()
+    summary["warnings"] = list(posterior.warnings)
+    return summary
