@@ -163,7 +163,7 @@ def test_two_harmonics_with_offsets_agree_with_the_plain_sum(h0, c21, likelihood
 def test_with_a_first_harmonic_a_glitch_is_free_over_a_whole_rotation(monkeypatch):
     """A step of 0.4 rotations looks like one of -0.1 at twice the spin frequency."""
     # Only the offset's draws are read, and they need few members.
-    monkeypatch.setattr(mixed_draws, "_MOST_DONORS", 2)
+    monkeypatch.setattr(mixed_draws, "_MOST_PROXIES", 2)
     monkeypatch.setattr(members, "_FEW_STRATA", 12)
     pulsar = star(GLEP_1=57277.5, GLPH_1=0)
     glitched = star(GLEP_1=57277.5, GLPH_1=0.4)

@@ -276,7 +276,7 @@ def test_a_sampler_that_stops_early_says_so_in_the_result(monkeypatch):
 def test_credible_levels_are_uniform(monkeypatch):
     monkeypatch.setattr(mixed_draws, "DRAW_COUNT", 2000)
     monkeypatch.setattr(
-        mixed_draws, "_MOST_DONORS", 1
+        mixed_draws, "_MOST_PROXIES", 1
     )  # only the offsets' levels are read, and they need no angles
     pulsar = star(PEPOCH=57277)
     elapsed = elapsed_s(pulsar, noise(pulsar, bin_s=300))

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import cwbayes
-from cwbayes.inference.modulations.transient.totals import WindowTotals
+from cwbayes.inference.modulations.transient.totals import TransientTotals
 from drifting import at_snr, elapsed_s, middles, noise, star
 from modulated import (
     assert_agrees,
@@ -53,7 +53,7 @@ def test_running_sums_match_plain_ones(shape, seed):
 
     g = window(shape, times_gps, starts_gps[:, None], taus_s[:, None])
     expected = np.vstack([terms[:2] @ g.T, terms[2:] @ g.T**2])
-    found = WindowTotals(shape, times_gps, terms).at(starts_gps, taus_s)
+    found = TransientTotals(shape, times_gps, terms).at(starts_gps, taus_s)
     assert found == pytest.approx(expected, abs=1e-4)
 
 

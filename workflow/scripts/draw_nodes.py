@@ -17,7 +17,7 @@ from cwbayes._atomic import write_files
 from cwbayes.inference import quadrature
 from cwbayes.inference.posterior import problem_of
 from cwbayes.inference.quadrature import Integrand, Marginal, OrientationGrid, rules
-from cwbayes.inference.quadrature.layout import GammaRule, TiltRule, lay_out
+from cwbayes.inference.quadrature.layout import GammaRule, PolarRule, lay_out
 from cwbayes.inference.quadrature.panels import Panels
 from cwbayes.inference.solve import solve
 from cwbayes.inference.sums import circular_amplitudes
@@ -89,7 +89,7 @@ def _draw_h0_panels(axes: Axes, marginal: Marginal) -> None:
     )
 
 
-def _tilt_nodes(rule: TiltRule) -> Array:
+def _polar_nodes(rule: PolarRule) -> Array:
     first, last = np.arctan(
         (np.array([rule.low, rule.high]) - rule.centre) / rule.scale
     )
@@ -110,7 +110,7 @@ def _draw_slice(axes: Axes, integrand: Integrand, h0: float) -> None:
     """Picture (b): the slice at ``h0``, with the nodes that it starts from."""
     tangent = integrand.surface.tangent
     layout = lay_out(tangent, integrand.orientation, h0 / integrand.unit)
-    nodes = np.meshgrid(_tilt_nodes(layout.tilt), _psi_nodes(layout.gamma))
+    nodes = np.meshgrid(_polar_nodes(layout.polar), _psi_nodes(layout.gamma))
 
     cosiota, psi = np.meshgrid(COSIOTAS, PSIS, indexing="ij")
     likelihood = _likelihood(integrand, np.array([h0]), cosiota.ravel(), psi.ravel())
@@ -129,7 +129,7 @@ def _draw_orientations(axes: Axes, grid: OrientationGrid) -> None:
     """Picture (c): the orientation's posterior, with the nodes that are solved."""
     solved = grid._solved
     i, j = np.nonzero(solved.rows)
-    nodes = (solved.tilt.nodes[i], solved.psi.nodes[j])
+    nodes = (solved.polar.nodes[i], solved.psi.nodes[j])
 
     masses = grid.masses({"cosiota": COSIOTAS, "psi": PSIS})
     cosiota_centres = (COSIOTAS[1:] + COSIOTAS[:-1]) / 2

@@ -13,7 +13,7 @@ from cwbayes.model.data import HeterodynedData, as_harmonics
 from cwbayes.model.detectors import Detector
 from cwbayes.model.identity import warn_outside_solution
 from cwbayes.model.pulsar import Pulsar, as_pulsars
-from cwbayes.model.sensitivity import doubt_about_strain
+from cwbayes.model.sensitivity import warning_about_strain
 from cwbayes.timing.phase import PhaseModel
 
 
@@ -168,6 +168,6 @@ def heterodyne_strain(
     for data, model, row_harmonic in zip(
         results, row_models, row_harmonics, strict=True
     ):
-        if doubt := doubt_about_strain(data, model.pulsar, row_harmonic):
-            warn(f"{model.pulsar.label}: {doubt}")
+        if warning := warning_about_strain(data, model.pulsar, row_harmonic):
+            warn(f"{model.pulsar.label}: {warning}")
     return results

@@ -39,7 +39,7 @@ FULL = Accuracy(series=3e-4, amplitude=3e-4, orientation=3e-3)
 # One member among many needs less, since their errors average out.
 MEMBER = Accuracy(series=3e-4, amplitude=2e-3, orientation=0.1)
 # For a member that only lends a few hundred draws, whose own scatter is far larger.
-DONOR = Accuracy(series=3e-3, amplitude=2e-3, orientation=0.5)
+FOR_DRAWS = Accuracy(series=3e-3, amplitude=2e-3, orientation=0.5)
 # For odds alone, which are still good to 0.003.
 ODDS = Accuracy(series=3e-3, amplitude=3e-3, orientation=0.1)
 

@@ -112,7 +112,7 @@ def _doubt_about_noise(
     )
 
 
-def doubt_about_strain(
+def warning_about_strain(
     data: HeterodynedData, pulsar: Pulsar, harmonic: int
 ) -> str | None:
     """Say why these B_k cannot be the named detector's calibrated strain, if so."""

@@ -14,7 +14,7 @@ _MOST_DURATIONS = 300.0
 
 
 def checked_shape(shape: object) -> str:
-    """The name of a window's shape, in lower case."""
+    """The name of a transient's shape, in lower case."""
     name = str(shape).lower()
     if name not in SHAPES:
         raise InputError(
@@ -23,7 +23,7 @@ def checked_shape(shape: object) -> str:
     return name
 
 
-def transient_window(shape: str, elapsed_s: Array, tau_s: float) -> Array:
+def transient_envelope(shape: str, elapsed_s: Array, tau_s: float) -> Array:
     """The share of a signal's amplitude, ``elapsed_s`` after the transient's start."""
     has_begun = elapsed_s >= 0
     if shape == "rect":
@@ -71,4 +71,4 @@ class Transient:
 def amplitude_shares(transient: Transient, times_gps: Array) -> Array:
     """The share of a signal's amplitude at each time."""
     elapsed_s = times_gps - transient.t0_gps
-    return transient_window(transient.shape, elapsed_s, transient.tau_s)
+    return transient_envelope(transient.shape, elapsed_s, transient.tau_s)

@@ -13,7 +13,7 @@ from cwbayes.model.pulsar import Pulsar, as_pulsar
 from cwbayes.polarisations.hypotheses import FREE_HYPOTHESES, Estimate, modes_of
 from cwbayes.polarisations.likelihood import likelihood_of
 from cwbayes.polarisations.prior import ModePrior
-from cwbayes.polarisations.reliability import doubts
+from cwbayes.polarisations.reliability import warnings_for
 from cwbayes.polarisations.result import Polarisations, Setup
 from cwbayes.polarisations.sampling import draw_posterior
 
@@ -117,7 +117,7 @@ def infer_polarisations(
             ln_factors[name] = draws[name].ln_bayes_factor()
 
         # 4. Warn of a large error, or of a limit that the prior sets.
-        for text in doubts(ln_factors, draws["tvs"], prior):
+        for text in warnings_for(ln_factors, draws["tvs"], prior):
             warn(text)
 
     of_data = [text for one in sets for text in one.provenance.warnings]

@@ -35,7 +35,7 @@ def limiting_bounds(draws: Draws, prior: ModePrior) -> dict[str, str]:
     return bounds
 
 
-def doubts(
+def warnings_for(
     ln_factors: Mapping[str, Estimate], draws: Draws, prior: ModePrior
 ) -> list[str]:
     """The text of each warning that a result needs."""

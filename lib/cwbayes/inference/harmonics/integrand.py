@@ -57,7 +57,7 @@ class HarmonicIntegrand(Integrand):
         return self.peaks[0]
 
     @property
-    def tilt_edges(self) -> Sequence[float]:
+    def polar_edges(self) -> Sequence[float]:
         near_north = list(self.pole_distances_rad)
         return near_north + [math.pi - distance for distance in near_north]
 

@@ -14,7 +14,7 @@ from cwbayes.model.identity import (
 )
 from cwbayes.model.left_out import check_not_outdated, check_whole_phase
 from cwbayes.model.pulsar import Pulsar
-from cwbayes.model.sensitivity import doubt_about_strain
+from cwbayes.model.sensitivity import warning_about_strain
 
 DataSets = HeterodynedData | Sequence[HeterodynedData]
 
@@ -116,7 +116,7 @@ def is_valid_strain(
     is_valid = True
     for harmonic, sets in sets_by_harmonic.items():
         for one in sets:
-            if doubt := doubt_about_strain(one, pulsar, harmonic):
-                warn(doubt)
+            if warning := warning_about_strain(one, pulsar, harmonic):
+                warn(warning)
                 is_valid = False
     return is_valid

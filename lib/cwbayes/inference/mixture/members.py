@@ -111,16 +111,16 @@ def _member_marginals(problem: Problem, theta: Array) -> dict[int, Marginal]:
     return {harmonic: member.amplitude(harmonic) for harmonic in problem.harmonics}
 
 
-def _ln_odds_against_rivals(
+def _ln_odds_against_simpler_models(
     problem: Problem, own_ln_evidence: float
 ) -> dict[str, float]:
-    """For each factor that names a rival, the odds against the model without it."""
+    """For each factor that asks for them, the odds against the model without it."""
     assert problem.modulation is not None
     ln_odds = {}
     for factor in problem.modulation.factors:
-        if factor.rival:
-            rival = marginalise(problem.modulation.without(problem, factor))
-            ln_odds[factor.rival] = own_ln_evidence - rival.ln_evidence
+        if factor.simpler_model:
+            simpler_model = marginalise(problem.modulation.without(problem, factor))
+            ln_odds[factor.simpler_model] = own_ln_evidence - simpler_model.ln_evidence
     return ln_odds
 
 
@@ -200,7 +200,9 @@ def marginalise(problem: Problem) -> Solution:
         ),
         binding_priors=binding_priors + on_orientation(at_best),
         remarks=without_repeats([*scan_warnings, *remarks]),
-        ln_odds_against=_ln_odds_against_rivals(problem, correction.ln_evidence),
+        ln_odds_against=_ln_odds_against_simpler_models(
+            problem, correction.ln_evidence
+        ),
     )
 
 

@@ -14,18 +14,18 @@ from cwbayes.inference.modulations.base import Proposal
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.results.draws import Draws
 from cwbayes.inference.results.parameters import PHASE_OF, Kind
-from cwbayes.inference.solve import DONOR, solve
+from cwbayes.inference.solve import FOR_DRAWS, solve
 
 DRAW_COUNT = 2**15
 # The most members that lend their amplitudes and angles. Each is solved again for that.
-_MOST_DONORS = 128
+_MOST_PROXIES = 128
 # A cell and a member are on the same peak if they differ by less than this mismatch.
 _SAME_PEAK_BELOW = 0.3
 # Pairs of a cell and a member at a time, to bound the memory.
 _BLOCK = 2**19
 
 
-def _donors_and_corrections(
+def _proxies_and_corrections(
     proposal: Proposal, strata: Strata, correction: Correction
 ) -> tuple[Array, Array]:
     """For each cell: the member that lends it angles, and a correction to its ln mass.
@@ -35,18 +35,18 @@ def _donors_and_corrections(
     It takes the mean correction of the members that are on no peak.
     """
     member_count = len(strata.rows)
-    donors = np.arange(member_count)
-    if member_count > _MOST_DONORS:
+    proxies = np.arange(member_count)
+    if member_count > _MOST_PROXIES:
         # The square root shares them between the bulk and the finely divided tails.
-        donors = np.unique(evenly_chosen(np.log(strata.shares) / 2, _MOST_DONORS))
-    distances_in_order = np.abs(np.arange(member_count)[:, None] - donors)
-    donor_of_member = donors[distances_in_order.argmin(axis=1)]
-    donor_of_cell = donor_of_member[strata.member_of_cell]
+        proxies = np.unique(evenly_chosen(np.log(strata.shares) / 2, _MOST_PROXIES))
+    distances_in_order = np.abs(np.arange(member_count)[:, None] - proxies)
+    proxy_of_member = proxies[distances_in_order.argmin(axis=1)]
+    proxy_of_cell = proxy_of_member[strata.member_of_cell]
     if proposal.geometry is None:
         # Cells from the prior alone owe all their posterior weight to this correction.
-        return donor_of_cell, correction.ln_ratios[strata.member_of_cell]
+        return proxy_of_cell, correction.ln_ratios[strata.member_of_cell]
 
-    ln_corrections = np.zeros(len(donor_of_cell))
+    ln_corrections = np.zeros(len(proxy_of_cell))
     is_off_peak = ~proposal.geometry.on_peak[strata.rows]
     if is_off_peak.any():
         true_share = correction.weights[is_off_peak].sum()
@@ -57,14 +57,14 @@ def _donors_and_corrections(
     for rows in np.array_split(peak_rows, 1 + len(peak_rows) * member_count // _BLOCK):
         separations = coordinates[rows, None] - coordinates[strata.rows]
         mismatches = np.sum(separations**2, axis=2)
-        has_donor = mismatches[:, donors].min(axis=1) < _SAME_PEAK_BELOW
-        rows = rows[has_donor]
-        mismatches = mismatches[has_donor]
+        has_proxy = mismatches[:, proxies].min(axis=1) < _SAME_PEAK_BELOW
+        rows = rows[has_proxy]
+        mismatches = mismatches[has_proxy]
 
-        donor_of_cell[rows] = donors[mismatches[:, donors].argmin(axis=1)]
+        proxy_of_cell[rows] = proxies[mismatches[:, proxies].argmin(axis=1)]
         closeness = (mismatches + 1e-30) ** -2.0  # for inverse-distance interpolation
         ln_corrections[rows] = closeness @ correction.ln_ratios / closeness.sum(axis=1)
-    return donor_of_cell, ln_corrections
+    return proxy_of_cell, ln_corrections
 
 
 def _draw_cells(
@@ -81,7 +81,7 @@ def draw_from_mixture(
 ) -> Draws:
     """Equally weighted draws. Their seed is fixed, so that summaries are repeatable."""
     rng = np.random.default_rng(0)
-    donor_of_cell, ln_corrections = _donors_and_corrections(
+    proxy_of_cell, ln_corrections = _proxies_and_corrections(
         proposal, strata, correction
     )
     rows = _draw_cells(proposal, ln_corrections, rng)
@@ -92,24 +92,24 @@ def draw_from_mixture(
     columns = {name: np.empty(DRAW_COUNT) for name in table}
     columns.update(zip(theta_names, thetas.T, strict=True))
 
-    donor_of_draw = donor_of_cell[rows]
-    donors = np.unique(donor_of_draw)
+    proxy_of_draw = proxy_of_cell[rows]
+    proxies = np.unique(proxy_of_draw)
 
-    def drawn_from(donor: Array) -> dict[str, Array]:
-        member = solve(problem.at(proposal.thetas[strata.rows[donor]]), DONOR)
-        count = int(np.count_nonzero(donor_of_draw == donor))
-        # Each donor has its own generator, so the threads' order does not matter.
-        return member.joint.draw(count, np.random.default_rng([1, int(donor)]))
+    def drawn_from(proxy: Array) -> dict[str, Array]:
+        member = solve(problem.at(proposal.thetas[strata.rows[proxy]]), FOR_DRAWS)
+        count = int(np.count_nonzero(proxy_of_draw == proxy))
+        # Each proxy has its own generator, so the threads' order does not matter.
+        return member.joint.draw(count, np.random.default_rng([1, int(proxy)]))
 
-    all_drawn = in_threads(drawn_from, donors, "templates' angles", problem.progress)
-    for donor, drawn in zip(donors, all_drawn, strict=True):
-        is_own = donor_of_draw == donor
-        donor_theta = proposal.thetas[strata.rows[donor]]
+    all_drawn = in_threads(drawn_from, proxies, "templates' angles", problem.progress)
+    for proxy, drawn in zip(proxies, all_drawn, strict=True):
+        is_own = proxy_of_draw == proxy
+        proxy_theta = proposal.thetas[strata.rows[proxy]]
 
         # The data fix the whole phase in their midst. So where a draw's g has more
-        # phase there than its donor's, the signal's own phase has less.
+        # phase there than its proxy's, the signal's own phase has less.
         for harmonic, mean_cycles in proposal.mean_cycles.items():
-            extra_rad = 2 * np.pi * (thetas[is_own] - donor_theta) @ mean_cycles
+            extra_rad = 2 * np.pi * (thetas[is_own] - proxy_theta) @ mean_cycles
             name = PHASE_OF[harmonic]
             drawn[name] = (drawn[name] - extra_rad) % (2 * np.pi)
         for name, values in drawn.items():

@@ -79,7 +79,7 @@ class Modulation(ABC):
 
     kind: ClassVar[str]  # its name in a stored posterior
     # The name of the signal without it, if a summary gives the odds against that.
-    rival: ClassVar[str | None] = None
+    simpler_model: ClassVar[str | None] = None
 
     @property
     @abstractmethod

@@ -39,7 +39,8 @@ def paired(first: Proposal, second: Proposal, rng: np.random.Generator) -> Propo
 
     geometry = first.geometry
     if geometry:
-        # A donor must be alike in amplitude too, which the second factor changes.
+        # A proxy must be alike in amplitude too, which the second factor
+        # changes.
         ln_amplitudes = np.log(amplitudes[2])
         scaled = (ln_amplitudes - ln_amplitudes.mean()) / (ln_amplitudes.std() + 1e-9)
         coordinates = np.column_stack([geometry.coordinates[rows], scaled / 2])

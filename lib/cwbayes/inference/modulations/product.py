@@ -18,7 +18,7 @@ from cwbayes.inference.modulations.base import (
 from cwbayes.inference.modulations.pairing import paired
 from cwbayes.inference.modulations.timing.modulation import TimingOffsets
 from cwbayes.inference.modulations.timing.scan import nested as joint
-from cwbayes.inference.modulations.transient.modulation import TransientWindow
+from cwbayes.inference.modulations.transient.modulation import TransientEnvelope
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.results.parameters import Parameter
 from cwbayes.model.data import HeterodynedData
@@ -167,7 +167,7 @@ class Product(Modulation):
 class DriftingTransient(Product):
     """Timing offsets and a transient. Each can hide a signal, so they share a scan."""
 
-    _factors: tuple[TimingOffsets, TransientWindow]
+    _factors: tuple[TimingOffsets, TransientEnvelope]
 
     def propose(self, problem: Problem) -> Proposal:
         timing, transient = self._factors
@@ -189,7 +189,7 @@ def product_of(modulations: Sequence[Modulation | None]) -> Modulation | None:
             return None
         case [only]:
             return only
-        case [TimingOffsets() as timing, TransientWindow() as transient]:
+        case [TimingOffsets() as timing, TransientEnvelope() as transient]:
             return DriftingTransient((timing, transient))
         case factors:
             return Product(tuple(factors))

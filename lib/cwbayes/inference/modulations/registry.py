@@ -6,10 +6,10 @@ A product has its factors in this order. Any that can hide a signal come first.
 from cwbayes.inference.modulations.base import Modulation
 from cwbayes.inference.modulations.calibration.modulation import CalibrationErrors
 from cwbayes.inference.modulations.timing.modulation import TimingOffsets
-from cwbayes.inference.modulations.transient.modulation import TransientWindow
+from cwbayes.inference.modulations.transient.modulation import TransientEnvelope
 
 MODULATIONS: dict[str, type[Modulation]] = {
     TimingOffsets.kind: TimingOffsets,
-    TransientWindow.kind: TransientWindow,
+    TransientEnvelope.kind: TransientEnvelope,
     CalibrationErrors.kind: CalibrationErrors,
 }

@@ -1,7 +1,7 @@
 """The circles of a slice, and the likelihood's average over φ0 round each of them.
 
 A *circle* is the set of signals that share h0, ι and ψ, and differ only in φ0. A slice
-has one circle at each of its nodes in tilt and γ.
+has one circle at each of its nodes in the polar variable and γ.
 
 The circles are the columns of a table, with one row for each of their properties. That
 arrangement lets the compiler vectorise the loops over circles.
@@ -14,11 +14,11 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes._jit import inner_kernel
-from cwbayes.inference.quadrature.layout import GammaRule, TiltRule
+from cwbayes.inference.quadrature.layout import GammaRule, PolarRule
 from cwbayes.inference.quadrature.orientation import (
     Orientation,
     ln_gamma_prior,
-    ln_tilt_prior,
+    ln_polar_prior,
 )
 from cwbayes.inference.quadrature.rules import (
     ORDER,
@@ -38,8 +38,8 @@ _CONCENTRATION = 4  # κ, for a tangent that goes as exp(κ cos φ0) round the c
 _PHASE_SCALE = 5  # the scale of the rule in φ0
 _LN_PRIOR = 6
 _LN_HEIGHT = 7  # ln(tangent × prior) at the best φ0
-WEIGHT = 8  # the quadrature weight in tilt and γ
-TILT_INDEX = 9
+WEIGHT = 8  # the quadrature weight in the polar variable and γ
+POLAR_INDEX = 9
 GAMMA_INDEX = 10
 EVEN_AVERAGE = 11  # likelihood × prior, averaged over the even nodes in φ0
 ODD_AVERAGE = 12  # the same over the odd nodes
@@ -62,7 +62,7 @@ class Block(NamedTuple):
 def list_circles(
     tangent: Tangent,
     orientation: Orientation,
-    tilt_rule: TiltRule,
+    polar_rule: PolarRule,
     gamma_rule: GammaRule,
     h0: float,
     ln_h0_prior: float,
@@ -74,26 +74,26 @@ def list_circles(
     A circle is left out if ln(tangent × prior) is nowhere above ``ln_cutoff``.
     """
     gamma_nodes = _gamma_nodes(orientation, gamma_rule)
-    first = math.atan((tilt_rule.low - tilt_rule.centre) / tilt_rule.scale)
-    last = math.atan((tilt_rule.high - tilt_rule.centre) / tilt_rule.scale)
-    tilt_count = tilt_rule.panels * ORDER
+    first = math.atan((polar_rule.low - polar_rule.centre) / polar_rule.scale)
+    last = math.atan((polar_rule.high - polar_rule.centre) / polar_rule.scale)
+    polar_count = polar_rule.panels * ORDER
 
-    circles = np.empty((_ROWS, tilt_count * gamma_rule.node_count))
+    circles = np.empty((_ROWS, polar_count * gamma_rule.node_count))
     count = 0
-    for i in range(tilt_count):
-        offset, offset_weight = line_node(first, last, tilt_rule.panels, i)
-        tilt = tilt_rule.centre + tilt_rule.scale * offset
-        tilt_weight = tilt_rule.scale * offset_weight
-        ln_prior_at_tilt = ln_h0_prior + ln_tilt_prior(orientation, tilt)
+    for i in range(polar_count):
+        offset, offset_weight = line_node(first, last, polar_rule.panels, i)
+        polar = polar_rule.centre + polar_rule.scale * offset
+        polar_weight = polar_rule.scale * offset_weight
+        ln_prior_at_polar = ln_h0_prior + ln_polar_prior(orientation, polar)
 
-        cosiota = math.cos(tilt) if orientation.iota_sigma else tilt
+        cosiota = math.cos(polar) if orientation.iota_sigma else polar
         right = h0 * (1 + cosiota) ** 2 / 8
         left = h0 * (1 - cosiota) ** 2 / 8
 
         for j in range(gamma_rule.node_count):
             gamma_phasor = complex(gamma_nodes[0, j], gamma_nodes[1, j])
             gamma_weight = gamma_nodes[2, j]
-            ln_prior = ln_prior_at_tilt + gamma_nodes[3, j]
+            ln_prior = ln_prior_at_polar + gamma_nodes[3, j]
             concentration, phasor, ln_tangent = _best_phase(
                 tangent, right, left, gamma_phasor
             )
@@ -110,8 +110,8 @@ def list_circles(
                 circles[_PHASE_SCALE, count] = min(1.0, phase_scale)
                 circles[_LN_PRIOR, count] = ln_prior
                 circles[_LN_HEIGHT, count] = ln_tangent + ln_prior
-                circles[WEIGHT, count] = tilt_weight * gamma_weight
-                circles[TILT_INDEX, count] = i
+                circles[WEIGHT, count] = polar_weight * gamma_weight
+                circles[POLAR_INDEX, count] = i
                 circles[GAMMA_INDEX, count] = j
                 circles[EVEN_AVERAGE, count] = 0.0
                 circles[ODD_AVERAGE, count] = 0.0

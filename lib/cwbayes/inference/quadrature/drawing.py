@@ -23,22 +23,22 @@ _BLOCK = 8192
 def draw_orientations(
     grid: SolvedGrid, count: int, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    """Draw ``count`` pairs of tilt and ψ."""
-    tilt_edges, to_tilt_cells = _cells(grid.tilt)
+    """Draw ``count`` pairs of the polar variable and ψ."""
+    polar_edges, to_polar_cells = _cells(grid.polar)
     psi_edges, to_psi_cells = _cells(grid.psi)
-    masses = np.maximum(to_tilt_cells @ grid.masses @ to_psi_cells.T, 0)
+    masses = np.maximum(to_polar_cells @ grid.masses @ to_psi_cells.T, 0)
 
     cells = rng.choice(masses.size, count, p=masses.ravel() / masses.sum())
     i, j = np.unravel_index(cells, masses.shape)
-    tilt = tilt_edges[i] + np.diff(tilt_edges)[i] * rng.random(count)
+    polar = polar_edges[i] + np.diff(polar_edges)[i] * rng.random(count)
     psi = psi_edges[j] + np.diff(psi_edges)[j] * rng.random(count)
-    return tilt, psi
+    return polar, psi
 
 
 def draw_given(
     profile: OrientationProfile,
     grid: SolvedGrid,
-    tilt: Array,
+    polar: Array,
     psi: Array,
     rng: np.random.Generator,
 ) -> dict[str, Array]:
@@ -47,19 +47,19 @@ def draw_given(
     A draw takes the shape of its peak from the nearest node of the grid, and the place
     and width of that peak from its own orientation.
     """
-    rows = grid.rows[grid.tilt.nearest_node(tilt), grid.psi.nearest_node(psi)]
+    rows = grid.rows[grid.polar.nearest_node(polar), grid.psi.nearest_node(psi)]
     blocks = []
     for start in range(0, len(rows), _BLOCK):
         block_rows = rows[start : start + _BLOCK]
         blocks.append(_draw_position_pairs(grid.shares[block_rows], rng))
     positions = np.concatenate(blocks)
 
-    rules = profile.rules(tilt, psi)
+    rules = profile.rules(polar, psi)
     h0, _ = rules.h0_at(positions[:, :1])
     phi0, _ = rules.phi0.at(positions[:, 1:])
     return {
         "h0": h0[:, 0] * profile.integrand.unit,
-        "cosiota": profile.cosiota(tilt),
+        "cosiota": profile.cosiota(polar),
         "psi": psi,
         "phi0": phi0[:, 0] % (2 * np.pi),
     }

@@ -42,9 +42,9 @@ _PHI0_TURNS = (-1, 0, 1)
 class _Nodes:
     """The orientations of a grid that hold probability, as flat lists."""
 
-    tilt: Panels
+    polar: Panels
     psi: Panels
-    tilt_indices: Array
+    polar_indices: Array
     psi_indices: Array
     masses: Array  # normalised
     rows: Array  # each orientation's row of ``shares``
@@ -80,10 +80,10 @@ class OrientationGrid:
         self._nodes_by_marginal: dict[tuple[str, ...], _Nodes] = {}
 
         peaks = [integrand.peak_orientation, *secondary_peaks]
-        tilt, psi = first_panels(self._profile, peaks)
-        self._ln_peak = self._profile.ln_heights(tilt.nodes, psi.nodes).max()
+        polar, psi = first_panels(self._profile, peaks)
+        self._ln_peak = self._profile.ln_heights(polar.nodes, psi.nodes).max()
         self._solved, roughness = refine(
-            self._profile, tilt, psi, self._ln_peak, tolerance
+            self._profile, polar, psi, self._ln_peak, tolerance
         )
         self._total = float(self._solved.masses.sum())
 
@@ -98,7 +98,7 @@ class OrientationGrid:
         """The range of h0, in strain, outside which there is no probability."""
         grid = self._solved
         i, j = np.nonzero(grid.rows)
-        rules = self._profile.rules(grid.tilt.nodes[i], grid.psi.nodes[j])
+        rules = self._profile.rules(grid.polar.nodes[i], grid.psi.nodes[j])
         scaled_ends, _ = rules.h0_at(np.array([-1.0, 1.0]))
         ends = scaled_ends * self._integrand.unit
 
@@ -115,10 +115,10 @@ class OrientationGrid:
         # First make a table with the outer parameters' nodes and the inner ones' bins.
         if inner:
             nodes = self._nodes_for(inner + outer)
-            panels = {"cosiota": nodes.tilt, "psi": nodes.psi}
+            panels = {"cosiota": nodes.polar, "psi": nodes.psi}
             table = self._inner_table(nodes, inner, outer, edges, psi_centre)
         else:
-            panels = {"cosiota": self._solved.tilt, "psi": self._solved.psi}
+            panels = {"cosiota": self._solved.polar, "psi": self._solved.psi}
             table = self._solved.masses / self._total
             if "psi" not in outer:
                 table = table.sum(axis=1)
@@ -139,15 +139,15 @@ class OrientationGrid:
 
     def draw(self, count: int, rng: np.random.Generator) -> dict[str, Array]:
         """Independent draws of all four parameters: see `Joint.draw`."""
-        tilt, psi = drawing.draw_orientations(self._solved, count, rng)
-        return drawing.draw_given(self._profile, self._solved, tilt, psi, rng)
+        polar, psi = drawing.draw_orientations(self._solved, count, rng)
+        return drawing.draw_given(self._profile, self._solved, polar, psi, rng)
 
     def draw_given(
         self, cosiota: Array, psi: Array, rng: np.random.Generator
     ) -> dict[str, Array]:
         """One draw of h0 and φ0 at each of these orientations."""
-        tilt = self._profile.tilt(cosiota)
-        return drawing.draw_given(self._profile, self._solved, tilt, psi, rng)
+        polar = self._profile.polar(cosiota)
+        return drawing.draw_given(self._profile, self._solved, polar, psi, rng)
 
     def _nodes_for(self, names: tuple[str, ...]) -> _Nodes:
         """Orientations that are dense enough for the marginal of these parameters."""
@@ -173,11 +173,11 @@ class OrientationGrid:
         least_mass = _NEGLIGIBLE_PROBABILITY * self._total / np.count_nonzero(fine.rows)
         i, j = np.nonzero(np.abs(fine.masses) > least_mass)
         nodes = _Nodes(
-            tilt=fine.tilt,
+            polar=fine.polar,
             psi=fine.psi,
-            tilt_indices=i,
+            polar_indices=i,
             psi_indices=j,
-            rules=self._profile.rules(fine.tilt.nodes[i], fine.psi.nodes[j]),
+            rules=self._profile.rules(fine.polar.nodes[i], fine.psi.nodes[j]),
             masses=fine.masses[i, j] / self._total,
             rows=fine.rows[i, j],
             shares=fine.shares,
@@ -219,10 +219,10 @@ class OrientationGrid:
         return table
 
     def _to_cosiota_bins(self, panels: Panels, edges: Array) -> Array:
-        """The matrix that takes the probability at the tilts to that in the bins."""
-        matrix = np.diff(panels.shares_below(self._profile.tilt(edges)), axis=0)
+        """The matrix that takes the polar nodes' probability to that in the bins."""
+        matrix = np.diff(panels.shares_below(self._profile.polar(edges)), axis=0)
         # ι falls as cos ι rises.
-        return -matrix if self._profile.tilt_is_iota else matrix
+        return -matrix if self._profile.polar_is_iota else matrix
 
 
 def _to_psi_bins(panels: Panels, edges: Array, psi_centre: float) -> Array:
@@ -243,8 +243,8 @@ def _groups(nodes: _Nodes, outer: Sequence[str]) -> tuple[Array, int]:
     if "psi" in outer:
         return nodes.psi_indices, len(nodes.psi.nodes)
     if "cosiota" in outer:
-        return nodes.tilt_indices, len(nodes.tilt.nodes)
-    return np.zeros_like(nodes.tilt_indices), 1
+        return nodes.polar_indices, len(nodes.polar.nodes)
+    return np.zeros_like(nodes.polar_indices), 1
 
 
 def _h0_axis(nodes: _Nodes, scaled_edges: Array) -> binning.Axis:

@@ -65,8 +65,8 @@ class Integrand:
         return fit_amplitude(self.surface.tangent, self.prior, shape, self.unit)
 
     @property
-    def tilt_edges(self) -> Sequence[float]:
-        """The tilts at which a subclass's signal needs further edges between panels."""
+    def polar_edges(self) -> Sequence[float]:
+        """Further edges between polar panels, which a subclass's signal may need."""
         return ()
 
     @property

@@ -1,4 +1,4 @@
-"""The layout of a slice: where its nodes gather in tilt and γ, and how many it needs.
+"""The layout of a slice: where its nodes gather, and how many it needs.
 
 A layout only concentrates the nodes. Every rule still spans its whole range, and
 `slices.py` adds nodes until the sum has converged. So the numbers here set the speed,
@@ -18,7 +18,8 @@ from cwbayes.inference.quadrature.orientation import Orientation
 from cwbayes.inference.quadrature.rules import ORDER
 from cwbayes.inference.quadrature.tangent import REGULARISATION, Tangent
 
-# This many standard deviations bound the tilt. A Gaussian has fallen by e^18 there.
+# This many standard deviations bound the polar variable. A Gaussian has fallen by e^18
+# there.
 _REACH_SIGMAS = 6.0
 # This many standard deviations get half of a circle's nodes. The rest guard the tails.
 _CORE_SIGMAS = 3.2
@@ -31,7 +32,7 @@ _MAX_SAFETY_FACTOR = 4.0
 _MAX_COUNT = 1e4
 
 
-class TiltRule(NamedTuple):
+class PolarRule(NamedTuple):
     """Nodes at centre + scale × tan θ, from low to high: see `rules.line_node`."""
 
     low: float
@@ -52,7 +53,7 @@ class GammaRule(NamedTuple):
 class Layout(NamedTuple):
     """The rules with which a slice starts."""
 
-    tilt: TiltRule
+    polar: PolarRule
     gamma: GammaRule
     # The roughness is multiplied by this, since data of a few hours give the integrand
     # several scales at once.
@@ -77,12 +78,12 @@ def lay_out(tangent: Tangent, orientation: Orientation, h0: float) -> Layout:
     measured = _measure(tangent)
     low, high = _cosiota_bounds(measured, h0)
     cosiota = min(max((low + high) / 2, -1.0), 1.0)
-    tilt = _tilt_rule(measured, orientation, h0, cosiota, (high - low) / 2)
+    polar = _polar_rule(measured, orientation, h0, cosiota, (high - low) / 2)
     gamma = _gamma_rule(measured, orientation, h0, cosiota)
 
     elongation = measured.sigma / measured.thinnest_sigma
     safety_factor = min(max(elongation - 1, 1.0), _MAX_SAFETY_FACTOR)
-    return Layout(tilt, gamma, safety_factor)
+    return Layout(polar, gamma, safety_factor)
 
 
 @inner_kernel
@@ -123,14 +124,14 @@ def _cosiota_bounds(measured: _Measurement, h0: float) -> tuple[float, float]:
 
 
 @inner_kernel
-def _tilt_rule(
+def _polar_rule(
     measured: _Measurement,
     orientation: Orientation,
     h0: float,
     cosiota: float,
     half_width: float,
-) -> TiltRule:
-    """The rule in tilt, if the data allow cos ι = ``cosiota`` ± ``half_width``."""
+) -> PolarRule:
+    """The polar rule, if the data allow cos ι = ``cosiota`` ± ``half_width``."""
     # How fast the point (|R|, |L|) moves as cos ι changes.
     speed = h0 * math.hypot(1 + cosiota, 1 - cosiota) / 4
     finest_width = measured.thinnest_sigma / speed
@@ -140,7 +141,8 @@ def _tilt_rule(
     centre = cosiota
 
     if orientation.iota_sigma:
-        # The tilt is ι. The nodes follow the data or the prior, whichever is narrower.
+        # The polar variable is ι. The nodes follow the data or the prior, whichever is
+        # narrower.
         low = 0.0
         high = math.pi
         least_iota = math.acos(min(cosiota + half_width, 1.0))
@@ -162,7 +164,7 @@ def _tilt_rule(
 
     panel_width = _SPACING_SIGMAS * finest_width * ORDER
     panels = math.ceil(min(2 * half_width / panel_width, _MAX_COUNT))
-    return TiltRule(low, high, centre, scale, max(panels, 1))
+    return PolarRule(low, high, centre, scale, max(panels, 1))
 
 
 @inner_kernel

@@ -1,9 +1,9 @@
 """The prior on the orientation of the spin axis, in the form that the kernels use.
 
-The inclination is integrated in a variable called the *tilt*. The tilt is cos ι under
-the isotropic prior and ι under a Gaussian one, so that the density is smooth either
-way. The polarisation angle is integrated as γ = 4ψ, in which the likelihood has the
-period 2π once φ0 has been summed over.
+The inclination is integrated in what we call the *polar variable*. The polar
+variable is cos ι under the isotropic prior and ι under a Gaussian one, so that the
+density is smooth either way. The polarisation angle is integrated as γ = 4ψ, in which
+the likelihood has the period 2π once φ0 has been summed over.
 """
 
 import math
@@ -31,7 +31,7 @@ class Orientation(NamedTuple):
     iota_sigma: float
     gamma_mean: float
     gamma_sigma: float
-    ln_normalisation: float  # of the densities in tilt and γ together
+    ln_normalisation: float  # of the densities in the polar variable and γ together
 
 
 def orientation_of(prior: Prior) -> Orientation:
@@ -39,13 +39,14 @@ def orientation_of(prior: Prior) -> Orientation:
     iota_mean, iota_sigma = prior.iota or (0.0, 0.0)
     psi_mean, psi_sigma = prior.psi or (0.0, 0.0)
 
-    # The integrals of the unnormalised densities, `ln_tilt_prior` and `ln_gamma_prior`.
-    tilt_integral = 2.0
+    # The integrals of the unnormalised densities, `ln_polar_prior` and
+    # `ln_gamma_prior`.
+    polar_integral = 2.0
     if iota_sigma:
         width = iota_sigma * math.sqrt(2)
         below_mean = math.erf(iota_mean / width)
         above_mean = math.erf((math.pi - iota_mean) / width)
-        tilt_integral = width * math.sqrt(math.pi) * (below_mean + above_mean)
+        polar_integral = width * math.sqrt(math.pi) * (below_mean + above_mean)
     gamma_integral = 2 * math.pi
     if psi_sigma:
         gamma_integral = 4 * psi_sigma * math.sqrt(2 * math.pi)
@@ -56,17 +57,17 @@ def orientation_of(prior: Prior) -> Orientation:
         iota_sigma=iota_sigma,
         gamma_mean=4 * psi_mean,
         gamma_sigma=4 * psi_sigma,
-        ln_normalisation=-math.log(tilt_integral * gamma_integral),
+        ln_normalisation=-math.log(polar_integral * gamma_integral),
     )
 
 
 @inner_kernel
-def ln_tilt_prior(orientation: Orientation, tilt: float) -> float:
-    """The unnormalised ln prior on the tilt: uniform, or the sum of two Gaussians."""
+def ln_polar_prior(orientation: Orientation, polar: float) -> float:
+    """The polar variable's unnormalised ln prior: uniform, or two Gaussians."""
     if not orientation.iota_sigma:
         return 0.0
-    first = -0.5 * ((tilt - orientation.iota_mean) / orientation.iota_sigma) ** 2
-    second = -0.5 * ((tilt - orientation.iota_mirror) / orientation.iota_sigma) ** 2
+    first = -0.5 * ((polar - orientation.iota_mean) / orientation.iota_sigma) ** 2
+    second = -0.5 * ((polar - orientation.iota_mirror) / orientation.iota_sigma) ** 2
     return np.logaddexp(first, second)
 
 
@@ -92,12 +93,12 @@ def ln_orientation_prior(axis: tuple, iotas: Array, gammas: Array) -> Array:
     """The unnormalised ln prior on a grid, indexed by ι and γ.
 
     ``axis`` is the spin axis's `Orientation`, as a plain tuple. Under the isotropic
-    prior the result does not depend on ``iotas``, so they may be any tilts.
+    prior the result does not depend on ``iotas``, so they may be any polar values.
     """
     orientation = Orientation(*axis)
     ln_priors = np.empty((len(iotas), len(gammas)))
     for j in range(len(gammas)):
         ln_in_gamma = ln_gamma_prior(orientation, gammas[j])
         for i in range(len(iotas)):
-            ln_priors[i, j] = ln_tilt_prior(orientation, iotas[i]) + ln_in_gamma
+            ln_priors[i, j] = ln_polar_prior(orientation, iotas[i]) + ln_in_gamma
     return ln_priors

@@ -1,7 +1,7 @@
 """A cheap estimate of the orientation's posterior, and the first panels that it gives.
 
-The estimate is a profile likelihood: at each tilt and ψ, the tangent Gaussian × prior
-is maximised over h0 and φ0, which takes only a closed form.
+The estimate is a profile likelihood: at each polar node and ψ, the tangent Gaussian ×
+prior is maximised over h0 and φ0, which takes only a closed form.
 """
 
 import math
@@ -48,84 +48,84 @@ _BLIND_SPOT_GROWTH = 5.0
 
 @dataclass(frozen=True, eq=False)
 class OrientationProfile:
-    """The integrand as a function of tilt and ψ, at the best h0 and φ0 for each."""
+    """The integrand as a function of the orientation, at each one's best h0 and φ0."""
 
     integrand: Integrand
     ln_weight: LnWeight | None
 
     @property
-    def tilt_is_iota(self) -> bool:
-        """Whether the tilt is ι, rather than cos ι."""
+    def polar_is_iota(self) -> bool:
+        """Whether the polar variable is ι, rather than cos ι."""
         return bool(self.integrand.orientation.iota_sigma)
 
-    def cosiota(self, tilt: Array) -> Array:
-        """Convert a tilt to cos ι."""
-        return np.cos(tilt) if self.tilt_is_iota else tilt
+    def cosiota(self, polar: Array) -> Array:
+        """Convert the polar variable to cos ι."""
+        return np.cos(polar) if self.polar_is_iota else polar
 
-    def tilt(self, cosiota: Array) -> Array:
-        """Convert cos ι to a tilt."""
-        return np.arccos(np.clip(cosiota, -1, 1)) if self.tilt_is_iota else cosiota
+    def polar(self, cosiota: Array) -> Array:
+        """Convert cos ι to the polar variable."""
+        return np.arccos(np.clip(cosiota, -1, 1)) if self.polar_is_iota else cosiota
 
-    def fit(self, tilt: Array, psi: Array) -> AmplitudeFit:
+    def fit(self, polar: Array, psi: Array) -> AmplitudeFit:
         """The best h0 and φ0 at each orientation. The arguments broadcast."""
-        return self.integrand.fit(self.cosiota(tilt), psi)
+        return self.integrand.fit(self.cosiota(polar), psi)
 
-    def rules(self, tilt: Array, psi: Array) -> Conditionals:
+    def rules(self, polar: Array, psi: Array) -> Conditionals:
         """The rules in h0 and φ0 at each of a list of orientations."""
-        return place_nodes(self.integrand, self.fit(tilt, psi))
+        return place_nodes(self.integrand, self.fit(polar, psi))
 
-    def ln_priors(self, tilts: Array, psis: Array) -> Array:
+    def ln_priors(self, polars: Array, psis: Array) -> Array:
         """The orientation's ln prior, with any further weight, on a grid."""
         orientation = self.integrand.orientation
-        ln_priors = np.zeros((len(tilts), len(psis)))
+        ln_priors = np.zeros((len(polars), len(psis)))
         if orientation.iota_sigma or orientation.gamma_sigma:
-            ln_priors = ln_orientation_prior(tuple(orientation), tilts, 4 * psis)
+            ln_priors = ln_orientation_prior(tuple(orientation), polars, 4 * psis)
         if self.ln_weight:
-            return ln_priors + self.ln_weight(self.cosiota(tilts)[:, None], psis[None])
+            return ln_priors + self.ln_weight(self.cosiota(polars)[:, None], psis[None])
         return ln_priors
 
-    def ln_heights(self, tilts: Array, psis: Array) -> Array:
+    def ln_heights(self, polars: Array, psis: Array) -> Array:
         """ln(tangent × prior) at each orientation's best h0 and φ0, on a grid."""
-        return self.fit(tilts[:, None], psis).ln_height + self.ln_priors(tilts, psis)
+        return self.fit(polars[:, None], psis).ln_height + self.ln_priors(polars, psis)
 
 
 def first_panels(
     profile: OrientationProfile, peaks: Sequence[tuple[float, float]]
 ) -> tuple[Panels, Panels]:
-    """Panels in tilt and in ψ, with edges around whatever their nodes might miss.
+    """Polar panels and panels in ψ, with edges around whatever nodes might miss.
 
     ``peaks`` holds the (cos ι, ψ) of each known peak.
     """
-    low, high = (0.0, math.pi) if profile.tilt_is_iota else (-1.0, 1.0)
-    tilt_edges = [(low + high) / 2, *profile.integrand.tilt_edges]
+    low, high = (0.0, math.pi) if profile.polar_is_iota else (-1.0, 1.0)
+    polar_edges = [(low + high) / 2, *profile.integrand.polar_edges]
     psi_edges = [0.0]
 
-    tilt_offsets = _PROBE_OFFSETS * (high - low)
+    polar_offsets = _PROBE_OFFSETS * (high - low)
     psi_offsets = _PROBE_OFFSETS * PSI_PERIOD
     for cosiota, psi in peaks:
-        tilt = float(profile.tilt(np.array(cosiota)))
-        probed_tilts = np.clip(tilt + tilt_offsets, low, high)
-        along_tilt = profile.ln_heights(probed_tilts, np.array([psi]))[:, 0]
-        along_psi = profile.ln_heights(np.array([tilt]), psi + psi_offsets)[0]
-        tilt_edges += _edges_around_peak(tilt, tilt_offsets, along_tilt)
+        polar = float(profile.polar(np.array(cosiota)))
+        probed_polars = np.clip(polar + polar_offsets, low, high)
+        along_polar = profile.ln_heights(probed_polars, np.array([psi]))[:, 0]
+        along_psi = profile.ln_heights(np.array([polar]), psi + psi_offsets)[0]
+        polar_edges += _edges_around_peak(polar, polar_offsets, along_polar)
         psi_edges += _edges_around_peak(psi, psi_offsets, along_psi)
 
     prior = profile.integrand.orientation
     if prior.iota_sigma:
-        tilt_edges.extend(prior.iota_mean + prior.iota_sigma * _PRIOR_EDGES)
-        tilt_edges.extend(prior.iota_mirror + prior.iota_sigma * _PRIOR_EDGES)
+        polar_edges.extend(prior.iota_mean + prior.iota_sigma * _PRIOR_EDGES)
+        polar_edges.extend(prior.iota_mirror + prior.iota_sigma * _PRIOR_EDGES)
     if 0 < _PRIOR_SIGMAS * prior.gamma_sigma < math.pi:
         psi_edges.extend((prior.gamma_mean + prior.gamma_sigma * _PRIOR_EDGES) / 4)
 
-    blind_tilts, blind_psis = _edges_around_blind_spot(profile)
-    tilt_edges += blind_tilts
+    blind_polars, blind_psis = _edges_around_blind_spot(profile)
+    polar_edges += blind_polars
     psi_edges += blind_psis
 
-    clipped_tilts = np.clip(tilt_edges, low, high)
+    clipped_polars = np.clip(polar_edges, low, high)
     wrapped_psis = (np.array(psi_edges) + PSI_LIMIT) % PSI_PERIOD - PSI_LIMIT
-    tilt_panels = Panels(np.union1d(clipped_tilts, [low, high]))
+    polar_panels = Panels(np.union1d(clipped_polars, [low, high]))
     psi_panels = Panels(np.union1d(wrapped_psis, [-PSI_LIMIT, PSI_LIMIT]))
-    return tilt_panels, psi_panels
+    return polar_panels, psi_panels
 
 
 def _edges_around_peak(peak: float, offsets: Array, ln_heights: Array) -> list[float]:
@@ -147,7 +147,7 @@ def _edges_around_peak(peak: float, offsets: Array, ln_heights: Array) -> list[f
 def _edges_around_blind_spot(
     profile: OrientationProfile,
 ) -> tuple[list[float], list[float]]:
-    """Edges in tilt and in ψ around the orientation that short data can barely see.
+    """Polar edges and edges in ψ, around the orientation that short data barely see.
 
     That orientation is edge on. A large h0 can hide there, which makes a spike.
     """
@@ -161,4 +161,4 @@ def _edges_around_blind_spot(
     distances = 2 * width * _BLIND_SPOT_GROWTH**powers
     offsets = np.concatenate([distances, -distances])
     blind_psi = np.angle(-tangent.cross) / 4
-    return list(profile.tilt(offsets)), [blind_psi, *(blind_psi + offsets)]
+    return list(profile.polar(offsets)), [blind_psi, *(blind_psi + offsets)]

@@ -1,4 +1,4 @@
-"""The posterior on a grid in tilt and ψ, whose panels are halved until it is resolved.
+"""The posterior on a grid of orientations, refined until it is resolved.
 
 Each node of the grid is an orientation. To *solve* one is to integrate over h0 and φ0
 there, which is done only where the profile shows that there can be probability.
@@ -36,12 +36,12 @@ _MAX_LN_LIKELIHOOD = 700.0
 class SolvedGrid:
     """The integrand on a grid of orientations."""
 
-    tilt: Panels
+    polar: Panels
     psi: Panels
-    # Indexed by tilt and ψ: the integral over h0 and φ0.
+    # Indexed by the polar variable and ψ: the integral over h0 and φ0.
     densities: Array
-    # Indexed by tilt and ψ: the orientation's row of ``shares``. The orientations that
-    # hold no probability all have row 0.
+    # Indexed by the polar variable and ψ: the orientation's row of ``shares``. The
+    # orientations that hold no probability all have row 0.
     rows: Array
     # Indexed by row, node in h0 and node in φ0: each term's share of that integral.
     shares: Array
@@ -49,7 +49,7 @@ class SolvedGrid:
     @property
     def masses(self) -> Array:
         """The unnormalised probability at each orientation: weight × density."""
-        return self.tilt.weights[:, None] * self.densities * self.psi.weights
+        return self.polar.weights[:, None] * self.densities * self.psi.weights
 
     @property
     def orders(self) -> tuple[int, int]:
@@ -64,7 +64,7 @@ def shares_along(name: str, shares: Array) -> Array:
 
 def refine(
     profile: OrientationProfile,
-    tilt: Panels,
+    polar: Panels,
     psi: Panels,
     ln_peak: float,
     tolerance: float,
@@ -77,7 +77,7 @@ def refine(
     orders = (first_order, first_order)
     known = None
     while True:
-        grid = solve(profile, tilt, psi, orders, ln_peak, known)
+        grid = solve(profile, polar, psi, orders, ln_peak, known)
 
         needed_orders = (
             _needed_order(grid, "h0", tolerance),
@@ -88,21 +88,21 @@ def refine(
             known = None
             continue
 
-        tilt_roughness = _panel_roughness(tilt, psi, grid.densities)
-        psi_roughness = _panel_roughness(psi, tilt, grid.densities.T)
-        worst = max(tilt_roughness.max(), psi_roughness.max())
+        polar_roughness = _panel_roughness(polar, psi, grid.densities)
+        psi_roughness = _panel_roughness(psi, polar, grid.densities.T)
+        worst = max(polar_roughness.max(), psi_roughness.max())
         is_full = len(grid.shares) > _MAX_SOLVED or grid.rows.size > _MAX_NODES
         if worst < tolerance or is_full:
             return grid, worst
 
-        tilt = tilt.split(np.where(tilt_roughness >= tolerance, 2, 1))
+        polar = polar.split(np.where(polar_roughness >= tolerance, 2, 1))
         psi = psi.split(np.where(psi_roughness >= tolerance, 2, 1))
         known = grid
 
 
 def solve(
     profile: OrientationProfile,
-    tilt: Panels,
+    polar: Panels,
     psi: Panels,
     orders: tuple[int, int],
     ln_peak: float,
@@ -113,14 +113,14 @@ def solve(
     The orientations that are also nodes of ``known`` are not solved again.
     """
     integrand = profile.integrand
-    densities, rows, known_shares = _carried_over(tilt, psi, orders, known)
+    densities, rows, known_shares = _carried_over(polar, psi, orders, known)
 
     # An orientation is worth solving if its posterior may be within LN_DEPTH of the
     # peak's.
-    ln_priors = profile.ln_priors(tilt.nodes, psi.nodes) - ln_peak
+    ln_priors = profile.ln_priors(polar.nodes, psi.nodes) - ln_peak
     least_ln_likelihood = np.minimum(-LN_DEPTH - ln_priors, _MAX_LN_LIKELIHOOD)
     least_ln_tangent = tangent_height(integrand.surface.tails, least_ln_likelihood)
-    ln_tangent = profile.fit(tilt.nodes[:, None], psi.nodes).ln_height
+    ln_tangent = profile.fit(polar.nodes[:, None], psi.nodes).ln_height
     new_i, new_j = np.nonzero((ln_tangent > least_ln_tangent) & (rows == 0))
     rows[new_i, new_j] = len(known_shares) + np.arange(len(new_i))
 
@@ -128,28 +128,30 @@ def solve(
     for start in range(0, len(new_i), _BLOCK):
         i = new_i[start : start + _BLOCK]
         j = new_j[start : start + _BLOCK]
-        tilts = tilt.nodes[i]
+        polars = polar.nodes[i]
         psis = psi.nodes[j]
-        rules = profile.rules(tilts, psis)
+        rules = profile.rules(polars, psis)
         terms = conditional_terms(
-            integrand, rules, profile.cosiota(tilts), psis, ln_priors[i, j], orders
+            integrand, rules, profile.cosiota(polars), psis, ln_priors[i, j], orders
         )
         densities[i, j] = np.einsum("nij->n", terms)
         terms /= densities[i, j][:, None, None] + 1e-300
         shares.append(terms.astype(np.float32))
-    return SolvedGrid(tilt, psi, densities, rows, np.concatenate(shares))
+    return SolvedGrid(polar, psi, densities, rows, np.concatenate(shares))
 
 
 def _carried_over(
-    tilt: Panels, psi: Panels, orders: tuple[int, int], known: SolvedGrid | None
+    polar: Panels, psi: Panels, orders: tuple[int, int], known: SolvedGrid | None
 ) -> tuple[Array, Array, Array]:
     """A new grid's densities, rows and shares, filled in where ``known`` has them."""
-    densities = np.zeros((len(tilt.nodes), len(psi.nodes)))
+    densities = np.zeros((len(polar.nodes), len(psi.nodes)))
     rows = np.zeros(densities.shape, np.int64)
     if known is None:
         return densities, rows, np.zeros((1, *orders), np.float32)
 
-    _, new_i, old_i = np.intersect1d(tilt.nodes, known.tilt.nodes, return_indices=True)
+    _, new_i, old_i = np.intersect1d(
+        polar.nodes, known.polar.nodes, return_indices=True
+    )
     _, new_j, old_j = np.intersect1d(psi.nodes, known.psi.nodes, return_indices=True)
     in_new = np.ix_(new_i, new_j)
     in_old = np.ix_(old_i, old_j)

@@ -48,31 +48,31 @@ def subdivided(
     orientation takes the shares of the nearest solved one. That fails if a bound on h0
     cuts the peaks, so then the orientations are solved, unless they are very many.
     """
-    tilt_pieces, psi_pieces = _pieces_per_panel(profile, coarse, names)
-    tilt = coarse.tilt.split(tilt_pieces)
+    polar_pieces, psi_pieces = _pieces_per_panel(profile, coarse, names)
+    polar = coarse.polar.split(polar_pieces)
     psi = coarse.psi.split(psi_pieces)
 
-    nearest_tilts = coarse.tilt.nearest_node(tilt.nodes)
+    nearest_polars = coarse.polar.nearest_node(polar.nodes)
     nearest_psis = coarse.psi.nearest_node(psi.nodes)
-    rows = coarse.rows[np.ix_(nearest_tilts, nearest_psis)]
+    rows = coarse.rows[np.ix_(nearest_polars, nearest_psis)]
 
     is_finer = rows.size > coarse.rows.size
     if is_finer and is_cut_by_bound and np.count_nonzero(rows) < _MAX_SOLVED_AGAIN:
-        return solve(profile, tilt, psi, coarse.orders, ln_peak, coarse)
+        return solve(profile, polar, psi, coarse.orders, ln_peak, coarse)
 
     densities = (
-        coarse.tilt.interpolation(tilt.nodes)
+        coarse.polar.interpolation(polar.nodes)
         @ coarse.densities
         @ coarse.psi.interpolation(psi.nodes).T
     )
-    return SolvedGrid(tilt, psi, densities, rows, coarse.shares)
+    return SolvedGrid(polar, psi, densities, rows, coarse.shares)
 
 
 def _pieces_per_panel(
     profile: OrientationProfile, grid: SolvedGrid, names: Sequence[str]
 ) -> list[Array]:
-    """Into how many pieces each panel must be cut: first in tilt, and then in ψ."""
-    fit = profile.fit(grid.tilt.nodes[:, None], grid.psi.nodes)
+    """Into how many pieces each panel must be cut: first the polar ones, then ψ's."""
+    fit = profile.fit(grid.polar.nodes[:, None], grid.psi.nodes)
     is_significant = grid.densities > _SIGNIFICANT_SHARE * grid.densities.max()
 
     pieces = []

@@ -20,7 +20,7 @@ from cwbayes.inference.quadrature.circles import (
     EVEN_AVERAGE,
     GAMMA_INDEX,
     ODD_AVERAGE,
-    TILT_INDEX,
+    POLAR_INDEX,
     WEIGHT,
     Block,
     add_phase_node,
@@ -28,7 +28,7 @@ from cwbayes.inference.quadrature.circles import (
     list_circles,
     place_phase_node,
 )
-from cwbayes.inference.quadrature.layout import GammaRule, TiltRule, lay_out
+from cwbayes.inference.quadrature.layout import GammaRule, PolarRule, lay_out
 from cwbayes.inference.quadrature.orientation import Orientation
 from cwbayes.inference.quadrature.rules import ORDER, line_roughness
 from cwbayes.inference.quadrature.series import sum_series
@@ -60,25 +60,25 @@ class _Estimate(NamedTuple):
     """One estimate of a slice's integral, with its roughness in each angle."""
 
     value: float
-    tilt_roughness: float
+    polar_roughness: float
     gamma_roughness: float
     phase_roughness: float
 
 
 @inner_kernel
 def _add_up(
-    circles: Array, count: int, tilt_count: int, safety_factor: float
+    circles: Array, count: int, polar_count: int, safety_factor: float
 ) -> _Estimate:
     """Sum the first ``count`` circles' averages, with their weights."""
-    # At each tilt: the sum over γ, and the same sum with alternating signs.
-    sums = np.zeros(tilt_count)
-    alternating_sums = np.zeros(tilt_count)
+    # At each polar node: the sum over γ, and the same sum with alternating signs.
+    sums = np.zeros(polar_count)
+    alternating_sums = np.zeros(polar_count)
     phase_roughness = 0.0
     for n in range(count):
         even = circles[EVEN_AVERAGE, n]
         odd = circles[ODD_AVERAGE, n]
         weight = circles[WEIGHT, n]
-        i = int(circles[TILT_INDEX, n])
+        i = int(circles[POLAR_INDEX, n])
         j = int(circles[GAMMA_INDEX, n])
 
         term = (even + odd) / 2 * weight
@@ -87,7 +87,7 @@ def _add_up(
         phase_roughness += abs(even - odd) / 2 * weight
 
     value = gamma_roughness = 0.0
-    for i in range(tilt_count):
+    for i in range(polar_count):
         value += sums[i]
         gamma_roughness += abs(alternating_sums[i])
     return _Estimate(
@@ -129,8 +129,8 @@ def integrate_slices(
 
     results = np.empty((2, len(h0)))
     for i in range(len(h0)):
-        tilt, gamma, safety_factor = lay_out(tangent, orientation, h0[i])
-        panels = min(tilt.panels, _MAX_PANELS)
+        polar, gamma, safety_factor = lay_out(tangent, orientation, h0[i])
+        panels = min(polar.panels, _MAX_PANELS)
         gammas = min(gamma.node_count, _MAX_GAMMAS)
         phases = _FIRST_PHASES
 
@@ -138,10 +138,10 @@ def integrate_slices(
         nodes_summed = 0
         while panels * gammas * phases != nodes_summed:
             nodes_summed = panels * gammas * phases
-            tilt = TiltRule(tilt.low, tilt.high, tilt.centre, tilt.scale, panels)
+            polar = PolarRule(polar.low, polar.high, polar.centre, polar.scale, panels)
             gamma = GammaRule(gamma.centre, gamma.scale, gammas)
             circles, count = list_circles(
-                tangent, orientation, tilt, gamma, h0[i], ln_h0_priors[i], ln_cutoff
+                tangent, orientation, polar, gamma, h0[i], ln_h0_priors[i], ln_cutoff
             )
 
             if surface.form == GAUSSIAN:
@@ -162,7 +162,7 @@ def integrate_slices(
             # A rough angle gets half as many nodes again, in fours on a circle.
             value = estimate.value
             allowed = math.sqrt(tolerance * value * max(value, floor))
-            if estimate.tilt_roughness > allowed:
+            if estimate.polar_roughness > allowed:
                 panels = min(panels + max(panels // 2, 1), _MAX_PANELS)
             if estimate.gamma_roughness > allowed:
                 gammas = min(gammas + 4 * ((gammas + 4) // 8), _MAX_GAMMAS)
@@ -170,7 +170,7 @@ def integrate_slices(
                 phases = min(phases + 4 * (phases // 8), _MAX_PHASES)
 
         squared_roughness = (
-            estimate.tilt_roughness**2
+            estimate.polar_roughness**2
             + estimate.gamma_roughness**2
             + estimate.phase_roughness**2
         )

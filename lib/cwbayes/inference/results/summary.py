@@ -148,8 +148,8 @@ def summarise(
     if problem.modulation:
         summary |= problem.modulation.summary(solution.templates)
     if isinstance(solution, Mixture):
-        for rival, ln_odds in solution.ln_odds_against.items():
-            summary[f"ln_odds_against_{rival}"] = ln_odds
+        for simpler_model, ln_odds in solution.ln_odds_against.items():
+            summary[f"ln_odds_against_{simpler_model}"] = ln_odds
     if posterior.background:
         summary["background"] = posterior.background.summary()
     summary["warnings"] = list(posterior.warnings)

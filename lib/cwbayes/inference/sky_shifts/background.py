@@ -99,7 +99,7 @@ class Background:
 
     @property
     def caution(self) -> str | None:
-        """Why a small p-value need not mean a pulsar, or None if there is no doubt.
+        """Why a small p-value need not mean a pulsar, or None if nothing says so.
 
         A line at the signal's frequency also stands out among the shifts. If its
         detector is the more sensitive, the others cannot contradict it.

@@ -53,7 +53,7 @@ def read_injection(par: ParTerms) -> Signal | None:
 
 
 def read_transient(par: ParTerms) -> Transient | None:
-    """Return the injection's window, if the file has one. Its times are in days."""
+    """Return the injection's transient, if the file has one. Its times are in days."""
     shape_key, start_key, tau_key = keys.TRANSIENT
     given = [key for key in keys.TRANSIENT if key in par]
     if not given or par.word(shape_key) == "NONE":

@@ -17,7 +17,7 @@ from cwbayes.inference.quadrature import NODES, WEIGHTS
 
 # The integral over amplitude reaches this many σ, where it has fallen by e^10.
 _AMPLITUDE_SIGMAS = 4.5
-# The table's rows, in ln energy as a share of all the data's W. An empty window is
+# The table's rows, in ln energy as a share of all the data's W. An empty transient is
 # given the lowest, and a calibration error can go above one.
 _LOWEST_LN_ENERGY = -30.0
 _LN_ENERGY_STEP = 0.25

@@ -21,7 +21,7 @@ from cwbayes.inference.mixture.approximate.amplitude_table import (
     LEAST_ENERGY,
     AmplitudeTable,
 )
-from cwbayes.inference.mixture.approximate.loud_signal import Focus, weighted_samples
+from cwbayes.inference.mixture.approximate.loud_signal import LoudFit, weighted_samples
 from cwbayes.inference.mixture.approximate.orientation_cells import (
     Orientations,
     orientation_cells,
@@ -34,7 +34,7 @@ from cwbayes.inference.problem import Problem
 _BLOCK = 2**15
 
 
-class Rating(NamedTuple):
+class Estimates(NamedTuple):
     """What the approximation says of some templates, which run along the first axis."""
 
     ln_evidences: Array
@@ -72,7 +72,7 @@ class _Harmonic:
 
 
 class GaussianApproximation:
-    """Rates the templates of any modulation. ``samples`` are by harmonic.
+    """Estimates the templates of any modulation. ``samples`` are by harmonic.
 
     A template's typical amplitude is roughly ⟨h0^m⟩^(1/m), where m is ``moment``. It
     serves only to put the templates in order of their probability above the 95% upper
@@ -80,31 +80,33 @@ class GaussianApproximation:
     high moment orders them best.
     """
 
-    def __init__(self, problem: Problem, focus: Focus | None, moment: int = 1) -> None:
+    def __init__(
+        self, problem: Problem, loud_fit: LoudFit | None, moment: int = 1
+    ) -> None:
         self._moment = moment
-        loud = focus.orientation if focus else None
+        loud = loud_fit.orientation if loud_fit else None
         orientations = orientation_cells(problem.prior, loud)
-        self.samples = weighted_samples(problem, focus)
+        self.samples = weighted_samples(problem, loud_fit)
         self._ln_priors = orientations.ln_priors
         self._harmonics = [
             _Harmonic(one, problem.prior_at(one.harmonic), orientations)
             for one in self.samples
         ]
 
-    def rate(self, totals: Sequence[Array]) -> Rating:
+    def estimate(self, totals: Sequence[Array]) -> Estimates:
         """``totals`` has, for each harmonic, the rows P, Q, W and V by template."""
         count = totals[0].shape[1]
         if not count:
-            return Rating(np.empty(0), np.empty(0), np.empty((0, len(totals))))
+            return Estimates(np.empty(0), np.empty(0), np.empty((0, len(totals))))
 
         block_size = 1 + _BLOCK // len(self._ln_priors)
-        ratings = [
-            self._rate_block([own[:, start : start + block_size] for own in totals])
+        estimatess = [
+            self._estimate_block([own[:, start : start + block_size] for own in totals])
             for start in range(0, count, block_size)
         ]
-        return Rating(*map(np.concatenate, zip(*ratings, strict=True)))
+        return Estimates(*map(np.concatenate, zip(*estimatess, strict=True)))
 
-    def _rate_block(self, totals: Sequence[Array]) -> Rating:
+    def _estimate_block(self, totals: Sequence[Array]) -> Estimates:
         ln_terms = self._ln_priors
         all_snrs_squared = []
         squared_amplitudes = []
@@ -127,7 +129,7 @@ class GaussianApproximation:
             in_sigmas = (sums / total_masses) ** (1 / self._moment)
             amplitudes.append(harmonic.table.sigma_at_unit_energy * in_sigmas)
 
-        return Rating(
+        return Estimates(
             ln_evidences=largest + np.log(total_masses),
             powers=functools.reduce(np.add, all_snrs_squared).max(axis=1) / 2,
             amplitudes=np.column_stack(amplitudes),

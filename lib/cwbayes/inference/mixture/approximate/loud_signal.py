@@ -26,7 +26,7 @@ _MOST_PASSES = 6
 _ORIENTATION_DRAWS = 500
 
 
-class Focus(NamedTuple):
+class LoudFit(NamedTuple):
     """What a loud signal's best fit tells the next scan."""
 
     residuals: Mapping[int, Array]  # by harmonic: each chunk's power, less the signal
@@ -34,24 +34,26 @@ class Focus(NamedTuple):
 
 
 def weighted_samples(
-    problem: Problem, focus: Focus | None = None
+    problem: Problem, loud_fit: LoudFit | None = None
 ) -> list[WeightedSamples]:
-    """Each harmonic's samples. With a focus, each σ is read off the residuals."""
+    """Each harmonic's samples. With a `LoudFit`, each σ is read off the residuals."""
     return [
-        WeightedSamples(problem, harmonic, focus.residuals[harmonic] if focus else None)
+        WeightedSamples(
+            problem, harmonic, loud_fit.residuals[harmonic] if loud_fit else None
+        )
         for harmonic in problem.harmonics
     ]
 
 
-def with_second_look(scan: Callable[[Focus | None], tuple[Found, Problem]]) -> Found:
-    """Run a scan, and again with a focus for as long as a loud signal's fit improves.
+def with_second_look(scan: Callable[[LoudFit | None], tuple[Found, Problem]]) -> Found:
+    """Run a scan, and repeat it for as long as that improves a loud signal's fit.
 
     ``scan`` returns what it found, and the ordinary problem at its best θ.
     """
-    focus = None
+    loud_fit = None
     last_ln_likelihood = -np.inf
     for _ in range(_MOST_PASSES):
-        found, at_best = scan(focus)
+        found, at_best = scan(loud_fit)
         best = solve(at_best, MEMBER)
         needed = max(_LOUD_LN_LIKELIHOOD, last_ln_likelihood + _WORTHWHILE_RISE)
         if best.ln_likelihood_at_peak < needed:
@@ -63,5 +65,5 @@ def with_second_look(scan: Callable[[Focus | None], tuple[Found, Problem]]) -> F
             for harmonic in at_best.harmonics
         }
         draws = best.grid(2).draw(_ORIENTATION_DRAWS, np.random.default_rng(0))
-        focus = Focus(residuals, LoudOrientation(draws["cosiota"], draws["psi"]))
+        loud_fit = LoudFit(residuals, LoudOrientation(draws["cosiota"], draws["psi"]))
     return found

@@ -13,8 +13,11 @@ import numpy as np
 from cwbayes._arrays import Array
 from cwbayes.errors import InputError, quoted, suggestion
 from cwbayes.inference.inputs.sample_terms import Gain
-from cwbayes.inference.mixture.approximate.evidence import GaussianApproximation, Rating
-from cwbayes.inference.mixture.approximate.loud_signal import Focus, with_second_look
+from cwbayes.inference.mixture.approximate.evidence import (
+    Estimates,
+    GaussianApproximation,
+)
+from cwbayes.inference.mixture.approximate.loud_signal import LoudFit, with_second_look
 from cwbayes.inference.mixture.importance import weighted_points
 from cwbayes.inference.modulations.base import Modulation, PeakGeometry, Proposal
 from cwbayes.inference.problem import Problem
@@ -90,23 +93,28 @@ class CalibrationErrors(Modulation):
             totals[2:] += np.outer(own[2:], abs(gains) ** 2)
         return totals
 
-    def _scan(self, problem: Problem, focus: Focus | None) -> tuple[Proposal, Problem]:
-        approximation = GaussianApproximation(problem, focus)
+    def _scan(
+        self, problem: Problem, loud_fit: LoudFit | None
+    ) -> tuple[Proposal, Problem]:
+        approximation = GaussianApproximation(problem, loud_fit)
         sigmas = np.array([error.sigma for error in self.errors])
         by_harmonic = [one.totals_by_detector() for one in approximation.samples]
 
-        def rate(normals: Array) -> Rating:
+        def estimate(normals: Array) -> Estimates:
             thetas = normals * sigmas
-            return approximation.rate(
+            return approximation.estimate(
                 [self._totals(own, thetas) for own in by_harmonic]
             )
 
         rng = np.random.default_rng(problem.seed)
         points = weighted_points(
-            lambda normals: rate(normals).ln_evidences, len(sigmas), _POINT_COUNT, rng
+            lambda normals: estimate(normals).ln_evidences,
+            len(sigmas),
+            _POINT_COUNT,
+            rng,
         )
         thetas = points.normals * sigmas
-        amplitudes = rate(points.normals).amplitudes.T
+        amplitudes = estimate(points.normals).amplitudes.T
         cycles_per_unit = self._is_phase / (2 * np.pi)
         proposal = Proposal(
             thetas=thetas,
@@ -124,7 +132,7 @@ class CalibrationErrors(Modulation):
         return proposal, problem.at(proposal.best_theta)
 
     def propose(self, problem: Problem) -> Proposal:
-        return with_second_look(lambda focus: self._scan(problem, focus))
+        return with_second_look(lambda loud_fit: self._scan(problem, loud_fit))
 
     def planned_seconds(self, problem: Problem) -> float:
         return _SECONDS_TO_PROPOSE * len(problem.harmonics)

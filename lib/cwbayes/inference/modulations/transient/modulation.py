@@ -1,6 +1,6 @@
 """A signal with an unknown start t0 and duration τ. See docs/transients.md.
 
-Its g is the window of `model/transient.py`, taken at each sample's GPS time.
+Its g is the envelope of `model/transient.py`, taken at each sample's GPS time.
 """
 
 import math
@@ -16,7 +16,7 @@ from cwbayes.errors import InputError, quoted
 from cwbayes.inference.inputs.sample_terms import Gain
 from cwbayes.inference.modulations.base import BindingPrior, Modulation, Proposal
 from cwbayes.inference.modulations.transient import scan
-from cwbayes.inference.modulations.transient.totals import WindowRanges
+from cwbayes.inference.modulations.transient.totals import TransientRanges
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.results.parameters import Kind, Parameter
 from cwbayes.inference.solve import ln_evidence_at
@@ -27,25 +27,25 @@ Range = tuple[float, float]
 
 # Three centuries. Any longer time must be a mistake.
 _LONGEST_S = 1e10
-# A window with fewer samples than this says too little of h0 to do without a bound.
+# A transient with fewer samples than this says too little of h0 to do without a bound.
 _FEWEST_SAMPLES = 5
-# The bound on h0 sets the limit if windows that cannot measure h0 are this probable.
-_MOST_IN_POOR_WINDOWS = 0.02
-# A range sets the answer if a clear signal's best window lies within this share of one
-# end, and a window beyond that end fits better.
+# The bound on h0 sets the limit if transients that cannot measure h0 are this probable.
+_MOST_IN_POOR_TRANSIENTS = 0.02
+# A range sets the answer if a clear signal's best transient lies within this share of
+# one end, and a transient beyond that end fits better.
 _EDGE_SHARE = 0.2
 _CLEAR_SNR = 6.0
 _MOST_GAIN = 2.0
 
 
 @dataclass(frozen=True)
-class TransientWindow(Modulation):
-    """A window of one shape, with uniform priors on t0 and τ. The basis is the time."""
+class TransientEnvelope(Modulation):
+    """An envelope of one shape, with uniform priors on t0 and τ. Its basis is time."""
 
     kind = "transient"
-    rival = "steady"
+    simpler_model = "steady"
 
-    ranges: WindowRanges
+    ranges: TransientRanges
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
@@ -68,7 +68,7 @@ class TransientWindow(Modulation):
         return scan.propose(problem, self.ranges)
 
     def check(self, problem: Problem) -> None:
-        counts = scan.samples_in_windows(problem, self.ranges)
+        counts = scan.samples_in_transients(problem, self.ranges)
         if counts.max() < 1:
             times_gps = problem.samples_at(2).times_gps
             raise InputError(
@@ -92,7 +92,7 @@ class TransientWindow(Modulation):
         found = []
         probabilities = softmax(proposal.ln_masses)
         is_poor = proposal.amplitudes[2] > problem.prior.upper
-        if probabilities @ is_poor > _MOST_IN_POOR_WINDOWS and snr < _CLEAR_SNR:
+        if probabilities @ is_poor > _MOST_IN_POOR_TRANSIENTS and snr < _CLEAR_SNR:
             message = (
                 "many of the transients hold too few data to rule out any h0 up to "
                 f"h0_max = {problem.prior.upper:g}, so the prior sets the limit. Keep "
@@ -118,7 +118,7 @@ class TransientWindow(Modulation):
         stored = record["transient_ranges"]
         t0_gps = tuple(stored["t0_gps"])
         tau_s = tuple(stored["tau_s"])
-        return cls(WindowRanges(stored["shape"], t0_gps, tau_s))
+        return cls(TransientRanges(stored["shape"], t0_gps, tau_s))
 
     def summary(self, templates: float) -> dict[str, Any]:
         ranges = self.ranges
@@ -129,7 +129,7 @@ class TransientWindow(Modulation):
 def _is_cut_short(
     problem: Problem, proposal: Proposal, index: int, parameter: Parameter
 ) -> bool:
-    """Whether the best window is at an end of one range, and fits better beyond it."""
+    """Whether the best transient is at an end of one range, and better beyond it."""
     best = proposal.best_theta
     place = (best[index] - parameter.low) / parameter.width
     if _EDGE_SHARE < place < 1 - _EDGE_SHARE:
@@ -144,7 +144,8 @@ def _is_cut_short(
     inside = ln_evidence_at(problem, best)
     for share_of_duration in (0.03, 0.3, 0.9):
         change_s = edge + outwards * share_of_duration * duration_s - best[index]
-        # The other parameter either stays as it is, or keeps the window's end in place.
+        # The other parameter either stays as it is, or keeps the transient's end in
+        # place.
         for other_change_s in (0.0, -change_s):
             changes_s = np.full(2, other_change_s)
             changes_s[index] = change_s
@@ -170,7 +171,7 @@ def _checked_range(name: str, pair: object, meaning: str) -> Range:
 
 def transient_modulation(
     shape: str | None, t0: Range | None, tau: Range | None
-) -> TransientWindow | None:
+) -> TransientEnvelope | None:
     """The modulation that the three options ask for, or None if none is given."""
     given = [option is not None for option in (shape, t0, tau)]
     if not any(given):
@@ -180,9 +181,9 @@ def transient_modulation(
             "A transient needs its shape and both ranges, as in --transient rect --t0 "
             "LOW HIGH --tau LOW HIGH. Python and a config use the same three names."
         )
-    ranges = WindowRanges(
+    ranges = TransientRanges(
         checked_shape(shape),
         _checked_range("t0", t0, "GPS seconds"),
         _checked_range("tau", tau, "seconds"),
     )
-    return TransientWindow(ranges)
+    return TransientEnvelope(ranges)

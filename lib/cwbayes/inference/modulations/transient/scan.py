@@ -1,6 +1,6 @@
 """The scan over a transient's start t0 and duration τ.
 
-Two windows are alike if their ends differ by a small share of τ. So the first cells
+Two transients are alike if their ends differ by a small share of τ. So the first cells
 lie in rows whose τ grows geometrically, and a row's step in t0 follows its τ. Cells are
 then halved wherever the evidence is concentrated, as in `cells.py`.
 """
@@ -13,11 +13,17 @@ import numpy as np
 from scipy.special import softmax
 
 from cwbayes._arrays import Array
-from cwbayes.inference.mixture.approximate.evidence import GaussianApproximation, Rating
-from cwbayes.inference.mixture.approximate.loud_signal import Focus, with_second_look
+from cwbayes.inference.mixture.approximate.evidence import (
+    Estimates,
+    GaussianApproximation,
+)
+from cwbayes.inference.mixture.approximate.loud_signal import LoudFit, with_second_look
 from cwbayes.inference.modulations.base import PeakGeometry, Proposal
 from cwbayes.inference.modulations.timing.scan.cells import rows_to_split
-from cwbayes.inference.modulations.transient.totals import WindowRanges, WindowTotals
+from cwbayes.inference.modulations.transient.totals import (
+    TransientRanges,
+    TransientTotals,
+)
 from cwbayes.inference.problem import Problem
 
 
@@ -37,7 +43,7 @@ ROUGH = Fineness(8, largest_share=0.05, share_that_matters=0.05)
 _STEP_OVER_TAU = 0.25
 _MOST_STARTS_IN_ROW = 2**16
 _MOST_ROUNDS = 40
-# The likelihood hardly changes while a window moves by this share of a bin.
+# The likelihood hardly changes while a transient moves by this share of a bin.
 _FINEST_SHARE_OF_BIN = 0.25
 # Only a cell with this share of the evidence is worth matching to a member.
 _ON_PEAK_ABOVE = 1e-5
@@ -46,18 +52,18 @@ _SECONDS_PER_SAMPLE = 2e-7
 _QUARTERS = np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]]) / 4
 
 
-class Windows(NamedTuple):
-    """Rated cells in (t0, τ), with a row for each."""
+class Transients(NamedTuple):
+    """Estimated cells in (t0, τ), with a row for each."""
 
-    thetas: Array  # where each was rated
+    thetas: Array  # where each was estimated
     centres: Array
     sizes: Array
     ln_priors: Array
-    rating: Rating
+    estimates: Estimates
 
     @property
     def ln_masses(self) -> Array:
-        return self.ln_priors + self.rating.ln_evidences
+        return self.ln_priors + self.estimates.ln_evidences
 
 
 def _shortest_bin_s(problem: Problem) -> float:
@@ -65,7 +71,7 @@ def _shortest_bin_s(problem: Problem) -> float:
 
 
 def first_cells(
-    problem: Problem, ranges: WindowRanges, fineness: Fineness
+    problem: Problem, ranges: TransientRanges, fineness: Fineness
 ) -> tuple[Array, Array]:
     """The centres and sizes of cells that tile the ranges."""
     t0_width_s = ranges.t0_gps[1] - ranges.t0_gps[0]
@@ -88,10 +94,10 @@ def first_cells(
     return np.concatenate(centres), np.concatenate(sizes)
 
 
-def samples_in_windows(problem: Problem, ranges: WindowRanges) -> Array:
+def samples_in_transients(problem: Problem, ranges: TransientRanges) -> Array:
     """How many samples each of the first cells' corners holds, each counted as g²."""
     times_gps = problem.samples_at(2).times_gps
-    totals = WindowTotals(ranges.shape, times_gps, np.ones((4, len(times_gps))))
+    totals = TransientTotals(ranges.shape, times_gps, np.ones((4, len(times_gps))))
     centres, sizes = first_cells(problem, ranges, FINE)
     corners = np.concatenate([centres + 2 * quarter * sizes for quarter in _QUARTERS])
     _, _, counts, _ = totals.at(*corners.T)
@@ -99,7 +105,7 @@ def samples_in_windows(problem: Problem, ranges: WindowRanges) -> Array:
 
 
 def planned_seconds(
-    problem: Problem, ranges: WindowRanges, fineness: Fineness = FINE
+    problem: Problem, ranges: TransientRanges, fineness: Fineness = FINE
 ) -> float:
     """Roughly how long one scan takes."""
     centres, _ = first_cells(problem, ranges, fineness)
@@ -109,16 +115,18 @@ def planned_seconds(
     return seconds + _SECONDS_PER_SAMPLE * sample_count
 
 
-def _merged(old: Rating, kept: Array, new: Rating) -> Rating:
+def _merged(old: Estimates, kept: Array, new: Estimates) -> Estimates:
     pairs = zip(old, new, strict=True)
-    return Rating(*(np.concatenate([column[kept], added]) for column, added in pairs))
+    return Estimates(
+        *(np.concatenate([column[kept], added]) for column, added in pairs)
+    )
 
 
 def _mismatches(centres: Array, sizes: Array, span_gps: tuple[float, float]) -> Array:
     """The share of its power that a signal at each cell's corner loses at the centre.
 
-    That is how far the window's ends move, over its length. A window that only just
-    overlaps the data, whose span is given, is far shorter than its τ.
+    That is how far the transient's ends move, over its length. A transient that only
+    just overlaps the data, whose span is given, is far shorter than its τ.
     """
     starts_gps, taus_s = centres.T
     first_gps, last_gps = span_gps
@@ -129,31 +137,31 @@ def _mismatches(centres: Array, sizes: Array, span_gps: tuple[float, float]) -> 
     return np.maximum(moves_s / lengths_s, sizes[:, 0] / before_last_s)
 
 
-def scan_windows(
+def scan_transients(
     problem: Problem,
-    ranges: WindowRanges,
+    ranges: TransientRanges,
     approximation: GaussianApproximation,
-    totals: Sequence[WindowTotals],
+    totals: Sequence[TransientTotals],
     fineness: Fineness,
     rng: np.random.Generator,
-) -> Windows:
+) -> Transients:
     """Cells that resolve every peak. ``totals`` are by harmonic."""
     area_s2 = float(np.diff(ranges.t0_gps)[0] * np.diff(ranges.tau_s)[0])
     finest_s = _FINEST_SHARE_OF_BIN * _shortest_bin_s(problem)
     times_gps = approximation.samples[0].times_gps
     data_span_gps = (times_gps.min(), times_gps.max())
 
-    def rate(thetas: Array) -> Rating:
-        return approximation.rate([own.at(*thetas.T) for own in totals])
+    def estimate(thetas: Array) -> Estimates:
+        return approximation.estimate([own.at(*thetas.T) for own in totals])
 
     centres, sizes = first_cells(problem, ranges, fineness)
-    rating = rate(centres)
+    estimates = estimate(centres)
     for _ in range(_MOST_ROUNDS):
         mismatches = _mismatches(centres, sizes, data_span_gps)
         mismatches[sizes.max(axis=1) < finest_s] = 0
         rows = rows_to_split(
-            np.log(sizes.prod(axis=1)) + rating.ln_evidences,
-            rating.powers,
+            np.log(sizes.prod(axis=1)) + estimates.ln_evidences,
+            estimates.powers,
             mismatches,
             axes=2,
             largest_share=fineness.largest_share,
@@ -163,51 +171,51 @@ def scan_windows(
             break
         kept = np.delete(np.arange(len(centres)), rows)
         children = (centres[rows, None] + sizes[rows, None] * _QUARTERS).reshape(-1, 2)
-        rating = _merged(rating, kept, rate(children))
+        estimates = _merged(estimates, kept, estimate(children))
         centres = np.concatenate([centres[kept], children])
         sizes = np.concatenate([sizes[kept], np.repeat(sizes[rows] / 2, 4, axis=0)])
 
-    # The likelihood jumps whenever an end of the window passes a sample. Rating each
-    # cell afresh at a random start lets those jumps average out.
+    # The likelihood jumps whenever an end of the transient passes a sample. Estimating
+    # each cell afresh at a random start lets those jumps average out.
     thetas = centres.copy()
     thetas[:, 0] += sizes[:, 0] * rng.uniform(-0.5, 0.5, len(sizes))
     ln_priors = np.log(sizes.prod(axis=1) / area_s2)
-    return Windows(thetas, centres, sizes, ln_priors, rate(thetas))
+    return Transients(thetas, centres, sizes, ln_priors, estimate(thetas))
 
 
 def geometry_of(thetas: Array, ln_masses: Array) -> PeakGeometry:
-    """Windows are alike if their starts and ends are close, beside a typical τ."""
+    """Transients are alike if their starts and ends are close, beside a typical τ."""
     shares = softmax(ln_masses)
     starts_gps, taus_s = thetas.T
     ends = np.column_stack([starts_gps, starts_gps + taus_s]) - starts_gps[0]
     return PeakGeometry(shares > _ON_PEAK_ABOVE, ends / (shares @ taus_s))
 
 
-def propose(problem: Problem, ranges: WindowRanges) -> Proposal:
+def propose(problem: Problem, ranges: TransientRanges) -> Proposal:
     """Cells over the ranges, each with its approximate evidence."""
 
-    def scan(focus: Focus | None) -> tuple[Windows, Problem]:
-        approximation = GaussianApproximation(problem, focus)
+    def scan(loud_fit: LoudFit | None) -> tuple[Transients, Problem]:
+        approximation = GaussianApproximation(problem, loud_fit)
         totals = [
-            WindowTotals(ranges.shape, one.times_gps, one.terms())
+            TransientTotals(ranges.shape, one.times_gps, one.terms())
             for one in approximation.samples
         ]
         rng = np.random.default_rng(problem.seed)
-        found = scan_windows(problem, ranges, approximation, totals, FINE, rng)
-        return found, problem.at(found.thetas[found.rating.ln_evidences.argmax()])
+        found = scan_transients(problem, ranges, approximation, totals, FINE, rng)
+        return found, problem.at(found.thetas[found.estimates.ln_evidences.argmax()])
 
-    windows = with_second_look(scan)
+    transients = with_second_look(scan)
 
     def draw_within(rows: Array, rng: np.random.Generator) -> Array:
         shifts = rng.uniform(-0.5, 0.5, (len(rows), 2))
-        return windows.centres[rows] + windows.sizes[rows] * shifts
+        return transients.centres[rows] + transients.sizes[rows] * shifts
 
-    amplitudes = windows.rating.amplitudes.T
+    amplitudes = transients.estimates.amplitudes.T
     return Proposal(
-        thetas=windows.thetas,
-        ln_priors=windows.ln_priors,
-        ln_evidences=windows.rating.ln_evidences,
+        thetas=transients.thetas,
+        ln_priors=transients.ln_priors,
+        ln_evidences=transients.estimates.ln_evidences,
         amplitudes=dict(zip(problem.harmonics, amplitudes, strict=True)),
         draw_within=draw_within,
-        geometry=geometry_of(windows.thetas, windows.ln_masses),
+        geometry=geometry_of(transients.thetas, transients.ln_masses),
     )

@@ -1,6 +1,6 @@
-"""The totals P, Q, W and V of many transient windows, without a sum for each.
+"""The totals P, Q, W and V of many transients, without a sum for each.
 
-A rectangular window's totals are differences of running sums. An exponential one's
+A rectangular transient's totals are differences of running sums. An exponential one's
 obey a recursion: the sum from sample k on is that sample's term, plus the decayed sum
 from the next. So one pass backwards serves every start that shares a duration.
 """
@@ -13,16 +13,16 @@ import numpy as np
 from cwbayes._arrays import Array
 from cwbayes._jit import inner_kernel, kernel
 from cwbayes.inference.inputs.sample_terms import Gain
-from cwbayes.model.transient import transient_window
+from cwbayes.model.transient import transient_envelope
 
-# The quadrature needs some signal in the data, so a window never falls below this.
+# The quadrature needs some signal in the data, so an envelope never falls below this.
 _LEAST_MODULUS = 1e-8
 # Beyond this many durations an exponential is below 10⁻⁶, which a scan may neglect.
 _DURATIONS_KEPT = 14.0
 
 
 @dataclass(frozen=True)
-class WindowRanges:
+class TransientRanges:
     """A transient's shape, and the ends of the uniform priors on t0 and τ."""
 
     shape: str
@@ -30,9 +30,9 @@ class WindowRanges:
     tau_s: tuple[float, float]
 
     def gain(self, times_gps: Array, t0_gps: float, tau_s: float) -> Gain:
-        """g for one window of this shape."""
-        window = transient_window(self.shape, times_gps - t0_gps, tau_s)
-        return Gain(modulus=np.maximum(window, _LEAST_MODULUS))
+        """g for one transient of this shape."""
+        envelope = transient_envelope(self.shape, times_gps - t0_gps, tau_s)
+        return Gain(modulus=np.maximum(envelope, _LEAST_MODULUS))
 
 
 @inner_kernel
@@ -45,21 +45,21 @@ def _scaled(value: complex, factor: float) -> complex:
 def _exponential_totals(
     times_gps: Array, terms: Array, starts_gps: Array, taus_s: Array
 ) -> Array:
-    """The windows must be in order of τ, and within each τ from the latest start back.
+    """The transients must be in order of τ, and within each τ from the latest back.
 
     ``terms`` has a row for each sample. P and Q decay as g, and W and V as g².
     """
     totals = np.zeros((len(starts_gps), 4), np.complex128)
     right = left = norm = cross = 0j
     next_sample = -1  # the latest that is not yet in the sums
-    reference_gps = 0.0  # the time at which the sums' window starts
+    reference_gps = 0.0  # the time at which the sums' transient starts
     last_step_s = decay = 0.0
 
-    for window in range(len(starts_gps)):
-        start_gps = starts_gps[window]
-        tau_s = taus_s[window]
+    for transient in range(len(starts_gps)):
+        start_gps = starts_gps[transient]
+        tau_s = taus_s[transient]
         end_gps = start_gps + _DURATIONS_KEPT * tau_s
-        if window == 0 or tau_s != taus_s[window - 1] or reference_gps > end_gps:
+        if transient == 0 or tau_s != taus_s[transient - 1] or reference_gps > end_gps:
             right = left = norm = cross = 0j
             next_sample = int(np.searchsorted(times_gps, end_gps)) - 1
             reference_gps = end_gps
@@ -83,15 +83,15 @@ def _exponential_totals(
             next_sample -= 1
 
         to_start = math.exp((start_gps - reference_gps) / tau_s)
-        totals[window, 0] = right * to_start
-        totals[window, 1] = left * to_start
-        totals[window, 2] = norm * to_start**2
-        totals[window, 3] = cross * to_start**2
+        totals[transient, 0] = right * to_start
+        totals[transient, 1] = left * to_start
+        totals[transient, 2] = norm * to_start**2
+        totals[transient, 3] = cross * to_start**2
     return totals
 
 
-class WindowTotals:
-    """Totals for windows of one shape. ``terms`` has four rows, by sample."""
+class TransientTotals:
+    """Totals for transients of one shape. ``terms`` has four rows, by sample."""
 
     def __init__(self, shape: str, times_gps: Array, terms: Array) -> None:
         order = np.argsort(times_gps, kind="stable")
@@ -102,7 +102,7 @@ class WindowTotals:
             self._running = np.vstack([np.zeros(4), np.cumsum(self._terms, axis=0)])
 
     def at(self, starts_gps: Array, taus_s: Array) -> Array:
-        """The rows P, Q, W and V, with a column for each window."""
+        """The rows P, Q, W and V, with a column for each transient."""
         if self._shape == "rect":
             firsts = np.searchsorted(self._times_gps, starts_gps, side="left")
             ends = np.searchsorted(self._times_gps, starts_gps + taus_s, side="right")

@@ -1,4 +1,4 @@
-"""Rated cells: first the whole lattice, then finer ones where the evidence lies."""
+"""Cells and their evidence: the whole lattice, then finer ones where it matters."""
 
 import itertools
 from collections.abc import Callable
@@ -8,13 +8,16 @@ import numpy as np
 from scipy.special import logsumexp
 
 from cwbayes._arrays import Array
-from cwbayes.inference.mixture.approximate.evidence import GaussianApproximation, Rating
+from cwbayes.inference.mixture.approximate.evidence import (
+    Estimates,
+    GaussianApproximation,
+)
 from cwbayes.inference.modulations.timing.scan.bands import scan_lattice
 from cwbayes.inference.modulations.timing.scan.lattice import Lattice
 from cwbayes.inference.modulations.timing.scan.scattered import ScatteredTotals
 
-# Rates points, which are rows of the lattice's coordinates.
-Rater = Callable[[Array], Rating]
+# Estimates the evidence at points, which are rows of the lattice's coordinates.
+Estimator = Callable[[Array], Estimates]
 
 # The level of a cell that has no size: one of a sampler's points.
 POINT_LEVEL = 60
@@ -35,14 +38,14 @@ _MISMATCH_SAFETY = 2.0
 _MOST_SPLIT_AT_ONCE = 3000
 _MOST_ROUNDS = 60
 _DEEPEST_LEVEL = 30
-# How many of the brightest cells are rated again beside a loud signal.
-_FEWEST_RATED_AGAIN = 300
-_MOST_RATED_AGAIN = 10_000
+# How many of the brightest cells are estimated again beside a loud signal.
+_FEWEST_ESTIMATED_AGAIN = 300
+_MOST_ESTIMATED_AGAIN = 10_000
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """One row for each cell. The last three columns are the `Rating` at its centre."""
+    """One row for each cell. The last three columns are its centre's `Estimates`."""
 
     centres: Array
     levels: Array
@@ -69,39 +72,47 @@ class Cells:
         return Cells(*(np.concatenate(pair) for pair in pairs))
 
 
-def _rate_steady(
+def _estimate_steady(
     approximation: GaussianApproximation, overlaps: Array, offsets: Array
-) -> Rating:
-    """Rate timing templates from their P and Q, which are by harmonic."""
+) -> Estimates:
+    """Estimate timing templates from their P and Q, which are by harmonic."""
     pairs = zip(approximation.samples, overlaps, strict=True)
-    return approximation.rate([one.steady_totals(own, offsets) for one, own in pairs])
+    return approximation.estimate(
+        [one.steady_totals(own, offsets) for one, own in pairs]
+    )
 
 
-def point_rater(approximation: GaussianApproximation, lattice: Lattice) -> Rater:
-    """Rates any points of the lattice, for a steady signal."""
+def point_estimator(
+    approximation: GaussianApproximation, lattice: Lattice
+) -> Estimator:
+    """Estimates the evidence at any points of the lattice, for a steady signal."""
     scattered = ScatteredTotals(approximation.samples, lattice)
-    return lambda points: _rate_steady(
+    return lambda points: _estimate_steady(
         approximation, scattered.at(points), lattice.offsets(points)
     )
 
 
-def _rated(
-    rate: Rater, lattice: Lattice, centres: Array, levels: Array, multiplicities: Array
+def _estimated(
+    estimate: Estimator,
+    lattice: Lattice,
+    centres: Array,
+    levels: Array,
+    multiplicities: Array,
 ) -> Cells:
-    """Rate those of some cells that meet the window, and drop the rest."""
+    """Estimate those of some cells that meet the window, and drop the rest."""
     priors = multiplicities * lattice.prior_masses(centres, levels)
     inside = priors > 0
-    rating = rate(centres[inside])
-    return Cells(centres[inside], levels[inside], np.log(priors[inside]), *rating)
+    estimates = estimate(centres[inside])
+    return Cells(centres[inside], levels[inside], np.log(priors[inside]), *estimates)
 
 
-def whole_lattice(rate: Rater, lattice: Lattice) -> Cells:
-    """Every one of the lattice's coarsest cells, rated one by one."""
+def whole_lattice(estimate: Estimator, lattice: Lattice) -> Cells:
+    """Every one of the lattice's coarsest cells, estimated one by one."""
     along_row = np.eye(len(lattice.steps))[0] * lattice.steps[0]
     row = np.arange(lattice.row_length)[:, None] * along_row
     centres = np.concatenate([start + row for start in lattice.row_starts()])
     count = len(centres)
-    return _rated(rate, lattice, centres, np.zeros(count, int), np.ones(count))
+    return _estimated(estimate, lattice, centres, np.zeros(count, int), np.ones(count))
 
 
 def coarse_cells(
@@ -115,21 +126,23 @@ def coarse_cells(
     priors = multiplicities * lattice.prior_masses(centres, levels)
     inside = priors > 0
     offsets = lattice.offsets(centres[inside])
-    rating = _rate_steady(approximation, totals[..., inside], offsets)
-    return Cells(centres[inside], levels[inside], np.log(priors[inside]), *rating)
+    estimates = _estimate_steady(approximation, totals[..., inside], offsets)
+    return Cells(centres[inside], levels[inside], np.log(priors[inside]), *estimates)
 
 
-def brightest_rated_again(rate: Rater, lattice: Lattice, cells: Cells) -> Cells:
+def brightest_estimated_again(
+    estimate: Estimator, lattice: Lattice, cells: Cells
+) -> Cells:
     """The cells that could hold a loud signal, under a new approximation.
 
     The other cells hold nothing beside such a signal.
     """
     bright_count = np.count_nonzero(cells.powers > cells.powers.max() / 2)
-    count = np.clip(bright_count, _FEWEST_RATED_AGAIN, _MOST_RATED_AGAIN)
+    count = np.clip(bright_count, _FEWEST_ESTIMATED_AGAIN, _MOST_ESTIMATED_AGAIN)
     bright = cells.select(np.argsort(-cells.ln_evidences)[:count])
 
     multiplicities = np.ones(len(bright.centres))
-    return _rated(rate, lattice, bright.centres, bright.levels, multiplicities)
+    return _estimated(estimate, lattice, bright.centres, bright.levels, multiplicities)
 
 
 def rows_to_split(
@@ -159,7 +172,7 @@ def rows_to_split(
     return rows[most_urgent_first[:_MOST_SPLIT_AT_ONCE]]
 
 
-def refined(rate: Rater, lattice: Lattice, cells: Cells) -> Cells:
+def refined(estimate: Estimator, lattice: Lattice, cells: Cells) -> Cells:
     """Halve cells along every axis until each peak that matters is resolved."""
     axes = len(lattice.steps)
     quarters = np.array(list(itertools.product((-0.25, 0.25), repeat=axes)))
@@ -186,8 +199,8 @@ def refined(rate: Rater, lattice: Lattice, cells: Cells) -> Cells:
         own_priors = lattice.prior_masses(parents.centres, parents.levels)
         multiplicities = np.exp(parents.ln_priors) / own_priors
 
-        children = _rated(
-            rate,
+        children = _estimated(
+            estimate,
             lattice,
             centres,
             np.repeat(parents.levels + 1, child_count),

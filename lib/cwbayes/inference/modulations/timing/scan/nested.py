@@ -1,8 +1,8 @@
 """The scan over timing offsets and transient windows together.
 
 Neither can be scanned alone: a wrong frequency hides a signal from every window, and a
-short signal is lost in all the data. So each timing template is rated by a rough scan
-of the windows, and the lattice is refined on those ratings.
+short signal is lost in all the data. So each timing template is estimated by a rough
+scan of the windows, and the lattice is refined on those estimates.
 """
 
 from collections.abc import Sequence
@@ -15,9 +15,12 @@ from cwbayes._arrays import Array
 from cwbayes._progress import in_threads
 from cwbayes.errors import InputError
 from cwbayes.inference.inputs.sample_terms import Gain
-from cwbayes.inference.mixture.approximate.evidence import GaussianApproximation, Rating
+from cwbayes.inference.mixture.approximate.evidence import (
+    Estimates,
+    GaussianApproximation,
+)
 from cwbayes.inference.mixture.approximate.loud_signal import (
-    Focus,
+    LoudFit,
     weighted_samples,
     with_second_look,
 )
@@ -33,13 +36,16 @@ from cwbayes.inference.modulations.timing.scan.lattice import Lattice
 from cwbayes.inference.modulations.timing.scan.random_cells import sampled_cells
 from cwbayes.inference.modulations.timing.windows import Window
 from cwbayes.inference.modulations.transient import scan as transient
-from cwbayes.inference.modulations.transient.totals import WindowRanges, WindowTotals
+from cwbayes.inference.modulations.transient.totals import (
+    TransientRanges,
+    TransientTotals,
+)
 from cwbayes.inference.problem import Problem
-from cwbayes.model.transient import transient_window
+from cwbayes.model.transient import transient_envelope
 
 _WINDOWS_PER_TEMPLATE = 32
 _MOST_SECONDS = 600
-# About how many templates are rated beyond the coarse lattice, and by the sampler.
+# About how many templates are estimated beyond the coarse lattice, and by the sampler.
 _TEMPLATES_TO_REFINE = 600
 _TEMPLATES_TO_SAMPLE = 30_000
 # An exponential has under 2% of its energy beyond this many durations.
@@ -47,7 +53,7 @@ _REACH_IN_DURATIONS = {"rect": 1, "exp": 2}
 
 
 def _lattice(
-    problem: Problem, windows: Sequence[Window], ranges: WindowRanges
+    problem: Problem, windows: Sequence[Window], ranges: TransientRanges
 ) -> Lattice:
     """The lattice for those data that a transient can reach."""
     first_gps, last_start_gps = ranges.t0_gps
@@ -55,13 +61,13 @@ def _lattice(
     span_s += _REACH_IN_DURATIONS[ranges.shape] * ranges.tau_s[1]
     reached = []
     for data in problem.data:
-        within = transient_window("rect", data.samples.times_gps - first_gps, span_s)
+        within = transient_envelope("rect", data.samples.times_gps - first_gps, span_s)
         reached.append(data.modulated(Gain(modulus=within + 1e-6)))
     return Lattice(weighted_samples(replace(problem, data=tuple(reached))), windows)
 
 
 def planned_seconds(
-    problem: Problem, windows: Sequence[Window], ranges: WindowRanges
+    problem: Problem, windows: Sequence[Window], ranges: TransientRanges
 ) -> float:
     """Roughly how long `propose` will take. A scan that is too large is refused."""
     lattice = _lattice(problem, windows, ranges)
@@ -80,50 +86,50 @@ def planned_seconds(
     return count * each_s
 
 
-class _Rater:
-    """Rates timing templates, and keeps a few windows to stand for each one's scan."""
+class _Estimator:
+    """Estimates timing templates, and keeps a few cells of each one's inner scan."""
 
     def __init__(
         self,
         problem: Problem,
         lattice: Lattice,
-        ranges: WindowRanges,
-        focus: Focus | None,
+        ranges: TransientRanges,
+        loud_fit: LoudFit | None,
     ) -> None:
         self._problem = problem
         self._lattice = lattice
         self._ranges = ranges
-        self._approximation = GaussianApproximation(problem, focus)
+        self._approximation = GaussianApproximation(problem, loud_fit)
         # By template, a row for each window: t0, τ, ln evidence and the amplitudes.
         self._windows: dict[bytes, Array] = {}
 
-    def _rate_one(self, point: Array) -> Array:
+    def _estimate_one(self, point: Array) -> Array:
         problem = self._problem
         assert problem.modulation is not None
         (offsets,) = self._lattice.offsets(point[None])
         totals = []
         for samples in self._approximation.samples:
             terms = samples.terms(problem.modulation.gain(samples.basis, offsets))
-            totals.append(WindowTotals(self._ranges.shape, samples.times_gps, terms))
+            totals.append(TransientTotals(self._ranges.shape, samples.times_gps, terms))
 
         # The seed depends on the template, and not on the order of the threads' work.
         rng = np.random.default_rng([problem.seed, *point.tobytes()])
-        found = transient.scan_windows(
+        found = transient.scan_transients(
             problem, self._ranges, self._approximation, totals, transient.ROUGH, rng
         )
-        rating = found.rating
+        estimates = found.estimates
         rows = evenly_chosen(found.ln_masses, _WINDOWS_PER_TEMPLATE, rng.random())
-        columns = [found.thetas, rating.ln_evidences, rating.amplitudes]
+        columns = [found.thetas, estimates.ln_evidences, estimates.amplitudes]
         self._windows[point.tobytes()] = np.column_stack(columns)[rows]
 
         shares = softmax(found.ln_masses)
-        means = [shares @ rating.powers, *(shares @ rating.amplitudes)]
+        means = [shares @ estimates.powers, *(shares @ estimates.amplitudes)]
         return np.array([logsumexp(found.ln_masses), *means])
 
-    def __call__(self, points: Array) -> Rating:
+    def __call__(self, points: Array) -> Estimates:
         shown = self._problem.progress
-        rated = np.array(in_threads(self._rate_one, points, "templates", shown))
-        return Rating(rated[:, 0], rated[:, 1], rated[:, 2:])
+        estimated = np.array(in_threads(self._estimate_one, points, "templates", shown))
+        return Estimates(estimated[:, 0], estimated[:, 1], estimated[:, 2:])
 
     def windows_of(self, points: Array) -> Array:
         """The kept windows of each template in turn."""
@@ -157,7 +163,7 @@ def _proposal(
     )
 
 
-def _windowed(problem: Problem, ranges: WindowRanges, theta: Array) -> Problem:
+def _windowed(problem: Problem, ranges: TransientRanges, theta: Array) -> Problem:
     """The ordinary problem at some offsets, which are followed by t0 and τ."""
     *offsets, t0_gps, tau_s = theta
     at_offsets = problem.at(np.array(offsets))
@@ -169,18 +175,20 @@ def _windowed(problem: Problem, ranges: WindowRanges, theta: Array) -> Problem:
 
 
 def propose(
-    problem: Problem, windows: Sequence[Window], ranges: WindowRanges
+    problem: Problem, windows: Sequence[Window], ranges: TransientRanges
 ) -> Proposal:
     """Cells in the offsets, t0 and τ. The problem's modulation is the timing alone."""
     lattice = _lattice(problem, windows, ranges)
 
-    def scan(focus: Focus | None) -> tuple[Proposal, Problem]:
-        rate = _Rater(problem, lattice, ranges, focus)
+    def scan(loud_fit: LoudFit | None) -> tuple[Proposal, Problem]:
+        estimate = _Estimator(problem, lattice, ranges, loud_fit)
         if timing.uses_grid(windows):
-            cells = refined(rate, lattice, whole_lattice(rate, lattice))
+            cells = refined(estimate, lattice, whole_lattice(estimate, lattice))
         else:
-            cells = sampled_cells(rate, lattice, problem.seed, problem.progress)
-        proposal = _proposal(problem, lattice, cells, rate.windows_of(cells.centres))
+            cells = sampled_cells(estimate, lattice, problem.seed, problem.progress)
+        proposal = _proposal(
+            problem, lattice, cells, estimate.windows_of(cells.centres)
+        )
         return proposal, _windowed(problem, ranges, proposal.best_theta)
 
     proposal = with_second_look(scan)

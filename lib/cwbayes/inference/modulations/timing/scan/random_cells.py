@@ -11,7 +11,11 @@ from cwbayes._arrays import Array
 from cwbayes._progress import with_progress
 from cwbayes.errors import optional_import, warn
 from cwbayes.inference.mixture.importance import weighted_points
-from cwbayes.inference.modulations.timing.scan.cells import POINT_LEVEL, Cells, Rater
+from cwbayes.inference.modulations.timing.scan.cells import (
+    POINT_LEVEL,
+    Cells,
+    Estimator,
+)
 from cwbayes.inference.modulations.timing.scan.lattice import Lattice
 
 _FEW_TEMPLATES = 30
@@ -34,37 +38,41 @@ def _points_from(lattice: Lattice, unit_cube: Array) -> Array:
     return points
 
 
-def _weighted_cells(rate: Rater, lattice: Lattice, seed: int) -> Cells | None:
+def _weighted_cells(estimate: Estimator, lattice: Lattice, seed: int) -> Cells | None:
     """Cells by importance sampling, or None if too few of them have any weight."""
     rng = np.random.default_rng(seed)
 
     def ln_evidences(normals: Array) -> Array:
-        return rate(_points_from(lattice, ndtr(normals))).ln_evidences
+        return estimate(_points_from(lattice, ndtr(normals))).ln_evidences
 
     points = weighted_points(ln_evidences, len(lattice.windows), _WEIGHTED_POINTS, rng)
     if points.effective_count < _FEWEST_EFFECTIVE:
         return None
     centres = _points_from(lattice, ndtr(points.normals))
     levels = np.full(len(centres), POINT_LEVEL)
-    return Cells(centres, levels, points.ln_priors, *rate(centres))
+    return Cells(centres, levels, points.ln_priors, *estimate(centres))
 
 
-def sampled_cells(rate: Rater, lattice: Lattice, seed: int, progress: bool) -> Cells:
+def sampled_cells(
+    estimate: Estimator, lattice: Lattice, seed: int, progress: bool
+) -> Cells:
     """Weighted points, as cells without size."""
     is_gaussian = any(window.gaussian for window in lattice.windows)
     if is_gaussian and lattice.likely_templates < _FEW_TEMPLATES:
-        cells = _weighted_cells(rate, lattice, seed)
+        cells = _weighted_cells(estimate, lattice, seed)
         if cells:
             return cells
-    return _nested_cells(rate, lattice, seed, progress)
+    return _nested_cells(estimate, lattice, seed, progress)
 
 
-def _nested_cells(rate: Rater, lattice: Lattice, seed: int, progress: bool) -> Cells:
+def _nested_cells(
+    estimate: Estimator, lattice: Lattice, seed: int, progress: bool
+) -> Cells:
     nautilus = optional_import("nautilus", "sampler", "Varying so many parameters")
 
     def ln_evidence_and_extras(unit_cube: Array) -> tuple[Array, ...]:
-        rating = rate(_points_from(lattice, unit_cube))
-        return rating.ln_evidences, rating.powers, *rating.amplitudes.T
+        estimates = estimate(_points_from(lattice, unit_cube))
+        return estimates.ln_evidences, estimates.powers, *estimates.amplitudes.T
 
     sampler = nautilus.Sampler(
         prior=lambda unit_cube: unit_cube,

@@ -9,7 +9,7 @@ from cwbayes._arrays import Array
 from cwbayes.errors import InputError
 from cwbayes.inference.mixture.approximate.evidence import GaussianApproximation
 from cwbayes.inference.mixture.approximate.loud_signal import (
-    Focus,
+    LoudFit,
     weighted_samples,
     with_second_look,
 )
@@ -17,9 +17,9 @@ from cwbayes.inference.modulations.base import PeakGeometry, Proposal
 from cwbayes.inference.modulations.timing.scan.bands import choose_tiling
 from cwbayes.inference.modulations.timing.scan.cells import (
     Cells,
-    brightest_rated_again,
+    brightest_estimated_again,
     coarse_cells,
-    point_rater,
+    point_estimator,
     refined,
 )
 from cwbayes.inference.modulations.timing.scan.lattice import Lattice
@@ -38,8 +38,8 @@ _MOST_MINUTES = 10
 # The time that a scan takes for each harmonic, on one core of a recent computer.
 _SECONDS_PER_SAMPLE_AND_TILE = 1.5e-8
 _SECONDS_PER_NODE = 1.5e-8
-_SECONDS_PER_RATED_CELL = 4e-6
-_MOST_RATED_CELLS = 2e5
+_SECONDS_PER_ESTIMATED_CELL = 4e-6
+_MOST_ESTIMATED_CELLS = 2e5
 _SECONDS_TO_REFINE = 0.03
 _SECONDS_TO_SAMPLE = 5.0
 
@@ -86,7 +86,7 @@ def planned_seconds(problem: Problem, windows: Sequence[Window]) -> float:
         sample_count = len(harmonic.times_gps)
         seconds += _SECONDS_PER_SAMPLE_AND_TILE * sample_count * tiling.tile_count
         seconds += _SECONDS_PER_NODE * transform.size * bands
-        seconds += _SECONDS_PER_RATED_CELL * min(cells, _MOST_RATED_CELLS)
+        seconds += _SECONDS_PER_ESTIMATED_CELL * min(cells, _MOST_ESTIMATED_CELLS)
         seconds += _SECONDS_TO_REFINE * 3 ** (len(windows) - 1)
 
     if lattice.templates > _ALWAYS_ALLOWED and seconds > 60 * _MOST_MINUTES:
@@ -102,18 +102,18 @@ def _find_cells(problem: Problem, lattice: Lattice) -> Cells:
     """Cells that resolve every peak, with a second look at any loud one."""
     coarse: Cells | None = None
 
-    def scan(focus: Focus | None) -> tuple[Cells, Problem]:
+    def scan(loud_fit: LoudFit | None) -> tuple[Cells, Problem]:
         nonlocal coarse
-        approximation = GaussianApproximation(problem, focus, moment=4)
-        rate = point_rater(approximation, lattice)
+        approximation = GaussianApproximation(problem, loud_fit, moment=4)
+        estimate = point_estimator(approximation, lattice)
         if uses_grid(lattice.windows):
             if coarse:
-                coarse = brightest_rated_again(rate, lattice, coarse)
+                coarse = brightest_estimated_again(estimate, lattice, coarse)
             else:
                 coarse = coarse_cells(approximation, lattice, problem.progress)
-            cells = refined(rate, lattice, coarse)
+            cells = refined(estimate, lattice, coarse)
         else:
-            cells = sampled_cells(rate, lattice, problem.seed, problem.progress)
+            cells = sampled_cells(estimate, lattice, problem.seed, problem.progress)
 
         best_centre = cells.centres[[cells.ln_evidences.argmax()]]
         return cells, problem.at(lattice.offsets(best_centre)[0])
