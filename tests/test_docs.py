@@ -79,8 +79,7 @@ def run_example(line, cli):
     for word in words:
         arguments += sorted(Path().glob(word)) if "*" in word else [word]
     result = cli(*arguments)
-    without_progress_bars = re.sub(r"\r.*\n?", "", result.err)
-    assert (result.status, without_progress_bars) == (0, "")
+    assert (result.status, result.err) == (0, "")
     return result.out
 
 

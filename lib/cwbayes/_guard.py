@@ -18,7 +18,8 @@ _STDOUT_DESCRIPTOR = 1
 
 
 def _report(message: str) -> None:
-    print(f"cwbayes: {message}", file=sys.stderr)
+    erase_progress = "\r\x1b[K" if sys.stderr.isatty() else ""
+    print(f"{erase_progress}cwbayes: {message}", file=sys.stderr)
 
 
 def _show_warning(message: Any, *_: Any, **__: Any) -> None:

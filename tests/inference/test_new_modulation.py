@@ -13,7 +13,8 @@ from scipy import special
 import cwbayes
 from cwbayes.inference import analysis
 from cwbayes.inference.inputs.sample_terms import Gain
-from cwbayes.inference.modulations.base import Modulation, Proposal
+from cwbayes.inference.mixture.proposal import Proposal
+from cwbayes.inference.modulations.base import Modulation
 from cwbayes.inference.modulations.registry import MODULATIONS
 from cwbayes.inference.results.parameters import Kind, Parameter
 from drifting import middles, star

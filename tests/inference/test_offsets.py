@@ -264,7 +264,7 @@ def test_a_sampler_that_stops_early_says_so_in_the_result(monkeypatch):
     pytest.importorskip("nautilus")
     monkeypatch.setattr(random_cells, "_LIVE_POINTS", 100)
     monkeypatch.setattr(random_cells, "_EFFECTIVE_POINTS", 10**6)
-    monkeypatch.setattr(random_cells, "_STAGES", 2)
+    monkeypatch.setattr(random_cells, "_MOST_POINTS", 10_000)
     vary = {"F0": 2e-6, "F1": 1e-13, "F2": 1e-20}
     posterior = cwbayes.infer(noise(PULSAR), PULSAR, vary=vary)
     assert any("sampler did not converge" in text for text in posterior.warnings)

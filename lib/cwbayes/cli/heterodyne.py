@@ -1,11 +1,11 @@
 """From raw strain to B_k, for any number of pulsars in one pass."""
 
 import argparse
-import sys
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from cwbayes._progress import progress
 from cwbayes.cli.options import (
     add_harmonic_option,
     add_timing_options,
@@ -23,13 +23,6 @@ EXAMPLE = (
     "cwbayes heterodyne --par pulsar.par --detector H1 --strain strain/*.hdf5 "
     "--out heterodyned"
 )
-
-# The progress bar appears only if the work lasts this long.
-_PROGRESS_DELAY_S = 3
-
-# The time between updates of the bar. A log file needs few lines.
-_TERMINAL_UPDATE_S = 0.2
-_LOG_UPDATE_S = 30
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -179,8 +172,6 @@ def _print_summary(results: list["HeterodynedData"], paths: list[Path]) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Heterodyne the strain, and write a file for each pulsar and harmonic."""
-    from tqdm import tqdm
-
     import cwbayes
     from cwbayes._atomic import ensure_folder
 
@@ -196,14 +187,7 @@ def run(arguments: argparse.Namespace) -> None:
     )
     ensure_folder(arguments.out)
 
-    progress_bar = tqdm(
-        total=strain.duration_s,
-        unit=" s of strain",
-        unit_scale=True,
-        delay=_PROGRESS_DELAY_S,
-        mininterval=_TERMINAL_UPDATE_S if sys.stderr.isatty() else _LOG_UPDATE_S,
-    )
-    with progress_bar:
+    with progress("seconds of strain", strain.duration_s, logged=True) as count:
         results = cwbayes.heterodyne_strain(
             strain,
             [entry.pulsar for entry in entries],
@@ -217,7 +201,7 @@ def run(arguments: argparse.Namespace) -> None:
             ephemeris=arguments.ephem,
             units=arguments.units,
             workers=arguments.workers,
-            progress=progress_bar.update,
+            progress=count,
             trust_band=arguments.trust_band,
         )
 

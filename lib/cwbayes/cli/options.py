@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 import cwbayes
+from cwbayes._progress import with_progress
 from cwbayes.errors import InputError, quoted
 
 
@@ -104,5 +105,5 @@ def read_data(files: list[tuple[str, Path]]) -> list["cwbayes.HeterodynedData"]:
     """Read the B_k that `detectors_and_paths` named."""
     return [
         cwbayes.read_heterodyned(path, cwbayes.get_detector(detector))
-        for detector, path in files
+        for detector, path in with_progress(files, "reading files")
     ]

@@ -8,9 +8,9 @@ from importlib import resources
 from pathlib import Path
 
 import numpy as np
-from tqdm import tqdm
 
 from cwbayes._atomic import ensure_folder, write_files
+from cwbayes._progress import with_progress
 from cwbayes.course import marking
 from cwbayes.course.answers import blank_sheet
 from cwbayes.course.key import KEY_FILE, encode_key
@@ -106,9 +106,7 @@ def new_challenge(
     # All are solved before any is written, or the files' dates would show which
     # mysteries took longer.
     mysteries = draw_class(count, seed, kinds)
-    with_progress_bar = tqdm(
-        mysteries.items(), unit="student", disable=None, delay=1, leave=False
-    )
+    with_progress_bar = with_progress(mysteries.items(), "students")
     solutions = {
         student_id: solve(mystery) for student_id, mystery in with_progress_bar
     }

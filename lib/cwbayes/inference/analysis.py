@@ -172,9 +172,8 @@ def infer(
         # 4. State the problem. Whatever changes the signal needs the samples too.
         samples = None
         if modulation or sky_shifts:
-            samples = [
-                samples_of(one, pulsar, student_t, modulation) for one in reduced
-            ]
+            basis_of = modulation.basis if modulation else None
+            samples = [samples_of(one, pulsar, student_t, basis_of) for one in reduced]
         problem = Problem(
             pulsar=pulsar,
             prior=prior,

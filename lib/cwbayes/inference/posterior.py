@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from cwbayes._arrays import Array
 from cwbayes.display import as_html, as_text
 from cwbayes.errors import InputError, quoted, suggestion, warn, without_repeats
-from cwbayes.inference.mixture.members import Mixture, marginalise
-from cwbayes.inference.modulations.timing.modulation import TimingOffsets
+from cwbayes.inference.modulations.base import factors_of
+from cwbayes.inference.modulations.marginalise import marginalise
 from cwbayes.inference.modulations.timing.windows import Window
 from cwbayes.inference.noise.reduction import DataUse
 from cwbayes.inference.prior import Prior
@@ -25,7 +25,7 @@ from cwbayes.inference.results.reliability import (
     joint_warnings,
     limit_error,
 )
-from cwbayes.inference.results.summary import describe_detector, summarise
+from cwbayes.inference.results.summary import Solved, summarise
 from cwbayes.inference.sky_shifts.background import Background, ln_coherence_odds
 from cwbayes.inference.solve import Solution
 from cwbayes.model.pulsar import FirstHarmonic, Pulsar, Signal
@@ -132,11 +132,8 @@ class Posterior:
     @property
     def windows(self) -> tuple[Window, ...]:
         """The prior on each timing offset. It is empty unless ``vary`` was given."""
-        modulation = self._problem.modulation
-        for factor in modulation.factors if modulation else ():
-            if isinstance(factor, TimingOffsets):
-                return factor.windows
-        return ()
+        factors = factors_of(self._problem)
+        return tuple(one for each in factors for one in getattr(each, "windows", ()))
 
     @property
     def background(self) -> Background | None:
@@ -162,8 +159,6 @@ class Posterior:
 
         It is None unless ``transient`` was given.
         """
-        if not isinstance(self._solution, Mixture):
-            return None
         return self._solution.ln_odds_against.get("steady")
 
     @property
@@ -537,15 +532,17 @@ class Posterior:
         >>> round(posterior.summary()["snr"])
         18
         """
-        detectors = {}
-        for name in self.detectors:
-            alone = self.for_detector(name)
-            detectors[name] = describe_detector(
-                alone._problem, alone._solution, alone._reliability
-            )
-        return summarise(
-            self, self._problem, self._solution, self._reliability, detectors
-        )
+        detectors = {name: self.for_detector(name)._solved for name in self.detectors}
+        has_odds = len(detectors) > 1 and self._problem.has_proper_prior
+        ln_odds = self.ln_coherence_odds if has_odds else None
+        summary = summarise(self._solved, detectors, self._marginals, ln_odds)
+        if self._background:
+            summary["background"] = self._background.summary()
+        return summary | {"warnings": list(self.warnings)}
+
+    @property
+    def _solved(self) -> Solved:
+        return Solved(self._problem, self._solution, self._reliability)
 
     def __str__(self) -> str:
         return as_text(self.summary())

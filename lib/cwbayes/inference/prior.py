@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -188,3 +188,10 @@ def first_harmonic_prior(prior: Prior, c21_max: float | None) -> Prior:
     return Prior(
         h0_max=c21_max, iota=prior.iota, psi=prior.psi, either_spin=prior.either_spin
     )
+
+
+class BindingPrior(NamedTuple):
+    """A prior that sets an upper limit in place of the data."""
+
+    name: str  # as in "set by the prior's h0_max"
+    message: str  # the warning, with its remedy

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 from cwbayes._arrays import Array
 from cwbayes.inference.inputs.reduced import ReducedData
-from cwbayes.inference.inputs.sample_terms import Samples
-from cwbayes.inference.modulations.base import Modulation
+from cwbayes.inference.inputs.sample_terms import Gain, Samples
 from cwbayes.inference.prior import Prior, first_harmonic_prior
 from cwbayes.inference.results.parameters import (
     C21,
@@ -15,10 +15,22 @@ from cwbayes.inference.results.parameters import (
     PHI0,
     PHI21,
     PSI,
+    Parameter,
     ParameterTable,
 )
 from cwbayes.inference.sums import Sums
 from cwbayes.model.pulsar import Pulsar
+
+
+class Modulating(Protocol):
+    """A factor g(t; θ) on the paper's signal. `modulations/base.py` has the rest."""
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        """The rows that θ adds to the table of parameters."""
+
+    def gain(self, basis: Array, theta: Array) -> Gain:
+        """g(t; θ) at some samples."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +44,7 @@ class Problem:
     veto: float | None
     data: tuple[ReducedData, ...]  # harmonic 2 first, and by detector within each
     c21_max: float | None = None
-    modulation: Modulation | None = None
+    modulation: Modulating | None = None
     seed: int = 0
     progress: bool = False
     valid_strain: bool = True  # False if the data cannot be calibrated strain
@@ -106,7 +118,7 @@ class Problem:
         return [self.of_detector(name) for name in self.detectors]
 
     def with_modulation(
-        self, modulation: Modulation, new_basis: Callable[[Array], Array]
+        self, modulation: Modulating, new_basis: Callable[[Array], Array]
     ) -> "Problem":
         """The same data under another modulation, whose basis follows from ours."""
         data = []

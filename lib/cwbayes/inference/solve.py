@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol
 from cwbayes._arrays import Array
 from cwbayes.inference.harmonics.integrand import OrientationWeight, build_integrands
 from cwbayes.inference.harmonics.six_parameters import TwoHarmonicJoint
-from cwbayes.inference.prior import Prior
+from cwbayes.inference.prior import BindingPrior, Prior
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.quadrature import (
     Integrand,
@@ -68,6 +68,22 @@ class Solution(Protocol):
     def joint_converged(self) -> bool:
         """Whether `joint` reached its tolerance."""
 
+    @property
+    def draws(self) -> Mapping[str, Array]:
+        """Each parameter's draws, if `joint` is known only by them. Otherwise none."""
+
+    @property
+    def binding_priors(self) -> Sequence[BindingPrior]:
+        """The priors that were found, with the samples at hand, to set the answer."""
+
+    @property
+    def remarks(self) -> Sequence[str]:
+        """Any other warnings from solving it."""
+
+    @property
+    def ln_odds_against(self) -> Mapping[str, float]:
+        """The ln odds against each simpler model, by a name such as "steady"."""
+
     def amplitude(self, harmonic: int) -> Marginal:
         """The marginal of h0 (Eq. 15), or at harmonic 1 that of C21."""
 
@@ -86,6 +102,9 @@ class OrdinarySolution:
     """
 
     templates = 1.0
+    draws: Mapping[str, Array] = {}
+    binding_priors = remarks = ()
+    ln_odds_against: Mapping[str, float] = {}
 
     def __init__(
         self,
@@ -223,7 +242,7 @@ def solve(
     known: Mapping[int, Marginal] | None = None,
 ) -> OrdinarySolution:
     """The solution of a problem that has no modulation."""
-    assert problem.modulation is None, "`mixture.marginalise` solves this one"
+    assert problem.modulation is None, "`marginalise` solves this one"
     sums = {
         harmonic: [_where_signal_is(own) for own in problem.sums_at(harmonic)]
         for harmonic in problem.harmonics

@@ -10,7 +10,6 @@ from scipy import ndimage
 
 from cwbayes._arrays import Array
 from cwbayes.inference.posterior import Posterior, marginals_of, problem_of
-from cwbayes.inference.results.draws import Draws
 from cwbayes.inference.results.marginals import Marginals
 from cwbayes.inference.results.parameters import Kind
 from cwbayes.plot.scales import Scale
@@ -135,7 +134,7 @@ def curve_of(posterior: Posterior, scale: Scale) -> Curve:
     marginals = marginals_of(posterior)
     name = scale.parameter.name
     is_amplitude = scale.parameter.kind is Kind.AMPLITUDE
-    is_grainy = not is_amplitude and isinstance(marginals.joint, Draws)
+    is_grainy = not is_amplitude and marginals.are_from_draws
     bins = _CURVE_BINS_OF_DRAWS if is_grainy else _CURVE_BINS
     (centres,), masses = _binned(marginals, [scale], bins)
     x = _continued(centres)

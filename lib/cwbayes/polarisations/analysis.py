@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cwbayes._progress import with_progress
 from cwbayes.errors import noting_warnings, warn, without_repeats
 from cwbayes.inference.inputs.checks import DataSets, checked_sets, is_valid_strain
 from cwbayes.inference.inputs.options import check_options
@@ -111,7 +112,7 @@ def infer_polarisations(
         ln_factors = {"gr": Estimate(float(of_gr.ln_evidence), quadrature_error)}
         rng = np.random.default_rng(setup.seed)
         draws = {}
-        for name in FREE_HYPOTHESES:
+        for name in with_progress(FREE_HYPOTHESES, "hypotheses"):
             of_hypothesis = of_all_modes.of_modes(modes_of(name))
             draws[name] = draw_posterior(of_hypothesis, prior, rng)
             ln_factors[name] = draws[name].ln_bayes_factor()

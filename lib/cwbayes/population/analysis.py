@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from cwbayes._progress import with_progress
 from cwbayes.errors import InputError, noting_warnings, quoted, without_repeats
 from cwbayes.inference.posterior import Posterior
 from cwbayes.population import cautions
@@ -118,7 +119,7 @@ def infer_population(
         posteriors = [posteriors]
 
     with noting_warnings() as noted:
-        members, left_out = _gather(posteriors, options)
+        members, left_out = _gather(with_progress(posteriors, "pulsars"), options)
         if not members:
             raise _nothing_left(left_out)
 

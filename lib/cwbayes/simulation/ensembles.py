@@ -6,8 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 import numpy as np
-from tqdm import tqdm
 
+from cwbayes._progress import with_progress
 from cwbayes.errors import InputError
 from cwbayes.model.pulsar import Pulsar, Signal
 
@@ -39,7 +39,7 @@ def run_trials(
     workers : int, default 1
         The number of threads that run trials.
     progress : bool, default True
-        Whether to show a progress bar once the run has lasted a second.
+        Whether to show the progress of a long run, on a terminal or in a notebook.
 
     Returns
     -------
@@ -77,15 +77,7 @@ def run_trials(
             results = pool.map(run_one, range(count))
         else:
             results = map(run_one, range(count))
-        results_with_bar = tqdm(
-            results,
-            total=count,
-            unit="trial",
-            disable=not progress,
-            delay=1,
-            leave=False,
-        )
-        return list(results_with_bar)
+        return list(with_progress(results, "trials", count, progress))
     finally:
         # After an error or an interruption, do not wait for the trials not yet begun.
         pool.shutdown(cancel_futures=True)

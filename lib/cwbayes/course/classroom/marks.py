@@ -6,9 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from tqdm import tqdm
-
 from cwbayes._atomic import write_files
+from cwbayes._progress import with_progress
 from cwbayes.course.answers import read_number
 from cwbayes.course.classroom.folder import ASSIGNMENT, ClassFolder
 from cwbayes.course.copies import Notebook, read_notebook
@@ -156,7 +155,7 @@ def mark_code(folder: ClassFolder) -> None:
     _record_written_marks(folder)  # so that the new sheet keeps them
 
     waiting = [name for name in folder.students() if not _is_marked(folder, name)]
-    for student in tqdm(waiting, unit="student", disable=None, leave=False):
+    for student in with_progress(waiting, "students"):
         if failure := folder.nbgrader("autograde", f"--student={student}", "--force"):
             warn(f"The work of {student} could not be marked. {failure}")
         _forget_written_marks(folder, student)

@@ -8,6 +8,7 @@ import math
 
 from cwbayes.errors import InputError
 from cwbayes.inference.mixture.members import FIRST_STRATA_FOR_ODDS
+from cwbayes.inference.modulations.base import modulation_of
 from cwbayes.inference.problem import Problem
 
 MOST_HOURS = 4
@@ -36,7 +37,7 @@ def seconds_per_position(problem: Problem) -> float:
     seconds = 0.0
     for part in (problem, *problem.each_detector()):
         if part.modulation:
-            seconds += part.modulation.planned_seconds(part)
+            seconds += modulation_of(part).planned_seconds(part)
             seconds += FIRST_STRATA_FOR_ODDS * _seconds_per_member(part)
         else:
             seconds += _seconds_per_member(part)

@@ -1,7 +1,7 @@
 """The data as a posterior holds them: sums for each detector at each harmonic."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -9,7 +9,6 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.inference.inputs.sample_terms import Gain, Samples
-from cwbayes.inference.modulations.base import Modulation
 from cwbayes.inference.noise.reduction import DataUse, join_uses, used_samples
 from cwbayes.inference.sums import Sums, combine
 from cwbayes.model.antenna import complex_response
@@ -62,13 +61,16 @@ class ReducedData:
 
 
 def samples_of(
-    one: ReducedSet, pulsar: Pulsar, student_t: bool, modulation: Modulation | None
+    one: ReducedSet,
+    pulsar: Pulsar,
+    student_t: bool,
+    basis_of: Callable[[HeterodynedData, int, Array], Array] | None,
 ) -> Samples:
-    """The terms of one data set's sums, sample by sample."""
+    """The terms of one data set's sums. ``basis_of`` is any `Modulation.basis`."""
     times_gps, values, weights = used_samples(one.data, one.use, student_t)
     basis = np.empty((0, len(times_gps)))
-    if modulation:
-        basis = modulation.basis(one.data, one.harmonic, times_gps)
+    if basis_of:
+        basis = basis_of(one.data, one.harmonic, times_gps)
 
     response = complex_response(one.data.detector, pulsar, times_gps)
     return Samples(

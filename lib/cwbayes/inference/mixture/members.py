@@ -1,32 +1,27 @@
-"""The posterior as a mixture, over the modulation's θ, of ordinary posteriors::
+"""Solving the members of a mixture, and adding more until their sum has converged.
 
-    p(h0 | B) = Σ_θ p(θ | B) p(h0 | B, θ),    p(θ | B) ∝ p(θ) × evidence(θ)
-
-The paper's own case has no θ, and is the mixture with one member. Otherwise the
-modulation proposes where the evidence lies, `strata.py` picks members to stand for all
-of it, `solve.py` solves each one, and this module adds them up.
+Each round solves the members of the present strata, and estimates each stratum's part
+in the error. The strata that give most of it are split for the next round.
 """
 
 import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes._progress import in_threads
-from cwbayes.errors import noting_warnings, without_repeats
-from cwbayes.inference.mixture.mixed_draws import draw_from_mixture
 from cwbayes.inference.mixture.mixed_marginal import mixed_marginal
+from cwbayes.inference.mixture.proposal import Proposal
 from cwbayes.inference.mixture.strata import Correction, Strata, even_strata
-from cwbayes.inference.modulations.base import BindingPrior, Proposal
+from cwbayes.inference.prior import BindingPrior
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.quadrature import Marginal
-from cwbayes.inference.results.binding_priors import on_orientation
 from cwbayes.inference.results.draws import Draws
-from cwbayes.inference.solve import MEMBER, ODDS, Solution, solve
+from cwbayes.inference.solve import MEMBER, ln_evidence_at, solve
 
 # The number of strata to begin with. A few suffice for one θ with few distinct values.
 _FEW_STRATA = 32
@@ -58,11 +53,9 @@ class Mixture:
     errors: Mapping[int, float]
     templates: float
     make_draws: Callable[[], Draws]  # called on first use, since a limit needs none
-    # These need the samples, so they are found at once, and are stored.
-    binding_priors: Sequence[BindingPrior] = ()  # on θ and on the orientation
-    remarks: Sequence[str] = ()
-    # By the name of a simpler model, such as "steady".
-    ln_odds_against: Mapping[str, float] = field(default_factory=dict)
+    binding_priors: Sequence[BindingPrior]  # on θ and on the orientation
+    remarks: Sequence[str]
+    ln_odds_against: Mapping[str, float]
 
     joint_converged = True
 
@@ -73,6 +66,10 @@ class Mixture:
     @functools.cached_property
     def joint(self) -> Draws:
         return self.make_draws()
+
+    @property
+    def draws(self) -> Mapping[str, Array]:
+        return self.joint.columns
 
     def amplitude(self, harmonic: int) -> Marginal:
         return self.amplitudes[harmonic]
@@ -106,25 +103,7 @@ def _target_for(mixed: Marginal, usual_target: float) -> float:
     return max(usual_target, min(relaxed, _TARGET_IN_LONG_TAIL))
 
 
-def _member_marginals(problem: Problem, theta: Array) -> dict[int, Marginal]:
-    member = solve(problem.at(theta), MEMBER)
-    return {harmonic: member.amplitude(harmonic) for harmonic in problem.harmonics}
-
-
-def _ln_odds_against_simpler_models(
-    problem: Problem, own_ln_evidence: float
-) -> dict[str, float]:
-    """For each factor that asks for them, the odds against the model without it."""
-    assert problem.modulation is not None
-    ln_odds = {}
-    for factor in problem.modulation.factors:
-        if factor.simpler_model:
-            simpler_model = marginalise(problem.modulation.without(problem, factor))
-            ln_odds[factor.simpler_model] = own_ln_evidence - simpler_model.ln_evidence
-    return ln_odds
-
-
-class _Sum(NamedTuple):
+class Sum(NamedTuple):
     """The sum over the members of some strata."""
 
     strata: Strata
@@ -133,23 +112,50 @@ class _Sum(NamedTuple):
     errors: dict[int, float]  # of each limit, or half that of the evidence if greater
 
 
-def _converged_sum(problem: Problem, proposal: Proposal) -> _Sum:
-    """Add members until the limits have converged."""
-    is_simple = proposal.templates < _FEW_TEMPLATES and proposal.thetas.shape[1] == 1
-    strata = even_strata(proposal, _FEW_STRATA if is_simple else _MANY_STRATA)
-    targets = _TARGET_ERRORS_OF_TWO if 1 in problem.harmonics else _TARGET_ERRORS_OF_ONE
-    solve_member = functools.partial(_member_marginals, problem)
-    solved: dict[int, dict[int, Marginal]] = {}  # by the cell's row, then by harmonic
+def _split_until_converged(
+    proposal: Proposal,
+    first_count: int,
+    member_ln_evidences: Callable[[Array], Sequence[float]],
+    variances_to_reduce: Callable[[Strata, Correction], Array | None],
+) -> Correction:
+    """Solve the members of ever finer strata, and return the last `Correction`.
 
+    ``member_ln_evidences`` solves the cells in some rows of the proposal, none of them
+    twice. ``variances_to_reduce`` gives each stratum's part in the squared error, or
+    None once that error is small enough.
+    """
+    strata = even_strata(proposal, first_count)
+    ln_evidence_of_row: dict[int, float] = {}
     while True:
-        new_rows = [row for row in strata.rows if row not in solved]
-        thetas = proposal.thetas[new_rows]
-        results = in_threads(solve_member, thetas, "templates", problem.progress)
-        solved.update(zip(new_rows, results, strict=True))
-        ln_evidences = np.array([solved[row][2].ln_evidence for row in strata.rows])
+        new_rows = np.setdiff1d(strata.rows, list(ln_evidence_of_row))
+        solved = member_ln_evidences(new_rows)
+        ln_evidence_of_row.update(zip(new_rows, solved, strict=True))
+        ln_evidences = np.array([ln_evidence_of_row[row] for row in strata.rows])
         correction = Correction.of(proposal, strata, ln_evidences)
 
-        total = _Sum(strata, correction, {}, {})
+        variances = variances_to_reduce(strata, correction)
+        if variances is None or len(strata) > _ENOUGH_STRATA:
+            return correction
+        strata = strata.split(variances)
+
+
+def converged_sum(problem: Problem, proposal: Proposal) -> Sum:
+    """The mixture's limits and evidence, to the accuracy that is reported."""
+    targets = _TARGET_ERRORS_OF_TWO if 1 in problem.harmonics else _TARGET_ERRORS_OF_ONE
+    solved: dict[int, dict[int, Marginal]] = {}  # by the cell's row, then by harmonic
+    latest: Sum
+
+    def solve_member(row: int) -> float:
+        member = solve(problem.at(proposal.thetas[row]), MEMBER)
+        solved[row] = {harmonic: member.amplitude(harmonic) for harmonic in targets}
+        return solved[row][2].ln_evidence
+
+    def solve_members(rows: Array) -> list[float]:
+        return in_threads(solve_member, rows, "templates", problem.progress)
+
+    def add_up(strata: Strata, correction: Correction) -> Array | None:
+        nonlocal latest
+        latest = Sum(strata, correction, {}, {})
         variances = np.zeros(len(strata))  # in units of the targets
         converged = True
         for harmonic, usual_target in targets.items():
@@ -161,67 +167,30 @@ def _converged_sum(problem: Problem, proposal: Proposal) -> _Sum:
                 for probability in (_CREDIBILITY, 1 - _CREDIBILITY)
             )
             limit_error = math.sqrt(of_limit.sum())
-            total.amplitudes[harmonic] = mixed
-            total.errors[harmonic] = max(limit_error, correction.evidence_error / 2)
+            latest.amplitudes[harmonic] = mixed
+            latest.errors[harmonic] = max(limit_error, correction.evidence_error / 2)
 
             target = _target_for(mixed, usual_target)
-            converged &= total.errors[harmonic] < target
+            converged &= latest.errors[harmonic] < target
             of_evidence = correction.evidence_variances / 4
             variances += (of_limit + of_lower_end + of_evidence) / target**2
+        return None if converged else variances
 
-        if converged or len(strata) > _ENOUGH_STRATA:
-            return total
-        strata = strata.split(variances)
-
-
-def marginalise(problem: Problem) -> Solution:
-    """Solve any problem, with or without a modulation."""
-    if problem.modulation is None:
-        return solve(problem)
-
-    with noting_warnings() as scan_warnings:
-        proposal = problem.modulation.propose(problem)
-    strata, correction, amplitudes, errors = _converged_sum(problem, proposal)
-
-    best_theta = proposal.best_theta
-    at_best = problem.at(best_theta)
-    best = solve(at_best, MEMBER)
-    binding_priors = problem.modulation.binding_priors(problem, proposal, best.snr(2))
-    remarks = problem.modulation.remarks(
-        problem, best_theta, best.snr(2), proposal.templates
-    )
-    return Mixture(
-        amplitudes=amplitudes,
-        snrs={harmonic: best.snr(harmonic) for harmonic in problem.harmonics},
-        errors=errors,
-        templates=proposal.templates,
-        make_draws=functools.partial(
-            draw_from_mixture, problem, proposal, strata, correction
-        ),
-        binding_priors=binding_priors + on_orientation(at_best),
-        remarks=without_repeats([*scan_warnings, *remarks]),
-        ln_odds_against=_ln_odds_against_simpler_models(
-            problem, correction.ln_evidence
-        ),
-    )
+    is_simple = proposal.templates < _FEW_TEMPLATES and proposal.thetas.shape[1] == 1
+    first_count = _FEW_STRATA if is_simple else _MANY_STRATA
+    _split_until_converged(proposal, first_count, solve_members, add_up)
+    return latest
 
 
-def ln_evidence(problem: Problem) -> float:
-    """The evidence alone: less exact than that of `marginalise`, and far quicker."""
-    if problem.modulation is None:
-        return solve(problem, ODDS).ln_evidence
+def rough_ln_evidence(problem: Problem, proposal: Proposal) -> float:
+    """The evidence alone: less exact than that of `converged_sum`, and far quicker."""
 
-    proposal = problem.modulation.propose(problem)
+    def solve_members(rows: Array) -> list[float]:
+        return [ln_evidence_at(problem, theta) for theta in proposal.thetas[rows]]
 
-    @functools.cache
-    def member_ln_evidence(row: int) -> float:
-        return solve(problem.at(proposal.thetas[row]), ODDS).ln_evidence
-
-    strata = even_strata(proposal, FIRST_STRATA_FOR_ODDS)
-    while True:
-        ln_evidences = np.array([member_ln_evidence(row) for row in strata.rows])
-        correction = Correction.of(proposal, strata, ln_evidences)
+    def variances(_: Strata, correction: Correction) -> Array | None:
         converged = correction.evidence_error < _TARGET_ERROR_FOR_ODDS
-        if converged or len(strata) > _ENOUGH_STRATA:
-            return correction.ln_evidence
-        strata = strata.split(correction.evidence_variances)
+        return None if converged else correction.evidence_variances
+
+    count = FIRST_STRATA_FOR_ODDS
+    return _split_until_converged(proposal, count, solve_members, variances).ln_evidence

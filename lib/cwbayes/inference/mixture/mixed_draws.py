@@ -9,8 +9,8 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes._progress import in_threads
+from cwbayes.inference.mixture.proposal import Proposal
 from cwbayes.inference.mixture.strata import Correction, Strata, evenly_chosen
-from cwbayes.inference.modulations.base import Proposal
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.results.draws import Draws
 from cwbayes.inference.results.parameters import PHASE_OF, Kind

@@ -16,7 +16,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from cwbayes._arrays import Array
-from cwbayes.inference.modulations.base import Proposal
+from cwbayes.inference.mixture.proposal import Proposal
 
 # The strata that give this share of the variance are split.
 _SHARE_OF_VARIANCE_SPLIT = 0.95

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import logsumexp
 
 from cwbayes._arrays import Array
+from cwbayes.inference.mixture.proposal import PeakGeometry, Proposal
 from cwbayes.inference.mixture.strata import evenly_chosen
-from cwbayes.inference.modulations.base import PeakGeometry, Proposal
 
 _PAIR_COUNT = 2**14
 

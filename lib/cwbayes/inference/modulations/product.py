@@ -9,16 +9,17 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.inference.inputs.sample_terms import Gain
+from cwbayes.inference.mixture.proposal import Proposal
 from cwbayes.inference.modulations.base import (
-    BindingPrior,
     Modulation,
     PhaseFreedom,
-    Proposal,
+    modulation_of,
 )
 from cwbayes.inference.modulations.pairing import paired
 from cwbayes.inference.modulations.timing.modulation import TimingOffsets
 from cwbayes.inference.modulations.timing.scan import nested as joint
 from cwbayes.inference.modulations.transient.modulation import TransientEnvelope
+from cwbayes.inference.prior import BindingPrior
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.results.parameters import Parameter
 from cwbayes.model.data import HeterodynedData
@@ -105,8 +106,7 @@ class Product(Modulation):
         # The last factor is too slight to hide a signal. So the others are scanned
         # without it, and it is scanned at their best fit.
         earlier = self.without(problem, self.factors[-1])
-        assert earlier.modulation is not None
-        first = earlier.modulation.propose(earlier)
+        first = modulation_of(earlier).propose(earlier)
         at_best = self._given_others(problem, len(self.factors) - 1, first.best_theta)
         second = self.factors[-1].propose(at_best)
         return paired(first, second, np.random.default_rng(problem.seed))
@@ -117,9 +117,8 @@ class Product(Modulation):
 
     def planned_seconds(self, problem: Problem) -> float:
         earlier = self.without(problem, self.factors[-1])
-        assert earlier.modulation is not None
         last = self._only(problem, [len(self.factors) - 1])
-        seconds = earlier.modulation.planned_seconds(earlier)
+        seconds = modulation_of(earlier).planned_seconds(earlier)
         return seconds + self.factors[-1].planned_seconds(last)
 
     def binding_priors(
@@ -155,12 +154,6 @@ class Product(Modulation):
     @classmethod
     def from_record(cls, record: Mapping[str, Any]) -> Self:
         raise TypeError("a product is stored as its factors")
-
-    def summary(self, templates: float) -> dict[str, Any]:
-        summary: dict[str, Any] = {}
-        for factor in self.factors:
-            summary |= factor.summary(templates)
-        return summary
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Finding each prior that sets an upper limit in place of the data.
 
-A modulation checks its own priors, as `modulations/timing_edges.py` does.
+A modulation checks its own priors, in its method `binding_priors`.
 """
 
 import math
@@ -9,8 +9,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from cwbayes.inference.modulations.base import BindingPrior
-from cwbayes.inference.prior import Prior
+from cwbayes.inference.prior import BindingPrior, Prior
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.quadrature import Marginal
 from cwbayes.inference.solve import ODDS, solve
@@ -102,9 +101,10 @@ def on_orientation(problem: Problem) -> list[BindingPrior]:
     """The Gaussian priors on ι and ψ, if a signal in the data contradicts them.
 
     Those priors are meant to change the limit, so a change alone is no fault.
-    ``problem`` must have no modulation. Only harmonic 2 is judged.
+    Only harmonic 2 is judged. A modulated problem is judged at its best θ, as it is
+    solved, and not here.
     """
-    if not (problem.prior.iota or problem.prior.psi):
+    if problem.modulation or not (problem.prior.iota or problem.prior.psi):
         return []
     restricted = replace(problem, data=tuple(problem.data_at(2)))
     any_orientation = replace(problem.prior, iota=None, psi=None, either_spin=False)

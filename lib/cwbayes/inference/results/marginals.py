@@ -17,7 +17,7 @@ from cwbayes.errors import InputError, quoted, suggestion, warn
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.quadrature import Joint, Marginal
 from cwbayes.inference.results.angles import AngleTable, tabulate
-from cwbayes.inference.results.draws import Draws, recentred
+from cwbayes.inference.results.draws import recentred
 from cwbayes.inference.results.parameters import AMPLITUDE_OF, PSI, Kind, Parameter
 from cwbayes.inference.results.reliability import joint_warnings
 from cwbayes.inference.solve import Solution
@@ -66,16 +66,17 @@ class Marginals:
             psi_centre = 0.0  # only a phase depends on where ψ's circle is cut
         key = (name, psi_centre)
         if key not in self._angle_tables:
-            if isinstance(self.joint, Draws):
-                draws = recentred(self.joint.columns, {PSI.name: psi_centre})
+            if self.are_from_draws:
+                draws = recentred(self._solution.draws, {PSI.name: psi_centre})
                 self._angle_tables[key] = AngleTable.of_draws(parameter, draws[name])
             else:
                 self._angle_tables[key] = tabulate(self.joint, parameter, psi_centre)
         return self._angle_tables[key]
 
-    def _draws(self, name: str) -> Array:
-        assert isinstance(self.joint, Draws)  # as it is for every modulation
-        return self.joint.columns[name]
+    @property
+    def are_from_draws(self) -> bool:
+        """Whether all but the amplitudes' marginals are as grainy as random draws."""
+        return bool(self._solution.draws)
 
     def quantile(self, name: str, probability: float) -> float:
         parameter = self.parameter(name)
@@ -83,7 +84,7 @@ class Marginals:
             case Kind.AMPLITUDE:
                 return float(self.amplitude(name).quantile(probability))
             case Kind.MODULATION if not parameter.periodic:
-                return float(np.quantile(self._draws(name), probability))
+                return float(np.quantile(self._solution.draws[name], probability))
             case _:
                 return self.angle(name).quantile(probability)
 
@@ -95,7 +96,7 @@ class Marginals:
             case Kind.AMPLITUDE:
                 return self.amplitude(name).mean()
             case Kind.MODULATION if not parameter.periodic:
-                return float(self._draws(name).mean())
+                return float(self._solution.draws[name].mean())
             case _:
                 return self.angle(name).mean()
 
@@ -115,7 +116,7 @@ class Marginals:
             case Kind.MODULATION:
                 if parameter.periodic:
                     value = (value - parameter.low) % parameter.width + parameter.low
-                return float(np.mean(self._draws(name) < value))
+                return float(np.mean(self._solution.draws[name] < value))
             case _:
                 (mass,) = self.joint.masses({name: np.array([parameter.low, value])})
                 return min(float(mass), 1.0)

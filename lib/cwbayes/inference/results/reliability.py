@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from cwbayes.inference.mixture.members import Mixture
-from cwbayes.inference.modulations.base import BindingPrior
+from cwbayes.inference.modulations.base import factors_of
+from cwbayes.inference.prior import BindingPrior
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.results import binding_priors
 from cwbayes.inference.solve import Solution
@@ -36,11 +36,11 @@ def _h0_faults(problem: Problem, solution: Solution) -> list[str]:
     if problem.modulation:
         if error <= _MOST_MIXTURE_ERROR:
             return []
-        kinds = " and ".join(factor.kind for factor in problem.modulation.factors)
+        kinds = " and ".join(factor.kind for factor in factors_of(problem))
         return [
             f"the sum over the {kinds} did not converge: h95 and the "
             f"evidence may be wrong by {error:.0%} or so. Use longer data or chunks, "
-            "or narrower windows."
+            "or narrower priors."
         ]
 
     evidence_error = solution.amplitude(2).errors.sum()
@@ -66,12 +66,8 @@ def _c21_faults(problem: Problem, solution: Solution) -> list[str]:
 
 def assess(problem: Problem, solution: Solution) -> Reliability:
     """Check the limits of a solved problem."""
-    if isinstance(solution, Mixture):
-        of_both_harmonics = list(solution.binding_priors)
-        remarks = list(solution.remarks)
-    else:
-        of_both_harmonics = binding_priors.on_orientation(problem)
-        remarks = []
+    of_both_harmonics = binding_priors.on_orientation(problem)
+    of_both_harmonics += solution.binding_priors
 
     faults = []
     binding = {}
@@ -87,7 +83,7 @@ def assess(problem: Problem, solution: Solution) -> Reliability:
     faults += [prior.message for prior in binding[2]]
 
     warnings = [f"{problem.label}: {fault}" for fault in faults]
-    return Reliability(binding, warnings + remarks)
+    return Reliability(binding, [*warnings, *solution.remarks])
 
 
 def joint_warnings(problem: Problem, solution: Solution) -> list[str]:

@@ -1,12 +1,14 @@
 """A posterior's results as plain numbers: what ``cwbayes infer --json`` prints."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
-from cwbayes.inference.mixture.members import Mixture
+from cwbayes.inference.modulations.base import factors_of
 from cwbayes.inference.noise.reduction import DataUse
 from cwbayes.inference.problem import Problem
+from cwbayes.inference.results.marginals import Marginals
 from cwbayes.inference.results.parameters import values_of
 from cwbayes.inference.results.reliability import Reliability, limit_error
 from cwbayes.inference.solve import Solution
@@ -18,11 +20,16 @@ from cwbayes.model.star import (
     spin_down_limit,
 )
 
-if TYPE_CHECKING:
-    from cwbayes.inference.posterior import Posterior
-
 FORMAT_VERSION = 1
 QUANTILES = {"q05": 0.05, "q50": 0.5, "q95": 0.95}
+
+
+class Solved(NamedTuple):
+    """A problem with its integrals and their checks: the network's, or a detector's."""
+
+    problem: Problem
+    solution: Solution
+    reliability: Reliability
 
 
 def describe_star(pulsar: Pulsar, h0_95: float) -> dict[str, Any]:
@@ -62,11 +69,11 @@ def _describe_data(use: DataUse) -> dict[str, Any]:
     }
 
 
-def _describe_parameter(posterior: "Posterior", name: str) -> dict[str, float | None]:
-    mean = posterior.mean(name)
+def _describe_parameter(marginals: Marginals, name: str) -> dict[str, float | None]:
+    mean = marginals.mean(name)
     described = {"mean": mean if math.isfinite(mean) else None}  # JSON has no infinity
     for key, probability in QUANTILES.items():
-        described[key] = posterior.quantile(name, probability)
+        described[key] = marginals.quantile(name, probability)
     return described
 
 
@@ -91,10 +98,8 @@ def _describe_first_harmonic(
     }
 
 
-def describe_detector(
-    problem: Problem, solution: Solution, reliability: Reliability
-) -> dict[str, Any]:
-    """The results from one detector, given its own problem and solution."""
+def _describe_detector(alone: Solved) -> dict[str, Any]:
+    problem, solution, reliability = alone
     (data,) = problem.data_at(2)
     described = {
         "h0_95": float(solution.amplitude(2).quantile(0.95)),
@@ -109,16 +114,15 @@ def describe_detector(
 
 
 def summarise(
-    posterior: "Posterior",
-    problem: Problem,
-    solution: Solution,
-    reliability: Reliability,
-    detectors: dict[str, Any],
+    network: Solved,
+    detectors: Mapping[str, Solved],
+    marginals: Marginals,
+    ln_coherence_odds: float | None,
 ) -> dict[str, Any]:
-    """The whole summary. ``detectors`` has `describe_detector` for each one."""
-    h0_95 = posterior.upper_limit()
-    has_coherence_odds = len(problem.detectors) > 1 and problem.has_proper_prior
-    table = problem.parameter_table()
+    """The summary, but for any sky shifts and the warnings."""
+    problem, solution, reliability = network
+    h0_95 = marginals.quantile("h0", 0.95)
+    table = marginals.table
     summary = {
         "format_version": FORMAT_VERSION,
         "pulsar": problem.pulsar.name,
@@ -127,30 +131,24 @@ def summarise(
         "veto": problem.veto,
         "prior": asdict(problem.prior),
         "h0_95": h0_95,
-        "h0_95_relative_error": posterior.upper_limit_error(),
+        "h0_95_relative_error": limit_error(solution, 2, 0.95),
         "limited_by_prior": bool(reliability.binding_priors[2]),
         "limiting_priors": [prior.name for prior in reliability.binding_priors[2]],
         "valid_strain": problem.valid_strain,
-        "ln_bayes_factor": posterior.ln_bayes_factor,
-        "ln_coherence_odds": posterior.ln_coherence_odds
-        if has_coherence_odds
-        else None,
+        "ln_bayes_factor": solution.ln_evidence if problem.has_proper_prior else None,
+        "ln_coherence_odds": ln_coherence_odds,
         "snr": solution.snr(2),
         **describe_star(problem.pulsar, h0_95),
-        "parameters": {name: _describe_parameter(posterior, name) for name in table},
+        "parameters": {name: _describe_parameter(marginals, name) for name in table},
         "parameter_table": {name: row.as_json() for name, row in table.items()},
         "injection": _describe_injection(problem),
-        "detectors": detectors,
+        "detectors": {name: _describe_detector(one) for name, one in detectors.items()},
     }
     if 1 in problem.harmonics:
         summary["prior"]["c21_max"] = problem.c21_max
         summary |= _describe_first_harmonic(solution, reliability)
-    if problem.modulation:
-        summary |= problem.modulation.summary(solution.templates)
-    if isinstance(solution, Mixture):
-        for simpler_model, ln_odds in solution.ln_odds_against.items():
-            summary[f"ln_odds_against_{simpler_model}"] = ln_odds
-    if posterior.background:
-        summary["background"] = posterior.background.summary()
-    summary["warnings"] = list(posterior.warnings)
+    for factor in factors_of(problem):
+        summary |= factor.summary(solution.templates)
+    for simpler_model, ln_odds in solution.ln_odds_against.items():
+        summary[f"ln_odds_against_{simpler_model}"] = ln_odds
     return summary

@@ -10,7 +10,7 @@ import numpy as np
 from cwbayes._arrays import Array
 from cwbayes._progress import in_threads
 from cwbayes.errors import warn
-from cwbayes.inference.mixture.members import ln_evidence
+from cwbayes.inference.modulations.marginalise import ln_evidence
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.sky_shifts.positions import SkyShifts
 

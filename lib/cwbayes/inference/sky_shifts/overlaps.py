@@ -12,7 +12,7 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.inference.inputs.sample_terms import phasors
-from cwbayes.inference.modulations.base import PhaseFreedom
+from cwbayes.inference.modulations.base import PhaseFreedom, modulation_of
 from cwbayes.inference.problem import Problem
 
 # Two positions may overlap this much, and so share a sixth of their power.
@@ -102,7 +102,7 @@ class _HarmonicProbes:
 
         self._mimicry = None
         if problem.modulation:
-            freedom = problem.modulation.phase_freedom(samples.basis[..., rows])
+            freedom = modulation_of(problem).phase_freedom(samples.basis[..., rows])
             if freedom:
                 self._mimicry = _Mimicry(freedom)
 

@@ -7,6 +7,7 @@ marginal as it was computed. The attribute ``holds`` names its further parts:
 
 from collections.abc import Sequence
 
+from cwbayes.inference.modulations.base import modulation_of
 from cwbayes.inference.problem import Problem
 
 FORMAT = "cwbayes-posterior"
@@ -45,5 +46,4 @@ def amplitude_group(harmonic: int, detector: str | None) -> str:
 
 def mixture_group(problem: Problem) -> str:
     """The group for a mixture's draws, such as "offsets/H1+L1"."""
-    assert problem.modulation is not None
-    return f"{problem.modulation.kind}/{'+'.join(problem.detectors)}"
+    return f"{modulation_of(problem).kind}/{'+'.join(problem.detectors)}"

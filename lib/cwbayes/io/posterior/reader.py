@@ -10,12 +10,12 @@ from cwbayes._arrays import Array
 from cwbayes.errors import InputError, quoted
 from cwbayes.inference.inputs.reduced import ReducedData
 from cwbayes.inference.mixture.members import Mixture
-from cwbayes.inference.modulations.base import BindingPrior
+from cwbayes.inference.modulations.base import modulation_of
 from cwbayes.inference.modulations.product import product_of
 from cwbayes.inference.modulations.registry import MODULATIONS
 from cwbayes.inference.noise.reduction import DataUse
 from cwbayes.inference.posterior import Posterior
-from cwbayes.inference.prior import Prior
+from cwbayes.inference.prior import BindingPrior, Prior
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.quadrature import Marginal
 from cwbayes.inference.results.draws import Draws
@@ -109,7 +109,7 @@ class _Stored:
             return solve(problem, known=amplitudes)
 
         group = layout.mixture_group(problem)
-        numbers = self.record[problem.modulation.kind][group]
+        numbers = self.record[modulation_of(problem).kind][group]
         suffixes = {harmonic: layout.KEY_SUFFIX[harmonic] for harmonic in amplitudes}
         table = problem.parameter_table()
         columns = {name: self.array(f"{group}/draws/{name}") for name in table}

@@ -9,11 +9,12 @@ from typing import Any
 from cwbayes._arrays import Array
 from cwbayes._atomic import write_files
 from cwbayes.inference.inputs.reduced import ReducedData
-from cwbayes.inference.mixture.members import Mixture
+from cwbayes.inference.modulations.base import factors_of, modulation_of
 from cwbayes.inference.posterior import Posterior, problem_of, solution_of
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.quadrature import Marginal
 from cwbayes.inference.sky_shifts.background import Background
+from cwbayes.inference.solve import Solution
 from cwbayes.io import hdf5
 from cwbayes.io.posterior import layout
 from cwbayes.io.records import pulsar_record
@@ -49,9 +50,8 @@ class _Contents:
         for name in layout.MARGINAL_ARRAYS:
             self.arrays[f"{group}/h0/{name}"] = getattr(marginal, name)
 
-    def add_mixture(self, problem: Problem, mixture: Mixture) -> None:
+    def add_mixture(self, problem: Problem, mixture: Solution) -> None:
         """A mixture cannot be solved again without the data, so its draws are kept."""
-        assert problem.modulation is not None
         group = layout.mixture_group(problem)
         numbers: dict[str, Any] = {
             "templates": mixture.templates,
@@ -63,10 +63,10 @@ class _Contents:
             suffix = layout.KEY_SUFFIX[harmonic]
             numbers[f"snr{suffix}"] = mixture.snr(harmonic)
             numbers[f"error{suffix}"] = mixture.mixture_error(harmonic)
-        self.record.setdefault(problem.modulation.kind, {})[group] = numbers
+        self.record.setdefault(modulation_of(problem).kind, {})[group] = numbers
 
         self.add_marginal(group, mixture.amplitude(2))
-        for name, column in mixture.joint.columns.items():
+        for name, column in mixture.draws.items():
             self.arrays[f"{group}/draws/{name}"] = column
 
     def add_solution(self, posterior: Posterior, detector: str | None) -> None:
@@ -76,7 +76,7 @@ class _Contents:
         for harmonic in problem.harmonics:
             group = layout.amplitude_group(harmonic, detector)
             self.add_marginal(group, solution.amplitude(harmonic))
-        if isinstance(solution, Mixture):
+        if problem.modulation:
             self.add_mixture(problem, solution)
 
     def add_background(self, background: Background) -> None:
@@ -121,8 +121,8 @@ def encode_posterior(posterior: Posterior) -> bytes:
         parts.append(layout.HARMONICS)
         contents.record["c21_max"] = problem.c21_max
     if problem.modulation:
-        parts += [factor.kind for factor in problem.modulation.factors]
-        contents.record |= problem.modulation.record()
+        parts += [factor.kind for factor in factors_of(problem)]
+        contents.record |= modulation_of(problem).record()
     if posterior.background:
         parts.append(layout.SKY_SHIFTS)
         contents.add_background(posterior.background)

@@ -1,9 +1,8 @@
 """Telling the user how large a download will be, and how far it has come."""
 
-import sys
-
 from tqdm import tqdm
 
+from cwbayes._progress import bar_settings
 from cwbayes.search.plan import DownloadJob, Plan
 from cwbayes.search.shards.store import edge_s
 
@@ -16,10 +15,6 @@ _BYTES_PER_SHARD = 30_000
 # The shards of each detector whose ends are on the disk together: the outer four of
 # the span, and the two at the seam that is being made.
 _SHARDS_WITH_ENDS = 6
-
-# The time between updates of the progress line. A log file needs few lines.
-_TERMINAL_INTERVAL_S = 0.5
-_LOG_INTERVAL_S = 30
 
 
 def _in_gigabytes(size_bytes: float) -> str:
@@ -63,18 +58,16 @@ class Progress:
     def __init__(self, job: DownloadJob) -> None:
         self._fetched_bytes = 0
         self._total_bytes = job.total_bytes
-        interval_s = _TERMINAL_INTERVAL_S if sys.stderr.isatty() else _LOG_INTERVAL_S
         self._bar = tqdm(
             total=_duration_s(job),
             unit_scale=1 / 3600,
             bar_format=(
                 "GWOSC: {desc}, {n:.1f} of {total:.1f} h of data, {remaining} left"
             ),
-            mininterval=interval_s,
-            miniters=0,
             smoothing=0,
             desc=self._describe_bytes(),
             disable=not job.shards,
+            **bar_settings(),
         )
 
     def _describe_bytes(self) -> str:

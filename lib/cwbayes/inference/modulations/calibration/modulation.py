@@ -19,7 +19,8 @@ from cwbayes.inference.mixture.approximate.evidence import (
 )
 from cwbayes.inference.mixture.approximate.loud_signal import LoudFit, with_second_look
 from cwbayes.inference.mixture.importance import weighted_points
-from cwbayes.inference.modulations.base import Modulation, PeakGeometry, Proposal
+from cwbayes.inference.mixture.proposal import PeakGeometry, Proposal
+from cwbayes.inference.modulations.base import Modulation
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.results.parameters import Kind, Parameter
 from cwbayes.model.data import HeterodynedData

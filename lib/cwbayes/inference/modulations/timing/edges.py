@@ -12,10 +12,11 @@ from dataclasses import replace
 import numpy as np
 
 from cwbayes._arrays import Array
+from cwbayes.inference.mixture.proposal import Proposal
 from cwbayes.inference.mixture.strata import evenly_chosen
-from cwbayes.inference.modulations.base import BindingPrior, Proposal
 from cwbayes.inference.modulations.timing.scan import steps as scan
 from cwbayes.inference.modulations.timing.windows import Window
+from cwbayes.inference.prior import BindingPrior
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.solve import ln_evidence_at
 

@@ -18,12 +18,8 @@ from cwbayes._arrays import Array
 from cwbayes.errors import InputError, warn
 from cwbayes.inference.inputs.reduced import ReducedSet
 from cwbayes.inference.inputs.sample_terms import Gain
-from cwbayes.inference.modulations.base import (
-    BindingPrior,
-    Modulation,
-    PhaseFreedom,
-    Proposal,
-)
+from cwbayes.inference.mixture.proposal import Proposal
+from cwbayes.inference.modulations.base import Modulation, PhaseFreedom
 from cwbayes.inference.modulations.timing.correlations import (
     Matrix,
     correlation_matrix,
@@ -40,6 +36,7 @@ from cwbayes.inference.modulations.timing.windows import (
     checked_vary,
     windows_of,
 )
+from cwbayes.inference.prior import BindingPrior
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.results.parameters import Kind, Parameter
 from cwbayes.model.clock import mjd_to_gps

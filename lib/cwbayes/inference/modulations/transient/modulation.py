@@ -14,9 +14,11 @@ from scipy.special import softmax
 from cwbayes._arrays import Array
 from cwbayes.errors import InputError, quoted
 from cwbayes.inference.inputs.sample_terms import Gain
-from cwbayes.inference.modulations.base import BindingPrior, Modulation, Proposal
+from cwbayes.inference.mixture.proposal import Proposal
+from cwbayes.inference.modulations.base import Modulation
 from cwbayes.inference.modulations.transient import scan
 from cwbayes.inference.modulations.transient.totals import TransientRanges
+from cwbayes.inference.prior import BindingPrior
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.results.parameters import Kind, Parameter
 from cwbayes.inference.solve import ln_evidence_at

@@ -18,7 +18,7 @@ from cwbayes.inference.mixture.approximate.evidence import (
     GaussianApproximation,
 )
 from cwbayes.inference.mixture.approximate.loud_signal import LoudFit, with_second_look
-from cwbayes.inference.modulations.base import PeakGeometry, Proposal
+from cwbayes.inference.mixture.proposal import PeakGeometry, Proposal
 from cwbayes.inference.modulations.timing.scan.cells import rows_to_split
 from cwbayes.inference.modulations.transient.totals import (
     TransientRanges,

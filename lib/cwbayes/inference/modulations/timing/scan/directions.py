@@ -14,7 +14,8 @@ import numpy as np
 from cwbayes._arrays import Array
 from cwbayes.inference.mixture.approximate.loud_signal import weighted_samples
 from cwbayes.inference.mixture.importance import even_normals
-from cwbayes.inference.modulations.base import Modulation, Proposal
+from cwbayes.inference.mixture.proposal import Proposal
+from cwbayes.inference.modulations.base import Modulation
 from cwbayes.inference.modulations.timing.windows import DIRECTION, Window
 from cwbayes.inference.problem import Problem
 

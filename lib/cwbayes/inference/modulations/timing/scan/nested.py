@@ -24,8 +24,8 @@ from cwbayes.inference.mixture.approximate.loud_signal import (
     weighted_samples,
     with_second_look,
 )
+from cwbayes.inference.mixture.proposal import PeakGeometry, Proposal
 from cwbayes.inference.mixture.strata import evenly_chosen
-from cwbayes.inference.modulations.base import PeakGeometry, Proposal
 from cwbayes.inference.modulations.timing.scan import steps as timing
 from cwbayes.inference.modulations.timing.scan.cells import (
     Cells,
@@ -185,7 +185,7 @@ def propose(
         if timing.uses_grid(windows):
             cells = refined(estimate, lattice, whole_lattice(estimate, lattice))
         else:
-            cells = sampled_cells(estimate, lattice, problem.seed, problem.progress)
+            cells = sampled_cells(estimate, lattice, problem.seed)
         proposal = _proposal(
             problem, lattice, cells, estimate.windows_of(cells.centres)
         )

@@ -8,7 +8,6 @@ import numpy as np
 from scipy.special import ndtr
 
 from cwbayes._arrays import Array
-from cwbayes._progress import with_progress
 from cwbayes.errors import optional_import, warn
 from cwbayes.inference.mixture.importance import weighted_points
 from cwbayes.inference.modulations.timing.scan.cells import (
@@ -25,9 +24,7 @@ _FEWEST_EFFECTIVE = 1500
 _LIVE_POINTS = 1000
 _EFFECTIVE_POINTS = 5000
 _POINTS_PER_CALL = 500
-# The sampler runs in stages, so that a progress bar can move.
-_STAGES = 200
-_POINTS_PER_STAGE = 5000
+_MOST_POINTS = 10**6
 
 
 def _points_from(lattice: Lattice, unit_cube: Array) -> Array:
@@ -53,21 +50,17 @@ def _weighted_cells(estimate: Estimator, lattice: Lattice, seed: int) -> Cells |
     return Cells(centres, levels, points.ln_priors, *estimate(centres))
 
 
-def sampled_cells(
-    estimate: Estimator, lattice: Lattice, seed: int, progress: bool
-) -> Cells:
+def sampled_cells(estimate: Estimator, lattice: Lattice, seed: int) -> Cells:
     """Weighted points, as cells without size."""
     is_gaussian = any(window.gaussian for window in lattice.windows)
     if is_gaussian and lattice.likely_templates < _FEW_TEMPLATES:
         cells = _weighted_cells(estimate, lattice, seed)
         if cells:
             return cells
-    return _nested_cells(estimate, lattice, seed, progress)
+    return _nested_cells(estimate, lattice, seed)
 
 
-def _nested_cells(
-    estimate: Estimator, lattice: Lattice, seed: int, progress: bool
-) -> Cells:
+def _nested_cells(estimate: Estimator, lattice: Lattice, seed: int) -> Cells:
     nautilus = optional_import("nautilus", "sampler", "Varying so many parameters")
 
     def ln_evidence_and_extras(unit_cube: Array) -> tuple[Array, ...]:
@@ -84,16 +77,10 @@ def _nested_cells(
         vectorized=True,
         seed=seed,
     )
-    stages = range(1, _STAGES + 1)
-    for stage in with_progress(stages, None, "stages of sampling", progress):
-        converged = sampler.run(
-            n_eff=_EFFECTIVE_POINTS,
-            n_like_max=stage * _POINTS_PER_STAGE,
-            discard_exploration=True,
-        )
-        if converged:
-            break
-    else:
+    converged = sampler.run(
+        n_eff=_EFFECTIVE_POINTS, n_like_max=_MOST_POINTS, discard_exploration=True
+    )
+    if not converged:
         warn(
             f"The sampler did not converge in {sampler.n_like} templates. Narrow the "
             "windows, or vary fewer keys."

@@ -13,7 +13,7 @@ from cwbayes.inference.mixture.approximate.loud_signal import (
     weighted_samples,
     with_second_look,
 )
-from cwbayes.inference.modulations.base import PeakGeometry, Proposal
+from cwbayes.inference.mixture.proposal import PeakGeometry, Proposal
 from cwbayes.inference.modulations.timing.scan.bands import choose_tiling
 from cwbayes.inference.modulations.timing.scan.cells import (
     Cells,
@@ -113,7 +113,7 @@ def _find_cells(problem: Problem, lattice: Lattice) -> Cells:
                 coarse = coarse_cells(approximation, lattice, problem.progress)
             cells = refined(estimate, lattice, coarse)
         else:
-            cells = sampled_cells(estimate, lattice, problem.seed, problem.progress)
+            cells = sampled_cells(estimate, lattice, problem.seed)
 
         best_centre = cells.centres[[cells.ln_evidences.argmax()]]
         return cells, problem.at(lattice.offsets(best_centre)[0])
