@@ -2,7 +2,7 @@
 
 import pytest
 
-from cwbayes.display.tables import _digits_to_resolve
+from cwbayes.inference.results.tables import _digits_to_resolve
 
 
 @pytest.mark.parametrize(

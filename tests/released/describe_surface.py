@@ -13,11 +13,10 @@ import inspect
 import json
 from pathlib import Path
 
-import yaml
-
 import cwbayes
 import cwbayes.course
 from cwbayes.cli import build_parser
+from cwbayes.io.config import read_schema
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -190,12 +189,7 @@ def _schema_keys(schema, prefix):
 def config_keys():
     keys = []
     for name in ("config", "search"):
-        path = next(
-            path
-            for folder in ("lib", "workflow")
-            for path in (ROOT / folder).rglob(f"{name}.schema.yaml")
-        )
-        keys += _schema_keys(yaml.safe_load(path.read_text("utf-8")), f"{name}: ")
+        keys += _schema_keys(read_schema(name), f"{name}: ")
     return sorted(keys)
 
 

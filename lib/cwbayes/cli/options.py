@@ -1,11 +1,14 @@
 """Options that several subcommands share."""
 
 import argparse
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import cwbayes
 from cwbayes._progress import with_progress
 from cwbayes.errors import InputError, quoted
+from cwbayes.inference.inputs.declared import NOISE_OPTIONS
+from cwbayes.inference.inputs.option_kinds import Option
 
 
 def add_timing_options(parser: argparse.ArgumentParser) -> None:
@@ -50,8 +53,12 @@ def positive_int(text: str) -> int:
     return int(text)
 
 
-def _chunk(text: str) -> int | str:
-    return int(text) if text.isdecimal() else text.lower()
+def add_declared(
+    add_argument: Callable[..., object], options: Iterable[Option]
+) -> None:
+    """Add the flags of some of an analysis's options. One that is not given is None."""
+    for option in options:
+        add_argument(option.flag, help=option.help, **option.argument)
 
 
 def add_data_options(parser: argparse.ArgumentParser) -> None:
@@ -66,25 +73,7 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
         metavar="DET=FILE",
         help="B_k of one detector; repeatable",
     )
-    add(
-        "--likelihood",
-        choices=("student-t", "gaussian"),
-        default="student-t",
-        help="default: student-t",
-    )
-    add(
-        "--chunk",
-        type=_chunk,
-        default=30,
-        metavar="N|auto",
-        help="samples of steady noise (default: 30)",
-    )
-    add(
-        "--veto",
-        type=float,
-        metavar="SIGMAS",
-        help="remove outliers beyond this many σ; 5 is usual",
-    )
+    add_declared(add, NOISE_OPTIONS)
 
 
 def detectors_and_paths(option: str, entries: list[str]) -> list[tuple[str, Path]]:

@@ -2,6 +2,7 @@
 
 import argparse
 
+from cwbayes._progress import progress
 from cwbayes.cli.options import add_timing_options
 
 EXAMPLE = (
@@ -37,7 +38,8 @@ def run(arguments: argparse.Namespace) -> None:
         pulsar, arguments.detector, ephemeris=arguments.ephem, units=arguments.units
     )
     try:
-        delays, cycles = delays_and_cycles(model, times_gps)
+        with progress("computing the phase"):
+            delays, cycles = delays_and_cycles(model, times_gps)
     except cwbayes.InputError as error:
         raise cwbayes.InputError(f"{arguments.times}: {error}") from None
 

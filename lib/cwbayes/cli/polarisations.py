@@ -7,6 +7,7 @@ from pathlib import Path
 import cwbayes
 from cwbayes._atomic import ensure_folder
 from cwbayes.cli.options import add_data_options, detectors_and_paths, read_data
+from cwbayes.inference.inputs.declared import values_given
 
 EXAMPLE = (
     "cwbayes polarisations --par pulsar.par --data H1=H1.h5 --data L1=L1.h5 "
@@ -64,15 +65,9 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.out:
         ensure_folder(arguments.out)  # a bad path should not cost a run
 
+    options = values_given(vars(arguments), Path())
     result = cwbayes.infer_polarisations(
-        data,
-        pulsar,
-        h_max=prior.h_max,
-        h_min=prior.h_min,
-        likelihood=arguments.likelihood,
-        chunk=arguments.chunk,
-        veto=arguments.veto,
-        seed=arguments.seed,
+        data, pulsar, h_max=prior.h_max, h_min=prior.h_min, **options
     )
     if arguments.out:
         _write(result, arguments.out)

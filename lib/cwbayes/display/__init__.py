@@ -1,5 +1,1 @@
-"""A posterior as text or HTML, from the plain numbers of `Posterior.summary`."""
-
-from cwbayes.display.formats import as_html, as_text
-
-__all__ = ["as_html", "as_text"]
+"""Results as text or HTML, from the plain numbers of their summaries."""

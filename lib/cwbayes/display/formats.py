@@ -1,10 +1,10 @@
-"""A summary's tables as text and as HTML."""
+"""Tables as text and as HTML."""
 
 import html
 from collections.abc import Sequence
-from typing import Any
 
-from cwbayes.display.tables import summary_tables
+# Rows of cells. The first row is the header.
+Table = list[list[str]]
 
 
 def text_table(rows: Sequence[Sequence[str]]) -> str:
@@ -18,20 +18,13 @@ def text_table(rows: Sequence[Sequence[str]]) -> str:
     return "\n".join(lines)
 
 
-def as_text(summary: dict[str, Any]) -> str:
-    """What ``cwbayes infer`` prints."""
-    title, tables = summary_tables(summary)
-    return "\n\n".join([title, *map(text_table, tables)])
-
-
 def _html_row(cells: list[str], tag: str) -> str:
     escaped = [f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells]
     return f"<tr>{''.join(escaped)}</tr>"
 
 
-def as_html(summary: dict[str, Any]) -> str:
-    """What a notebook or a search's page shows. A pulsar's name stays text."""
-    title, tables = summary_tables(summary)
+def html_tables(title: str, tables: Sequence[Table]) -> str:
+    """Some tables under a title. A pulsar's name in them stays text."""
     parts = [f"<p><b>{html.escape(title)}</b></p>"]
     for header, *body in tables:
         rows = [_html_row(header, "th"), *(_html_row(row, "td") for row in body)]

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from cwbayes.display.formats import text_table
-from cwbayes.display.tables import Table
+from cwbayes.display.formats import Table, text_table
 from cwbayes.model.modes import FAMILIES
 
 # Below this ln B for every hypothesis, the reader is told that there is no detection.

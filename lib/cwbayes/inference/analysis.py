@@ -1,6 +1,6 @@
 """`infer`: every step from B_k to a posterior, in order."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from cwbayes.errors import InputError, noting_warnings, without_repeats
@@ -11,16 +11,10 @@ from cwbayes.inference.inputs.checks import (
     is_valid_strain,
 )
 from cwbayes.inference.inputs.cost import check_cost
-from cwbayes.inference.inputs.options import check_options
+from cwbayes.inference.inputs.options import Options
 from cwbayes.inference.inputs.reduced import ReducedSet, join_by_detector, samples_of
-from cwbayes.inference.modulations.calibration.modulation import (
-    Calibration,
-    calibration_modulation,
-)
 from cwbayes.inference.modulations.product import product_of
-from cwbayes.inference.modulations.timing.drift import warn_if_drifting
-from cwbayes.inference.modulations.timing.modulation import timing_offsets
-from cwbayes.inference.modulations.transient.modulation import transient_modulation
+from cwbayes.inference.modulations.registry import MODULATIONS
 from cwbayes.inference.noise.chunks import DEFAULT_LENGTH
 from cwbayes.inference.noise.reduction import reduce_data
 from cwbayes.inference.posterior import Posterior
@@ -48,7 +42,7 @@ def infer(
     transient: str | None = None,
     t0: tuple[float, float] | None = None,
     tau: tuple[float, float] | None = None,
-    calibration: Calibration | None = None,
+    calibration: Mapping[str, float | Sequence[float]] | None = None,
     sky_shifts: int | None = None,
     seed: int | None = None,
     progress: bool = True,
@@ -132,15 +126,25 @@ def infer(
     >>> cwbayes.infer(data, pulsar, vary={"F0": 1e-6}).parameters
     ('h0', 'cosiota', 'psi', 'phi0', 'delta_F0')
     """
+    prior = prior or Prior()
+    if h0_max is not None:
+        prior = replace(prior, h0_max=h0_max)
+    options = Options.named(locals(), prior)  # which picks out the arguments by name
+    return analyse(data, pulsar, options, data_1f, progress)
+
+
+def analyse(
+    data: DataSets,
+    pulsar: Pulsar,
+    options: Options,
+    data_1f: DataSets | None = None,
+    progress: bool = True,
+) -> Posterior:
+    """The steps of `infer`, which the command line and a search call too."""
     with noting_warnings() as noted:
-        # 1. Check the options, and that the data belong together.
+        # 1. Check that the data belong together. The options have checked themselves.
         pulsar = as_pulsar(pulsar)
-        check_options(likelihood, chunk, veto, sky_shifts, seed)
-        window = transient_modulation(transient, t0, tau)
-        prior = prior or Prior()
-        if h0_max is not None:
-            prior = replace(prior, h0_max=h0_max)
-        if c21_max is not None and data_1f is None:
+        if options.c21_max is not None and data_1f is None:
             raise InputError(
                 "c21_max (--c21-max) bounds the first harmonic, which has no data. "
                 "Give data_1f (--data-1f)."
@@ -149,41 +153,40 @@ def infer(
         if data_1f is not None:
             sets_by_harmonic[1] = checked_sets(data_1f, pulsar, harmonic=1)
             check_harmonics_match(sets_by_harmonic[1], sets_by_harmonic[2])
-        detectors = {one.detector.name for one in sets_by_harmonic[2]}
-        gain_errors = calibration_modulation(calibration, detectors)
         valid_strain = is_valid_strain(sets_by_harmonic, pulsar)
 
         # 2. Cut each data set into chunks, and replace each chunk by its sums.
-        student_t = likelihood == "student-t"
+        student_t = options.likelihood == "student-t"
+        chunk = options.chunk if options.chunk == "auto" else int(options.chunk)
         reduced = []
         for harmonic, sets in sets_by_harmonic.items():
             for one in sets:
-                sums, use = reduce_data(one, pulsar, student_t, chunk, veto)
+                sums, use = reduce_data(one, pulsar, student_t, chunk, options.veto)
                 reduced.append(ReducedSet(one, harmonic, sums, use))
 
         # 3. Choose the modulation g(t; θ). The paper's own signal has none.
-        timing = None
-        if vary or correlations:
-            timing = timing_offsets(vary or {}, correlations, pulsar, reduced)
-        else:
-            warn_if_drifting(pulsar, sets_by_harmonic[2])
-        modulation = product_of([timing, window, gain_errors])
+        factors = [
+            declared.modulation.from_options(options.of_modulations, pulsar, reduced)
+            for declared in MODULATIONS.values()
+        ]
+        modulation = product_of(factors)
 
         # 4. State the problem. Whatever changes the signal needs the samples too.
+        shift_count = int(options.sky_shifts or 0)
         samples = None
-        if modulation or sky_shifts:
+        if modulation or shift_count:
             basis_of = modulation.basis if modulation else None
             samples = [samples_of(one, pulsar, student_t, basis_of) for one in reduced]
         problem = Problem(
             pulsar=pulsar,
-            prior=prior,
-            likelihood=likelihood,
-            chunk=chunk if chunk == "auto" else int(chunk),
-            veto=veto,
+            prior=options.prior,
+            likelihood=options.likelihood,
+            chunk=chunk,
+            veto=options.veto,
             data=join_by_detector(reduced, samples),
-            c21_max=c21_max,
+            c21_max=options.c21_max,
             modulation=modulation,
-            seed=int(seed or 0),
+            seed=int(options.seed),
             progress=progress,
             valid_strain=valid_strain,
         )
@@ -192,10 +195,10 @@ def infer(
         # whatever would take too long or cannot be shifted.
         if modulation:
             modulation.check(problem)
-        check_cost(problem, int(sky_shifts or 0))
-        shifts = (
-            choose_sky_shifts(problem, reduced, int(sky_shifts)) if sky_shifts else None
-        )
+        check_cost(problem, shift_count)
+        shifts = None
+        if shift_count:
+            shifts = choose_sky_shifts(problem, reduced, shift_count)
 
         # 6. Do the integrals: at each shifted position, and then at the pulsar's own.
         background = rank_among_shifts(problem, shifts) if shifts else None

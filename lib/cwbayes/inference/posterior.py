@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cwbayes._arrays import Array
-from cwbayes.display import as_html, as_text
 from cwbayes.errors import InputError, quoted, suggestion, warn, without_repeats
 from cwbayes.inference.modulations.base import factors_of
 from cwbayes.inference.modulations.marginalise import marginalise
@@ -26,6 +25,7 @@ from cwbayes.inference.results.reliability import (
     limit_error,
 )
 from cwbayes.inference.results.summary import Solved, summarise
+from cwbayes.inference.results.tables import as_html, as_text
 from cwbayes.inference.sky_shifts.background import Background, ln_coherence_odds
 from cwbayes.inference.solve import Solution
 from cwbayes.model.pulsar import FirstHarmonic, Pulsar, Signal

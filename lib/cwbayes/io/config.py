@@ -14,6 +14,7 @@ import yaml
 
 from cwbayes._workflow import SCHEMAS
 from cwbayes.errors import InputError, place, quoted, suggestion
+from cwbayes.inference.inputs.declared import all_options
 from cwbayes.io.source import FilePath
 from cwbayes.io.text import plain_characters, read_text, standard_number
 
@@ -223,6 +224,17 @@ def _validate(
     raise InputError(f"{where}: {_dotted(key)}: {cause}.{meaning} Correct it.")
 
 
+def read_schema(name: str) -> dict[str, Any]:
+    """Return a config's schema. A search's gains the options of an analysis."""
+    schema = yaml.safe_load(SCHEMAS[name].read_text("utf-8"))
+    if name == "search":
+        sections = schema["properties"]
+        options = {option.name: option.schema for option in all_options()}
+        sections["inference"]["properties"] |= options
+        sections["per_pulsar"]["additionalProperties"]["properties"] |= options
+    return schema
+
+
 def read_config(
     path: FilePath, schema_name: str, overrides: Mapping[str, str] | None = None
 ) -> dict[str, Any]:
@@ -231,7 +243,7 @@ def read_config(
     ``overrides`` maps the names of further sources, as messages should give them, to
     YAML texts. Each text takes precedence over the file and over the texts before it.
     """
-    schema = yaml.safe_load(SCHEMAS[schema_name].read_text("utf-8"))
+    schema = read_schema(schema_name)
     texts = {str(path): read_text(path), **(overrides or {})}
 
     converter = _Converter()

@@ -3,13 +3,12 @@
 from cwbayes.plot.corner import plot_corner
 from cwbayes.plot.data import plot_data
 from cwbayes.plot.harmonics import plot_harmonics
-from cwbayes.plot.offsets import plot_offsets
+from cwbayes.plot.modulations import plot_offsets, plot_transient
 from cwbayes.plot.polarisations import plot_polarisations
 from cwbayes.plot.population import plot_population
 from cwbayes.plot.posterior import plot_contours, plot_h0
 from cwbayes.plot.sky_shifts import plot_background
 from cwbayes.plot.style import COLOURS, use_style
-from cwbayes.plot.transient import plot_transient
 
 __all__ = [
     "COLOURS",

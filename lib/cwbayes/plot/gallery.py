@@ -2,13 +2,14 @@
 
 from matplotlib.figure import Figure
 
-from cwbayes.inference.posterior import Posterior
+from cwbayes.inference.modulations.base import factors_of
+from cwbayes.inference.modulations.registry import MODULATIONS
+from cwbayes.inference.posterior import Posterior, problem_of
 from cwbayes.inference.results.parameters import C21
 from cwbayes.plot.corner import plot_corner
 from cwbayes.plot.harmonics import plot_harmonics
-from cwbayes.plot.offsets import plot_offsets
+from cwbayes.plot.modulations import plot_modulation
 from cwbayes.plot.sky_shifts import plot_background
-from cwbayes.plot.transient import plot_transient
 
 
 def figures_of(posterior: Posterior) -> dict[str, Figure]:
@@ -16,10 +17,9 @@ def figures_of(posterior: Posterior) -> dict[str, Figure]:
     figures = {"corner": plot_corner(posterior)}
     if C21.name in posterior.parameters:
         figures["harmonics"] = plot_harmonics(posterior)
-    if posterior.windows:
-        figures["offsets"] = plot_offsets(posterior)
-    if posterior.ln_odds_against_steady is not None:
-        figures["transient"] = plot_transient(posterior)
+    for factor in factors_of(problem_of(posterior)):
+        if name := MODULATIONS[factor.kind].figure:
+            figures[name.stem] = plot_modulation(posterior, factor)
     if posterior.background:
         figures["background"] = plot_background(posterior)
     return figures

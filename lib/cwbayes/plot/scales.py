@@ -1,12 +1,13 @@
 """A parameter's axis: its range, unit, ticks and label, from the posterior's table."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from cwbayes._arrays import Array
+from cwbayes.inference.modulations.registry import injected_values
 from cwbayes.inference.posterior import Posterior, marginals_of
 from cwbayes.inference.results.draws import recentred
 from cwbayes.inference.results.marginals import Marginals
@@ -45,6 +46,7 @@ class Scale:
     parameter: Parameter
     extent: tuple[float, float]  # the values that the bins span
     exponent: int
+    unit: float  # ten to that power, unless the axis is `redrawn`
     origin: float
     label: str
     # These three are as drawn.
@@ -53,14 +55,20 @@ class Scale:
     injected: float | None
     whole_range: bool  # whether it is an angle's whole range, with ticks that name π
 
-    @property
-    def unit(self) -> float:
-        """The power of ten in which values are drawn."""
-        return 10.0**self.exponent
-
     def drawn(self, values: Array) -> Array:
         """Where on the axis some values lie."""
         return (values - self.origin) / self.unit
+
+    def redrawn(self, label: str, origin: float, unit: float) -> "Scale":
+        """The same range from another origin, in another unit, and with no ticks."""
+
+        def moved(place: float) -> float:
+            return (place * self.unit + self.origin - origin) / unit
+
+        low, high = map(moved, self.limits)
+        injected = None if self.injected is None else moved(self.injected)
+        axis = replace(self, label=label, origin=origin, unit=unit, ticks={})
+        return replace(axis, limits=(low, high), injected=injected)
 
 
 def _extent(marginals: Marginals, name: str) -> tuple[float, float]:
@@ -127,7 +135,7 @@ def _injected_value(posterior: Posterior, name: str, signal: Signal) -> float | 
     """The signal's value, moved like the plot's range. None if the signal has none."""
     marginals = marginals_of(posterior)
     pulsar = posterior.pulsar
-    values = values_of(signal, pulsar.first_harmonic, pulsar.transient)
+    values = values_of(signal, pulsar.first_harmonic) | injected_values(pulsar)
     if name not in values:
         return None
     if not marginals.table[name].periodic:
@@ -172,6 +180,7 @@ def scale_of(posterior: Posterior, name: str, signal: Signal | None = None) -> S
         parameter=parameter,
         extent=extent,
         exponent=exponent,
+        unit=10.0**exponent,
         origin=origin,
         label=_label(parameter, exponent, origin),
         limits=limits,

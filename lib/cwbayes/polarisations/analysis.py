@@ -5,7 +5,7 @@ import numpy as np
 from cwbayes._progress import with_progress
 from cwbayes.errors import noting_warnings, warn, without_repeats
 from cwbayes.inference.inputs.checks import DataSets, checked_sets, is_valid_strain
-from cwbayes.inference.inputs.options import check_options
+from cwbayes.inference.inputs.options import Options
 from cwbayes.inference.modulations.timing.drift import warn_if_drifting
 from cwbayes.inference.noise.chunks import DEFAULT_LENGTH
 from cwbayes.inference.noise.reduction import reduce_data
@@ -85,7 +85,7 @@ def infer_polarisations(
     with noting_warnings() as noted:
         # 1. Check the options, and that the data belong together.
         prior = ModePrior(h_max, h_min)
-        check_options(likelihood, chunk, veto, None, seed)
+        Options(prior.on_h0, likelihood, chunk, veto, seed=seed or 0)
         pulsar = as_pulsar(pulsar)
         sets = checked_sets(data, pulsar, harmonic=2)
         warn_if_drifting(pulsar, sets)

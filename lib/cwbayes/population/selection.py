@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from cwbayes.inference.modulations.base import factors_of
 from cwbayes.inference.posterior import Posterior, problem_of, solution_of
 from cwbayes.inference.results.reliability import assess
 from cwbayes.model.names import is_name_of
@@ -28,8 +29,10 @@ def reason_to_leave_out(posterior: Posterior) -> str | None:
         return "it has no spin frequency"
     if problem.pulsar.distance_kpc is None:
         return "it has no distance"
-    if "t0" in posterior.parameters:
-        return "its signal is a transient, which measures no lasting ellipticity"
+    for factor in factors_of(problem):
+        if not factor.is_lasting:
+            kind = factor.kind
+            return f"its signal is a {kind}, which measures no lasting ellipticity"
     if not problem.modulation:
         return None
 

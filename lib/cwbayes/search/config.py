@@ -9,7 +9,6 @@ from typing import Any
 from cwbayes._atomic import safe_name
 from cwbayes.errors import InputError
 from cwbayes.heterodyne.settings import Settings
-from cwbayes.inference.modulations.calibration.modulation import calibration_modulation
 from cwbayes.io.config import read_config
 from cwbayes.io.segments import read_segments
 from cwbayes.io.strain import list_files
@@ -107,21 +106,18 @@ def _read_options(
     config: Path, document: dict[str, Any]
 ) -> tuple[Options, dict[str, Options]]:
     """The default options, and those of each pulsar with an entry of its own."""
+    detectors = document["detectors"]
     harmonics = [1, 2] if _names_data_1f(document) else [2]
     common = {"harmonic": harmonics} | document["heterodyne"] | document["inference"]
     with _in_section(config, "inference"):
-        defaults = options_from(common, config.parent)
+        defaults = options_from(common, config.parent, detectors)
 
     per_pulsar = {}
     for name, own in document["per_pulsar"].items():
         # A pulsar that asks for sky shifts itself gets them even if it is no candidate.
         keys = common | own | {"always_shift": bool(own.get("sky_shifts"))}
         with _in_section(config, f"per_pulsar.{name}"):
-            per_pulsar[name] = options_from(keys, config.parent)
-
-    for options in (defaults, *per_pulsar.values()):
-        with _in_section(config, "calibration"):
-            calibration_modulation(options.calibration, document["detectors"])
+            per_pulsar[name] = options_from(keys, config.parent, detectors)
     return defaults, per_pulsar
 
 

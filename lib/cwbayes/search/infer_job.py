@@ -3,19 +3,19 @@
 import gc
 import json
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from cwbayes._atomic import write_files
 from cwbayes.errors import CWBayesWarning, InputError, without_repeats
-from cwbayes.inference.analysis import infer
+from cwbayes.inference.analysis import analyse
 from cwbayes.inference.posterior import Posterior, add_warnings, problem_of
 from cwbayes.io.heterodyned import heterodyned_file_name
 from cwbayes.io.heterodyned.hdf5 import encode_hdf5
 from cwbayes.io.posterior import encode_posterior
 from cwbayes.model.data import HeterodynedData
-from cwbayes.model.detectors import get_detector
 from cwbayes.model.star import expected_upper_limit
 from cwbayes.plot.data import plot_data
 from cwbayes.plot.gallery import figures_of
@@ -61,33 +61,11 @@ class _Analysis:
         data_1f: list[HeterodynedData],
         sky_shifts: int | None = None,
     ) -> Posterior:
-        options = self._entry.options
-        # A pulsar may lack the data of a detector that the others have.
         detectors = {one.detector.name for one in data}
-        calibration = {
-            name: sigmas
-            for name, sigmas in options.calibration.items()
-            if get_detector(name).name in detectors
-        }
-        return infer(
-            data,
-            self._pulsar,
-            likelihood=options.likelihood,
-            chunk=options.chunk,
-            prior=options.prior,
-            veto=options.veto,
-            data_1f=data_1f or None,
-            c21_max=options.c21_max if data_1f else None,
-            vary=options.vary,
-            correlations=options.correlations,
-            transient=options.transient,
-            t0=options.t0,
-            tau=options.tau,
-            calibration=calibration,
-            sky_shifts=sky_shifts,
-            seed=options.seed,
-            progress=False,
-        )
+        options = self._entry.options.for_detectors(detectors)
+        c21_max = options.c21_max if data_1f else None
+        options = replace(options, c21_max=c21_max, sky_shifts=sky_shifts)
+        return analyse(data, self._pulsar, options, data_1f or None, progress=False)
 
     def _posterior(
         self, data: list[HeterodynedData], data_1f: list[HeterodynedData]

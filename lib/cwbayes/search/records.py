@@ -11,20 +11,20 @@ from cattrs.preconf.json import make_converter
 
 Record = TypeVar("Record")
 
-_CONVERTER = make_converter()
+CONVERTER = make_converter()
 _DIGEST_CHARACTERS = 20
 
 
 def as_plain(record: object) -> Any:
     """Convert a dataclass to the lists, dicts and numbers that JSON can hold."""
-    return _CONVERTER.unstructure(record)
+    return CONVERTER.unstructure(record)
 
 
 def from_plain(kind: type[Record], plain: Any) -> Record:
     """Rebuild a dataclass of type ``kind`` from what `as_plain` gave."""
     # Any warnings were given when the record was first made.
     with warnings.catch_warnings(action="ignore"):
-        return _CONVERTER.structure(plain, kind)
+        return CONVERTER.structure(plain, kind)
 
 
 def read_json(path: Path) -> dict[str, Any]:

@@ -51,53 +51,17 @@ properties:
       harmonic: &harmonic { type: array, items: { type: integer, enum: [1, 2] }, minItems: 1, uniqueItems: true }
       trust_band: &trust_band { type: boolean }
       shard_s: { type: integer, minimum: 16, default: 86400, description: the seconds of strain in one job }
+  # This section, and each pulsar's below, also take every option in inference/inputs/declared.py.
   inference:
     type: object
     default: {}
-    properties: &inference
-      likelihood: { type: string, enum: [student-t, gaussian] }
-      chunk: { type: [integer, string], minimum: 5, pattern: ^auto$, description: a number of samples or auto }
-      veto: { type: [number, "null"], description: a threshold in σ }
-      h0_prior: { type: string, enum: [uniform, log-uniform, half-normal] }
-      h0_min: { type: number }
-      h0_max: { type: [number, "null"] }
-      h0_scale: { type: [number, "null"] }
-      iota_prior: &gaussian
-        type: array
-        items: { type: number }
-        minItems: 2
-        maxItems: 2
-        description: a mean and a standard deviation in radians
-      psi_prior: *gaussian
-      either_spin: { type: boolean }
-      c21_max: { type: [number, "null"], exclusiveMinimum: 0 }
-      vary:
-        type: [array, object]
-        items: { type: string }
-        additionalProperties: { type: [number, "null"], exclusiveMinimum: 0 }
-        description: "par keys, each with a half-width or else with nothing, such as {F0: 1e-5, GLPH: null}"
-      correlations: { type: [string, "null"], minLength: 1, description: "a timing fit's correlation matrix, relative to the config file" }
-      transient: { type: [string, "null"], enum: [rect, exp, null] }
-      t0: &range
-        type: [array, "null"]
-        items: { type: number }
-        minItems: 2
-        maxItems: 2
-        description: the two ends of a range, in seconds
-      tau: *range
-      calibration:
-        type: object
-        additionalProperties: { type: [number, array], items: { type: number }, minItems: 1, maxItems: 2 }
-        description: "by detector, a fraction or a fraction and radians, such as {H1: 0.05, L1: [0.05, 0.03]}"
-      sky_shifts: { type: [integer, "null"], minimum: 1 }
-      seed: { type: integer, minimum: 0 }
+    properties: {}
   per_pulsar:
     type: object
     default: {}
     additionalProperties:
       type: object
       properties:
-        <<: *inference
         ephemeris: *ephemeris
         units: *units
         harmonic: *harmonic

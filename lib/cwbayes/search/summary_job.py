@@ -12,7 +12,8 @@ from cwbayes._arrays import Array
 from cwbayes._atomic import write_files
 from cwbayes._version import __version__
 from cwbayes._workflow import SEARCH_FOLDER
-from cwbayes.display import as_html
+from cwbayes.inference.modulations.registry import MODULATIONS
+from cwbayes.inference.results.tables import as_html
 from cwbayes.plot.catalogue import plot_limits
 from cwbayes.plot.style import render
 from cwbayes.search.outcome import Outcome, read_outcome
@@ -44,6 +45,7 @@ def _pages(plan: Plan, outcome: Outcome) -> dict[str, str]:
             outcome=outcome,
             result=result,
             options=plan.pulsars[name].options,
+            modulations=list(MODULATIONS.values()),
             tables=as_html(result.summary),
         )
     return pages

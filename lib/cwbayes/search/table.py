@@ -7,11 +7,12 @@ import numpy as np
 from astropy.table import MaskedColumn, Table
 
 from cwbayes._version import __version__
+from cwbayes.inference.modulations.registry import MODULATIONS
 from cwbayes.model.pulsar import PARAMETERS
 from cwbayes.search.outcome import Outcome
 
 # Each version only adds columns. Version 1 ended at limited_by_prior. Version 3 added
-# the quantiles of parameters, 4 valid_strain and warnings, and 5 a transient's odds.
+# the quantiles of parameters, 4 valid_strain and warnings, and 5 the modulations' rows.
 FORMAT_VERSION = 5
 
 
@@ -63,9 +64,6 @@ _HARMONICS = (
         "95% upper limit on C21, the amplitude at the rotation frequency",
     ),
     Column("c22_95", None, "95% upper limit on C22, which is h0/2"),
-)
-_TRANSIENT = (
-    Column("ln_odds_against_steady", None, "a transient against a steady signal"),
 )
 _QUANTILES = {"q05": "5% quantile", "q50": "median", "q95": "95% quantile"}
 # The units of parameters that astropy spells otherwise.
@@ -190,8 +188,11 @@ def build_table(outcome: Outcome) -> Table:
 
     if outcome.has("c21_95"):
         _add_copied(table, summaries, _HARMONICS)
-    if outcome.has("ln_odds_against_steady"):
-        _add_copied(table, summaries, _TRANSIENT)
+    for declared in MODULATIONS.values():
+        rows = [row for row in declared.rows if row.column and outcome.has(row.key)]
+        _add_copied(
+            table, summaries, [Column(row.key, None, row.column) for row in rows]
+        )
     if outcome.has("background"):
         _add_p_values(table, outcome)
     _add_further_parameters(table, summaries)

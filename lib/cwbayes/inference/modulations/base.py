@@ -1,21 +1,26 @@
 """What a modulation supplies: its parameters θ, their prior, and its g(t; θ).
 
-The rest follows from those. `mixture.py` sums ordinary posteriors over θ, and the
+The rest follows from those. `mixture/` sums ordinary posteriors over θ, and the
 summaries, plots, stored file, second harmonic and sky shifts need no further code.
+`declaration.py` has what users see of the model.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, NamedTuple, Self
 
 from cwbayes._arrays import Array
+from cwbayes.errors import InputError
+from cwbayes.inference.inputs.reduced import ReducedSet
 from cwbayes.inference.inputs.sample_terms import Gain
+from cwbayes.inference.mixture.approximate.inner_scan import InnerScan
 from cwbayes.inference.mixture.proposal import Proposal
 from cwbayes.inference.prior import BindingPrior
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.results.parameters import Parameter
 from cwbayes.model.data import HeterodynedData
+from cwbayes.model.pulsar import Pulsar
 
 
 class PhaseFreedom(NamedTuple):
@@ -25,12 +30,41 @@ class PhaseFreedom(NamedTuple):
     reaches: Array  # how far the prior goes along each direction, either way
 
 
+class Axis(NamedTuple):
+    """An axis of a figure, on which a value is drawn at (value - origin) / unit."""
+
+    label: str
+    origin: float
+    unit: float
+
+
 class Modulation(ABC):
     """A family of signals g(t; θ) y(t), with a prior on θ."""
 
-    kind: ClassVar[str]  # its name in a stored posterior
+    kind: ClassVar[str]  # that of its `Declaration`
+    # Whether a wrong θ can hide a signal. Two such models must be scanned together.
+    can_hide_signal: ClassVar[bool] = False
+    # Whether h0 is that of a lasting wave, and so measures the star's ellipticity.
+    is_lasting: ClassVar[bool] = True
     # The name of the signal without it, if a summary gives the odds against that.
     simpler_model: ClassVar[str | None] = None
+
+    @classmethod
+    @abstractmethod
+    def from_options(
+        cls, options: Mapping[str, Any], pulsar: Pulsar, sets: Sequence[ReducedSet]
+    ) -> Self | None:
+        """The modulation that its declared options ask for, or None if they do not.
+
+        An option that was not given is None. A bad one is refused.
+        """
+
+    @classmethod
+    def check_options(
+        cls, options: Mapping[str, Any], detectors: Collection[str]
+    ) -> None:
+        """Refuse what can be refused without data, so that a search fails early."""
+        return
 
     @property
     @abstractmethod
@@ -98,6 +132,29 @@ class Modulation(ABC):
     def planned_seconds(self, problem: Problem) -> float:
         """Roughly how long `propose` will take. A search too large is refused here."""
         return 0.0
+
+    def around(self, other: "Modulation") -> "Modulation":
+        """This model, with a scan that holds the `inner_scan` of another.
+
+        That is asked for only if both can hide a signal. The proposal then has this
+        model's θ, followed by the other's.
+        """
+        raise InputError(
+            f"The {self.kind} and the {other.kind} can each hide a signal from the "
+            "other's scan, and cannot be scanned together. Give one at a time."
+        )
+
+    def inner_scan(self) -> InnerScan | None:
+        """A rough scan, quick enough for each template of another model's."""
+        return None
+
+    def prior_below(self, parameter: Parameter, values: Array) -> Array:
+        """The prior probability below some values of one θ, for the model's figure."""
+        return (values - parameter.low) / parameter.width
+
+    def axis(self, parameter: Parameter, highest: float) -> Axis | None:
+        """An axis up to this value for that figure, if the usual one would not suit."""
+        return None
 
     def phase_freedom(self, basis: Array) -> PhaseFreedom | None:
         """None if the modulation leaves the phase's course in time alone."""

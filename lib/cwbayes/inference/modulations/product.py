@@ -16,9 +16,6 @@ from cwbayes.inference.modulations.base import (
     modulation_of,
 )
 from cwbayes.inference.modulations.pairing import paired
-from cwbayes.inference.modulations.timing.modulation import TimingOffsets
-from cwbayes.inference.modulations.timing.scan import nested as joint
-from cwbayes.inference.modulations.transient.modulation import TransientEnvelope
 from cwbayes.inference.prior import BindingPrior
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.results.parameters import Parameter
@@ -103,23 +100,29 @@ class Product(Modulation):
         return self._only(problem, kept)
 
     def propose(self, problem: Problem) -> Proposal:
+        last = self.factors[-1]
+        earlier = self.without(problem, last)
+        if last.can_hide_signal:
+            return modulation_of(earlier).around(last).propose(earlier)
+
         # The last factor is too slight to hide a signal. So the others are scanned
         # without it, and it is scanned at their best fit.
-        earlier = self.without(problem, self.factors[-1])
         first = modulation_of(earlier).propose(earlier)
         at_best = self._given_others(problem, len(self.factors) - 1, first.best_theta)
-        second = self.factors[-1].propose(at_best)
-        return paired(first, second, np.random.default_rng(problem.seed))
+        return paired(first, last.propose(at_best), np.random.default_rng(problem.seed))
+
+    def planned_seconds(self, problem: Problem) -> float:
+        last = self.factors[-1]
+        earlier = self.without(problem, last)
+        if last.can_hide_signal:
+            return modulation_of(earlier).around(last).planned_seconds(earlier)
+        alone = self._only(problem, [len(self.factors) - 1])
+        seconds = modulation_of(earlier).planned_seconds(earlier)
+        return seconds + last.planned_seconds(alone)
 
     def check(self, problem: Problem) -> None:
         for index, factor in enumerate(self.factors):
             factor.check(self._only(problem, [index]))
-
-    def planned_seconds(self, problem: Problem) -> float:
-        earlier = self.without(problem, self.factors[-1])
-        last = self._only(problem, [len(self.factors) - 1])
-        seconds = modulation_of(earlier).planned_seconds(earlier)
-        return seconds + self.factors[-1].planned_seconds(last)
 
     def binding_priors(
         self, problem: Problem, proposal: Proposal, snr: float
@@ -142,8 +145,14 @@ class Product(Modulation):
         return remarks
 
     def phase_freedom(self, basis: Array) -> PhaseFreedom | None:
-        # Only the timing changes the phase's course, and it comes first.
-        return self.factors[0].phase_freedom(self._basis_of(0, basis))
+        each = [
+            factor.phase_freedom(self._basis_of(index, basis))
+            for index, factor in enumerate(self.factors)
+        ]
+        freedoms = [freedom for freedom in each if freedom]
+        if not freedoms:
+            return None
+        return PhaseFreedom(*map(np.concatenate, zip(*freedoms, strict=True)))
 
     def record(self) -> dict[str, Any]:
         record: dict[str, Any] = {}
@@ -155,24 +164,9 @@ class Product(Modulation):
     def from_record(cls, record: Mapping[str, Any]) -> Self:
         raise TypeError("a product is stored as its factors")
 
-
-@dataclass(frozen=True)
-class DriftingTransient(Product):
-    """Timing offsets and a transient. Each can hide a signal, so they share a scan."""
-
-    _factors: tuple[TimingOffsets, TransientEnvelope]
-
-    def propose(self, problem: Problem) -> Proposal:
-        timing, transient = self._factors
-        return timing.propose_by(
-            self._only(problem, [0]),
-            lambda own, windows: joint.propose(own, windows, transient.ranges),
-        )
-
-    def planned_seconds(self, problem: Problem) -> float:
-        timing, transient = self._factors
-        own, windows = timing.as_scanned(self._only(problem, [0]))
-        return joint.planned_seconds(own, windows, transient.ranges)
+    @classmethod
+    def from_options(cls, *_: Any) -> Self:
+        raise TypeError("a product is made from its factors")
 
 
 def product_of(modulations: Sequence[Modulation | None]) -> Modulation | None:
@@ -182,8 +176,6 @@ def product_of(modulations: Sequence[Modulation | None]) -> Modulation | None:
             return None
         case [only]:
             return only
-        case [TimingOffsets() as timing, TransientEnvelope() as transient]:
-            return DriftingTransient((timing, transient))
         case factors:
             return Product(tuple(factors))
 

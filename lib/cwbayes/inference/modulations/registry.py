@@ -1,15 +1,24 @@
 """Every modulation, under the name that a stored posterior gives it.
 
-A product has its factors in this order. Any that can hide a signal come first.
+This is the only shared module that imports a model. A product has its factors in this
+order, so any that can hide a signal must come first.
 """
 
-from cwbayes.inference.modulations.base import Modulation
-from cwbayes.inference.modulations.calibration.modulation import CalibrationErrors
-from cwbayes.inference.modulations.timing.modulation import TimingOffsets
-from cwbayes.inference.modulations.transient.modulation import TransientEnvelope
+from typing import Any
 
-MODULATIONS: dict[str, type[Modulation]] = {
-    TimingOffsets.kind: TimingOffsets,
-    TransientEnvelope.kind: TransientEnvelope,
-    CalibrationErrors.kind: CalibrationErrors,
+from cwbayes.inference.modulations import calibration, timing, transient
+
+MODULATIONS = {
+    declared.kind: declared
+    for declared in (
+        timing.DECLARATION,
+        transient.DECLARATION,
+        calibration.DECLARATION,
+    )
 }
+
+
+def injected_values(pulsar: Any) -> dict[str, float]:
+    """The true value of each modulation's parameter that a `Pulsar` injects."""
+    each = [declared.injected(pulsar) for declared in MODULATIONS.values()]
+    return {name: value for values in each for name, value in values.items()}

@@ -11,7 +11,6 @@ from enum import StrEnum
 from typing import Any
 
 from cwbayes.model.pulsar import FirstHarmonic, Signal
-from cwbayes.model.transient import Transient
 
 
 class Kind(StrEnum):
@@ -74,11 +73,7 @@ AMPLITUDE_OF = {2: H0.name, 1: C21.name}
 PHASE_OF = {2: PHI0.name, 1: PHI21.name}
 
 
-def values_of(
-    signal: Signal,
-    first_harmonic: FirstHarmonic | None,
-    transient: Transient | None = None,
-) -> dict[str, float]:
+def values_of(signal: Signal, first_harmonic: FirstHarmonic | None) -> dict[str, float]:
     """A signal's parameters by name, with each angle within its prior's range."""
     values = asdict(signal.canonical())
     if first_harmonic:
@@ -86,7 +81,4 @@ def values_of(
         with_phi21 = replace(signal, phi0=first_harmonic.phi21)
         values[C21.name] = first_harmonic.c21
         values[PHI21.name] = with_phi21.canonical().phi0
-    if transient:
-        values["t0"] = transient.t0_gps
-        values["tau"] = transient.tau_s
     return values

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from cwbayes.inference.modulations.base import factors_of
+from cwbayes.inference.modulations.registry import injected_values
 from cwbayes.inference.noise.reduction import DataUse
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.results.marginals import Marginals
@@ -82,7 +83,7 @@ def _describe_injection(problem: Problem) -> dict[str, float] | None:
     if not pulsar.injection:
         return None
     first_harmonic = pulsar.first_harmonic if 1 in problem.harmonics else None
-    return values_of(pulsar.injection, first_harmonic, pulsar.transient)
+    return values_of(pulsar.injection, first_harmonic) | injected_values(pulsar)
 
 
 def _describe_first_harmonic(

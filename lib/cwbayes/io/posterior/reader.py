@@ -73,7 +73,8 @@ class _Stored:
         if layout.HARMONICS in parts:
             data += self.data(harmonic=1)
         kinds = [kind for kind in MODULATIONS if kind in parts]
-        factors = [MODULATIONS[kind].from_record(self.record) for kind in kinds]
+        classes = [MODULATIONS[kind].modulation for kind in kinds]
+        factors = [one.from_record(self.record) for one in classes]
 
         likelihood, chunk, veto = self.record["options"]
         return Problem(

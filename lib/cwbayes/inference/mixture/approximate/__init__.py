@@ -13,4 +13,5 @@ Start with evidence.py.
     amplitude_table.py      the integral over h0 and φ0, from a table
     loud_signal.py          a second scan, if the first found a loud signal
     splitting.py            which of a scan's cells are too large
+    inner_scan.py           one model's scan within another's
 """

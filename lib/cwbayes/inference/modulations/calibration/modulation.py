@@ -1,4 +1,4 @@
-"""An error in each detector's calibration. See docs/calibration.md.
+"""The physics of an error in each detector's calibration.
 
 A detector records g = exp(a + iδ) times the true signal. Its a and δ are constant,
 Gaussian, and independent of every other detector's.
@@ -12,6 +12,7 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.errors import InputError, quoted, suggestion
+from cwbayes.inference.inputs.reduced import ReducedSet
 from cwbayes.inference.inputs.sample_terms import Gain
 from cwbayes.inference.mixture.approximate.evidence import (
     Estimates,
@@ -21,13 +22,12 @@ from cwbayes.inference.mixture.approximate.loud_signal import LoudFit, with_seco
 from cwbayes.inference.mixture.importance import weighted_points
 from cwbayes.inference.mixture.proposal import PeakGeometry, Proposal
 from cwbayes.inference.modulations.base import Modulation
+from cwbayes.inference.modulations.calibration import DECLARATION
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.results.parameters import Kind, Parameter
 from cwbayes.model.data import HeterodynedData
 from cwbayes.model.detectors import get_detector
-
-# By detector: one σ of ln amplitude, alone or with one σ of phase in radians.
-Calibration = Mapping[str, float | Sequence[float]]
+from cwbayes.model.pulsar import Pulsar
 
 # Anything larger is probably in per cent, or in degrees.
 _LARGEST_FRACTION = 0.5
@@ -60,9 +60,23 @@ class GainError:
 class CalibrationErrors(Modulation):
     """The basis has a row for each unknown, which is one in that detector's samples."""
 
-    kind = "calibration"
+    kind = DECLARATION.kind
 
     errors: tuple[GainError, ...]
+
+    @classmethod
+    def check_options(
+        cls, options: Mapping[str, Any], detectors: Collection[str]
+    ) -> None:
+        _errors_of(options["calibration"], detectors)
+
+    @classmethod
+    def from_options(
+        cls, options: Mapping[str, Any], pulsar: Pulsar, sets: Sequence[ReducedSet]
+    ) -> Self | None:
+        detectors = {one.data.detector.name for one in sets}
+        errors = _errors_of(options["calibration"], detectors)
+        return cls(errors) if errors else None
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
@@ -168,15 +182,12 @@ def _checked_sigmas(detector: str, given: object) -> tuple[float, float]:
     return fraction, radians
 
 
-def calibration_modulation(
-    calibration: Calibration | None, detectors: Collection[str] | None
-) -> CalibrationErrors | None:
-    """The modulation that the option asks for, or None if every σ is zero.
-
-    Each named detector must be among ``detectors``, unless that is None.
-    """
+def _errors_of(
+    calibration: object, detectors: Collection[str]
+) -> tuple[GainError, ...]:
+    """Each unknown that the option gives a σ above zero."""
     if calibration is None:
-        return None
+        return ()
     if not isinstance(calibration, Mapping):
         raise InputError(
             f"calibration is {quoted(calibration)}. Map each detector to its error, as "
@@ -185,8 +196,8 @@ def calibration_modulation(
 
     by_detector: dict[str, tuple[float, float]] = {}
     for given, sigmas in calibration.items():
-        name = given if detectors and given in detectors else get_detector(given).name
-        if detectors is not None and name not in detectors:
+        name = given if given in detectors else get_detector(given).name
+        if name not in detectors:
             raise InputError(
                 f"There is a calibration error for {name}, but no data from it. "
                 f"{suggestion(name, detectors)}"
@@ -195,10 +206,9 @@ def calibration_modulation(
             raise InputError(f"{name} has two calibration errors. Give one.")
         by_detector[name] = _checked_sigmas(name, sigmas)
 
-    errors = tuple(
+    return tuple(
         GainError(name, is_phase, sigma)
         for name in sorted(by_detector)
         for is_phase, sigma in zip((False, True), by_detector[name], strict=True)
         if sigma > 0
     )
-    return CalibrationErrors(errors) if errors else None

@@ -14,7 +14,7 @@ import numpy as np
 from cwbayes._arrays import Array
 from cwbayes.inference.mixture.proposal import Proposal
 from cwbayes.inference.mixture.strata import evenly_chosen
-from cwbayes.inference.modulations.timing.scan import steps as scan
+from cwbayes.inference.modulations.timing.scan import steps
 from cwbayes.inference.modulations.timing.windows import Window
 from cwbayes.inference.prior import BindingPrior
 from cwbayes.inference.problem import Problem
@@ -91,7 +91,7 @@ def _is_sidelobe(problem: Problem, best: Array, index: int, window: Window) -> b
     if width <= window.reach:
         return False
     wider = Window(window.key, width)
-    proposal = scan.propose(replace(alone, progress=False), [wider])
+    proposal = steps.propose(replace(alone, progress=False), [wider])
 
     outside = best.copy()
     outside[index] = proposal.best_theta[0]

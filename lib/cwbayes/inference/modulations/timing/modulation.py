@@ -1,4 +1,4 @@
-"""An uncertain phase: offsets from the par file's timing. See docs/uncertain-phase.md.
+"""The physics of offsets from the par file's timing.
 
 A signal whose timing is not the heterodyne's keeps a slowly turning phase in B_k::
 
@@ -8,7 +8,7 @@ Here θ_i is one offset, such as that of F0. The sweep is the change of that pha
 one bin, in cycles: averaging over the bin keeps only sinc(sweep) of the signal.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Self
 
@@ -18,20 +18,22 @@ from cwbayes._arrays import Array
 from cwbayes.errors import InputError, warn
 from cwbayes.inference.inputs.reduced import ReducedSet
 from cwbayes.inference.inputs.sample_terms import Gain
+from cwbayes.inference.mixture.approximate.inner_scan import InnerScan
 from cwbayes.inference.mixture.proposal import Proposal
 from cwbayes.inference.modulations.base import Modulation, PhaseFreedom
+from cwbayes.inference.modulations.timing import DECLARATION
 from cwbayes.inference.modulations.timing.correlations import (
     Matrix,
     correlation_matrix,
     covariance_root,
     furthest_offsets,
 )
+from cwbayes.inference.modulations.timing.drift import warn_if_drifting
 from cwbayes.inference.modulations.timing.edges import binding_windows, describe_aliases
 from cwbayes.inference.modulations.timing.phase import phase_basis
-from cwbayes.inference.modulations.timing.scan import steps as scan
-from cwbayes.inference.modulations.timing.scan.directions import Directions, Scan
+from cwbayes.inference.modulations.timing.scan import nested, steps
+from cwbayes.inference.modulations.timing.scan.directions import Directions
 from cwbayes.inference.modulations.timing.windows import (
-    Vary,
     Window,
     checked_vary,
     windows_of,
@@ -41,7 +43,6 @@ from cwbayes.inference.problem import Problem
 from cwbayes.inference.results.parameters import Kind, Parameter
 from cwbayes.model.clock import mjd_to_gps
 from cwbayes.model.constants import DAY_S
-from cwbayes.model.correlations import Correlations
 from cwbayes.model.data import HeterodynedData
 from cwbayes.model.pulsar import Pulsar
 
@@ -61,12 +62,58 @@ class TimingOffsets(Modulation):
     of each offset. Only `basis` needs ``pulsar`` and ``epoch_gps``.
     """
 
-    kind = "offsets"
+    kind = DECLARATION.kind
+    can_hide_signal = True
 
     windows: tuple[Window, ...]
     pulsar: Pulsar | None = None
     epoch_gps: float = 0.0  # from which the offsets of the spin count
     correlations: Matrix | None = None  # of the Gaussian windows
+    inner: InnerScan | None = None  # another model's, to be run for each template
+
+    @classmethod
+    def check_options(
+        cls, options: Mapping[str, Any], detectors: Collection[str]
+    ) -> None:
+        checked_vary(options["vary"] or {})
+        if options["correlations"] and not options["vary"]:
+            raise InputError(
+                "correlations apply to the keys under vary. Give those too."
+            )
+
+    @classmethod
+    def from_options(
+        cls, options: Mapping[str, Any], pulsar: Pulsar, sets: Sequence[ReducedSet]
+    ) -> Self | None:
+        """The offsets of the spin count from PEPOCH, or else from the first sample."""
+        vary = options["vary"] or {}
+        correlations = options["correlations"]
+        if not (vary or correlations):
+            warn_if_drifting(pulsar, [one.data for one in sets if one.harmonic == 2])
+            return None
+
+        spans_gps = np.concatenate([one.use.chunk_spans_gps for one in sets])
+        spans_mjd = (spans_gps - mjd_to_gps(0)) / DAY_S
+        lowest_harmonic = min(one.harmonic for one in sets)
+        windows = windows_of(
+            vary, pulsar, spans_mjd.min(), spans_mjd.max(), lowest_harmonic
+        )
+
+        has_glitch = any(window.is_glitch for window in windows)
+        if "GLPH" in checked_vary(vary) and not has_glitch:
+            warn(
+                f"{pulsar.label}: no glitch (GLEP) lies within the data, so varying "
+                "GLPH changes nothing."
+            )
+        matrix = correlation_matrix(windows, correlations, pulsar)
+        if not windows:
+            return None
+
+        if pulsar.timing and pulsar.timing.spin_epoch_mjd is not None:
+            epoch_gps = mjd_to_gps(float(pulsar.timing.spin_epoch_mjd))
+        else:
+            epoch_gps = min(one.data.times_gps[0] for one in sets)
+        return cls(windows, pulsar, epoch_gps, matrix)
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
@@ -91,7 +138,7 @@ class TimingOffsets(Modulation):
     def _by_directions(self) -> bool:
         """Whether the Gaussian offsets are correlated, or too many for the lattice."""
         gaussian_count = sum(window.gaussian for window in self.windows)
-        is_many = gaussian_count > 1 and not scan.uses_grid(self.windows)
+        is_many = gaussian_count > 1 and not steps.uses_grid(self.windows)
         return bool(self.correlations) or is_many
 
     @property
@@ -122,14 +169,20 @@ class TimingOffsets(Modulation):
         kept = np.sinc(sweeps)
         return Gain(cycles, kept.astype(float))
 
-    def propose(self, problem: Problem) -> Proposal:
-        return self.propose_by(problem, scan.propose)
+    def around(self, other: Modulation) -> Modulation:
+        inner = other.inner_scan()
+        return replace(self, inner=inner) if inner else super().around(other)
+
+    def _scan(self, problem: Problem, windows: Sequence[Window]) -> Proposal:
+        if self.inner:
+            return nested.propose(problem, windows, self.inner)
+        return steps.propose(problem, windows)
 
     def _directions(self, problem: Problem) -> Directions:
         root = covariance_root(self.windows, self.correlations)
         return Directions.of(problem, self.windows, root)
 
-    def as_scanned(self, problem: Problem) -> tuple[Problem, Sequence[Window]]:
+    def _as_scanned(self, problem: Problem) -> tuple[Problem, Sequence[Window]]:
         """The problem and the windows that a scan of noise is given."""
         if not self._by_directions:
             return problem, self.windows
@@ -138,16 +191,15 @@ class TimingOffsets(Modulation):
         own = directions.problem_in(problem, TimingOffsets(windows), len(windows))
         return own, windows
 
-    def propose_by(self, problem: Problem, scan_of: Scan) -> Proposal:
-        """The proposal from a scan, which may have θ of its own after the offsets."""
+    def propose(self, problem: Problem) -> Proposal:
         if not self._by_directions:
-            return scan_of(problem, self.windows)
+            return self._scan(problem, self.windows)
 
         directions = self._directions(problem)
         windows = directions.windows_to_scan()
         while True:
             own = directions.problem_in(problem, TimingOffsets(windows), len(windows))
-            proposal = scan_of(own, windows)
+            proposal = self._scan(own, windows)
             # A loud signal is sensitive to directions that noise is not.
             needed = directions.windows_to_scan(proposal.highest_power)
             if len(needed) <= len(windows):
@@ -172,7 +224,16 @@ class TimingOffsets(Modulation):
         return describe_aliases(problem, offset_hz, snr, templates, axes)
 
     def planned_seconds(self, problem: Problem) -> float:
-        return scan.planned_seconds(*self.as_scanned(problem))
+        own, windows = self._as_scanned(problem)
+        if self.inner:
+            return nested.planned_seconds(own, windows, self.inner)
+        return steps.planned_seconds(own, windows)
+
+    def prior_below(self, parameter: Parameter, values: Array) -> Array:
+        window = self.windows[self.parameters.index(parameter)]
+        if window.is_glitch:  # whose axis may run on round the circle
+            return super().prior_below(parameter, values)
+        return window.cdf(values)
 
     def phase_freedom(self, basis: Array) -> PhaseFreedom:
         return PhaseFreedom(cycles=basis[0], reaches=self._reaches)
@@ -196,7 +257,7 @@ class TimingOffsets(Modulation):
             }
             for window in self.windows
         }
-        method = "grid" if scan.uses_grid(self.windows) else "sampler"
+        method = "grid" if steps.uses_grid(self.windows) else "sampler"
         summary = {
             "vary": priors,
             "templates": round(templates),
@@ -207,40 +268,6 @@ class TimingOffsets(Modulation):
             matrix = [list(row) for row in self.correlations]
             summary["correlations"] = {"keys": keys, "matrix": matrix}
         return summary
-
-
-def timing_offsets(
-    vary: Vary,
-    correlations: Correlations | None,
-    pulsar: Pulsar,
-    sets: Sequence[ReducedSet],
-) -> Modulation | None:
-    """The modulation that ``vary`` asks for, or None if it leaves nothing to vary.
-
-    The offsets of the spin count from PEPOCH, or without one from the first sample.
-    """
-    spans_gps = np.concatenate([one.use.chunk_spans_gps for one in sets])
-    spans_mjd = (spans_gps - mjd_to_gps(0)) / DAY_S
-    lowest_harmonic = min(one.harmonic for one in sets)
-    windows = windows_of(
-        vary, pulsar, spans_mjd.min(), spans_mjd.max(), lowest_harmonic
-    )
-
-    has_glitch = any(window.is_glitch for window in windows)
-    if "GLPH" in checked_vary(vary) and not has_glitch:
-        warn(
-            f"{pulsar.label}: no glitch (GLEP) lies within the data, so varying GLPH "
-            "changes nothing."
-        )
-    matrix = correlation_matrix(windows, correlations, pulsar)
-    if not windows:
-        return None
-
-    if pulsar.timing and pulsar.timing.spin_epoch_mjd is not None:
-        epoch_gps = mjd_to_gps(float(pulsar.timing.spin_epoch_mjd))
-    else:
-        epoch_gps = min(one.data.times_gps[0] for one in sets)
-    return TimingOffsets(windows, pulsar, epoch_gps, matrix)
 
 
 def _as_heterodyned(pulsar: Pulsar, data: HeterodynedData) -> Pulsar:

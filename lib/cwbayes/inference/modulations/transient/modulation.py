@@ -1,10 +1,10 @@
-"""A signal with an unknown start t0 and duration τ. See docs/transients.md.
+"""The physics of a signal with an unknown start t0 and duration τ.
 
 Its g is the envelope of `model/transient.py`, taken at each sample's GPS time.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Self
 
@@ -15,18 +15,20 @@ from cwbayes._arrays import Array
 from cwbayes.errors import InputError, quoted
 from cwbayes.inference.inputs.sample_terms import Gain
 from cwbayes.inference.mixture.proposal import Proposal
-from cwbayes.inference.modulations.base import Modulation
-from cwbayes.inference.modulations.transient import scan
+from cwbayes.inference.modulations.base import Axis, Modulation
+from cwbayes.inference.modulations.transient import DECLARATION, scan
 from cwbayes.inference.modulations.transient.totals import TransientRanges
 from cwbayes.inference.prior import BindingPrior
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.results.parameters import Kind, Parameter
 from cwbayes.inference.solve import ln_evidence_at
+from cwbayes.model.constants import DAY_S
 from cwbayes.model.data import HeterodynedData
 from cwbayes.model.transient import checked_shape
 
 Range = tuple[float, float]
 
+_HOUR_S = 3600
 # Three centuries. Any longer time must be a mistake.
 _LONGEST_S = 1e10
 # A transient with fewer samples than this says too little of h0 to do without a bound.
@@ -44,10 +46,23 @@ _MOST_GAIN = 2.0
 class TransientEnvelope(Modulation):
     """An envelope of one shape, with uniform priors on t0 and τ. Its basis is time."""
 
-    kind = "transient"
+    kind = DECLARATION.kind
+    can_hide_signal = True
+    is_lasting = False
     simpler_model = "steady"
 
     ranges: TransientRanges
+
+    @classmethod
+    def check_options(
+        cls, options: Mapping[str, Any], detectors: Collection[str]
+    ) -> None:
+        _ranges_of(options)
+
+    @classmethod
+    def from_options(cls, options: Mapping[str, Any], *_: Any) -> Self | None:
+        ranges = _ranges_of(options)
+        return cls(ranges) if ranges else None
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
@@ -68,6 +83,17 @@ class TransientEnvelope(Modulation):
 
     def propose(self, problem: Problem) -> Proposal:
         return scan.propose(problem, self.ranges)
+
+    def inner_scan(self) -> scan.RoughScan:
+        return scan.RoughScan(self.ranges)
+
+    def axis(self, parameter: Parameter, highest: float) -> Axis:
+        origin_s = round(parameter.low) if parameter.name == "t0" else 0
+        in_days = highest - origin_s > 3 * DAY_S
+        unit_s, unit = (DAY_S, "days") if in_days else (_HOUR_S, "hours")
+        if parameter.name == "t0":
+            return Axis(f"start $t_0$ ({unit} after GPS {origin_s})", origin_s, unit_s)
+        return Axis(rf"duration $\tau$ ({unit})", origin_s, unit_s)
 
     def check(self, problem: Problem) -> None:
         counts = scan.samples_in_transients(problem, self.ranges)
@@ -171,10 +197,9 @@ def _checked_range(name: str, pair: object, meaning: str) -> Range:
     return low, high
 
 
-def transient_modulation(
-    shape: str | None, t0: Range | None, tau: Range | None
-) -> TransientEnvelope | None:
-    """The modulation that the three options ask for, or None if none is given."""
+def _ranges_of(options: Mapping[str, Any]) -> TransientRanges | None:
+    """The prior that the three options ask for, or None if none is given."""
+    shape, t0, tau = (options[name] for name in ("transient", "t0", "tau"))
     given = [option is not None for option in (shape, t0, tau)]
     if not any(given):
         return None
@@ -183,9 +208,8 @@ def transient_modulation(
             "A transient needs its shape and both ranges, as in --transient rect --t0 "
             "LOW HIGH --tau LOW HIGH. Python and a config use the same three names."
         )
-    ranges = TransientRanges(
+    return TransientRanges(
         checked_shape(shape),
         _checked_range("t0", t0, "GPS seconds"),
         _checked_range("tau", tau, "seconds"),
     )
-    return TransientEnvelope(ranges)

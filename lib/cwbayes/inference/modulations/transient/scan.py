@@ -2,29 +2,33 @@
 
 Two transients are alike if their ends differ by a small share of τ. So the first cells
 lie in rows whose τ grows geometrically, and a row's step in t0 follows its τ. Cells are
-then halved wherever the evidence is concentrated, as in `cells.py`.
+then halved wherever the evidence is concentrated, by the rule of `splitting.py`.
 """
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import softmax
 
 from cwbayes._arrays import Array
+from cwbayes.inference.inputs.sample_terms import Gain
 from cwbayes.inference.mixture.approximate.evidence import (
     Estimates,
     GaussianApproximation,
 )
+from cwbayes.inference.mixture.approximate.inner_scan import InnerCells
 from cwbayes.inference.mixture.approximate.loud_signal import LoudFit, with_second_look
+from cwbayes.inference.mixture.approximate.splitting import rows_to_split
 from cwbayes.inference.mixture.proposal import PeakGeometry, Proposal
-from cwbayes.inference.modulations.timing.scan.cells import rows_to_split
 from cwbayes.inference.modulations.transient.totals import (
     TransientRanges,
     TransientTotals,
 )
 from cwbayes.inference.problem import Problem
+from cwbayes.model.transient import transient_envelope
 
 
 class Fineness(NamedTuple):
@@ -47,6 +51,8 @@ _MOST_ROUNDS = 40
 _FINEST_SHARE_OF_BIN = 0.25
 # Only a cell with this share of the evidence is worth matching to a member.
 _ON_PEAK_ABOVE = 1e-5
+# An exponential has under 2% of its energy beyond this many durations.
+_REACH_IN_DURATIONS = {"rect": 1, "exp": 2}
 _SECONDS_PER_CELL = 6e-6
 _SECONDS_PER_SAMPLE = 2e-7
 _QUARTERS = np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]]) / 4
@@ -141,11 +147,15 @@ def scan_transients(
     problem: Problem,
     ranges: TransientRanges,
     approximation: GaussianApproximation,
-    totals: Sequence[TransientTotals],
+    terms: Sequence[Array],
     fineness: Fineness,
     rng: np.random.Generator,
 ) -> Transients:
-    """Cells that resolve every peak. ``totals`` are by harmonic."""
+    """Cells that resolve every peak. ``terms`` are the samples', by harmonic."""
+    totals = [
+        TransientTotals(ranges.shape, samples.times_gps, own_terms)
+        for samples, own_terms in zip(approximation.samples, terms, strict=True)
+    ]
     area_s2 = float(np.diff(ranges.t0_gps)[0] * np.diff(ranges.tau_s)[0])
     finest_s = _FINEST_SHARE_OF_BIN * _shortest_bin_s(problem)
     times_gps = approximation.samples[0].times_gps
@@ -196,12 +206,9 @@ def propose(problem: Problem, ranges: TransientRanges) -> Proposal:
 
     def scan(loud_fit: LoudFit | None) -> tuple[Transients, Problem]:
         approximation = GaussianApproximation(problem, loud_fit)
-        totals = [
-            TransientTotals(ranges.shape, one.times_gps, one.terms())
-            for one in approximation.samples
-        ]
+        terms = [samples.terms() for samples in approximation.samples]
         rng = np.random.default_rng(problem.seed)
-        found = scan_transients(problem, ranges, approximation, totals, FINE, rng)
+        found = scan_transients(problem, ranges, approximation, terms, FINE, rng)
         return found, problem.at(found.thetas[found.estimates.ln_evidences.argmax()])
 
     transients = with_second_look(scan)
@@ -219,3 +226,36 @@ def propose(problem: Problem, ranges: TransientRanges) -> Proposal:
         draw_within=draw_within,
         geometry=geometry_of(transients.thetas, transients.ln_masses),
     )
+
+
+@dataclass(frozen=True)
+class RoughScan:
+    """The `InnerScan` of a transient: the same scan, with far fewer cells."""
+
+    ranges: TransientRanges
+
+    remedy = "narrow --t0, or raise the lowest tau"
+    geometry = staticmethod(geometry_of)
+
+    def reach(self, times_gps: Array) -> Gain:
+        first_gps, last_start_gps = self.ranges.t0_gps
+        span_s = last_start_gps - first_gps
+        span_s += _REACH_IN_DURATIONS[self.ranges.shape] * self.ranges.tau_s[1]
+        within = transient_envelope("rect", times_gps - first_gps, span_s)
+        return Gain(modulus=within + 1e-6)
+
+    def gain(self, times_gps: Array, theta: Array) -> Gain:
+        return self.ranges.gain(times_gps, *theta)
+
+    def planned_seconds(self, problem: Problem) -> float:
+        return planned_seconds(problem, self.ranges, ROUGH)
+
+    def cells(
+        self,
+        problem: Problem,
+        approximation: GaussianApproximation,
+        terms: Sequence[Array],
+        rng: np.random.Generator,
+    ) -> InnerCells:
+        found = scan_transients(problem, self.ranges, approximation, terms, ROUGH, rng)
+        return InnerCells(found.thetas, found.ln_masses, found.estimates)

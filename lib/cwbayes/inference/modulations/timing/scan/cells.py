@@ -5,13 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields
 
 import numpy as np
-from scipy.special import logsumexp
 
 from cwbayes._arrays import Array
 from cwbayes.inference.mixture.approximate.evidence import (
     Estimates,
     GaussianApproximation,
 )
+from cwbayes.inference.mixture.approximate.splitting import rows_to_split
 from cwbayes.inference.modulations.timing.scan.bands import scan_lattice
 from cwbayes.inference.modulations.timing.scan.lattice import Lattice
 from cwbayes.inference.modulations.timing.scan.scattered import ScatteredTotals
@@ -27,15 +27,9 @@ _SHARE_THAT_MATTERS = 1e-4
 # resolving each would take a pass through the samples.
 _SHARE_IN_WIDE_SCAN = 2e-3
 _WIDE_ABOVE = 2e5
-# A peak is resolved if ln L falls by less, per axis, from a cell's corner to its
-# centre.
-_RESOLVED_FALL = 0.1
 # The most probability in one cell, by the number of axes.
 _LARGEST_SHARE = {1: 0.005, 2: 0.002, 3: 0.001}
-# A signal's power is not spread over time quite as the metric assumes.
-_MISMATCH_SAFETY = 2.0
 # These only end a runaway.
-_MOST_SPLIT_AT_ONCE = 3000
 _MOST_ROUNDS = 60
 _DEEPEST_LEVEL = 30
 # How many of the brightest cells are estimated again beside a loud signal.
@@ -143,33 +137,6 @@ def brightest_estimated_again(
 
     multiplicities = np.ones(len(bright.centres))
     return _estimated(estimate, lattice, bright.centres, bright.levels, multiplicities)
-
-
-def rows_to_split(
-    ln_masses: Array,
-    powers: Array,
-    mismatches: Array,
-    axes: int,
-    largest_share: float,
-    share_that_matters: float,
-) -> Array:
-    """The cells that hold much of the evidence, or could hide a peak which does.
-
-    A cell's mismatch is the share of power that a signal in it can lose at its centre.
-    """
-    ln_shares = ln_masses - logsumexp(ln_masses)
-    is_heavy = ln_shares > np.log(largest_share)
-
-    # How much higher ln L could be at a corner than it is at the centre.
-    mismatches = np.minimum(mismatches, 0.5)
-    rise = powers * mismatches / (1 - mismatches)
-    ln_highest_shares = ln_shares + _MISMATCH_SAFETY * rise
-    could_matter = ln_highest_shares > np.log(share_that_matters)
-    hides_peak = could_matter & (rise > _RESOLVED_FALL * axes)
-
-    rows = np.flatnonzero(is_heavy | hides_peak)
-    most_urgent_first = np.argsort(-ln_highest_shares[rows])
-    return rows[most_urgent_first[:_MOST_SPLIT_AT_ONCE]]
 
 
 def refined(estimate: Estimator, lattice: Lattice, cells: Cells) -> Cells:

@@ -6,7 +6,7 @@ are uncorrelated over the data. Few of those directions then add much phase. Onl
 are scanned, and the others are drawn from their prior.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,9 +18,6 @@ from cwbayes.inference.mixture.proposal import Proposal
 from cwbayes.inference.modulations.base import Modulation
 from cwbayes.inference.modulations.timing.windows import DIRECTION, Window
 from cwbayes.inference.problem import Problem
-
-# Gives a proposal whose first columns are the offsets in the windows.
-Scan = Callable[[Problem, Sequence[Window]], Proposal]
 
 # The directions that are not scanned may together lower ln L by this much.
 _MOST_LN_LOSS = 0.03

@@ -1,12 +1,14 @@
-"""The scan over timing offsets and transient windows together.
+"""The scan over timing offsets, with another model's scan inside each template.
 
-Neither can be scanned alone: a wrong frequency hides a signal from every window, and a
-short signal is lost in all the data. So each timing template is estimated by a rough
-scan of the windows, and the lattice is refined on those estimates.
+Neither can be scanned alone: a wrong frequency hides a signal from every one of the
+other model's cells, and a wrong cell hides it from every frequency. So a timing
+template's evidence is that of a rough inner scan, and the lattice is refined on those.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import logsumexp, softmax
@@ -19,6 +21,7 @@ from cwbayes.inference.mixture.approximate.evidence import (
     Estimates,
     GaussianApproximation,
 )
+from cwbayes.inference.mixture.approximate.inner_scan import InnerScan
 from cwbayes.inference.mixture.approximate.loud_signal import (
     LoudFit,
     weighted_samples,
@@ -26,7 +29,8 @@ from cwbayes.inference.mixture.approximate.loud_signal import (
 )
 from cwbayes.inference.mixture.proposal import PeakGeometry, Proposal
 from cwbayes.inference.mixture.strata import evenly_chosen
-from cwbayes.inference.modulations.timing.scan import steps as timing
+from cwbayes.inference.modulations.base import modulation_of
+from cwbayes.inference.modulations.timing.scan import steps
 from cwbayes.inference.modulations.timing.scan.cells import (
     Cells,
     refined,
@@ -35,55 +39,52 @@ from cwbayes.inference.modulations.timing.scan.cells import (
 from cwbayes.inference.modulations.timing.scan.lattice import Lattice
 from cwbayes.inference.modulations.timing.scan.random_cells import sampled_cells
 from cwbayes.inference.modulations.timing.windows import Window
-from cwbayes.inference.modulations.transient import scan as transient
-from cwbayes.inference.modulations.transient.totals import (
-    TransientRanges,
-    TransientTotals,
-)
 from cwbayes.inference.problem import Problem
-from cwbayes.model.transient import transient_envelope
 
-_WINDOWS_PER_TEMPLATE = 32
+# Each template keeps this many of its inner cells, at equal steps of probability.
+_CELLS_PER_TEMPLATE = 32
 _MOST_SECONDS = 600
 # About how many templates are estimated beyond the coarse lattice, and by the sampler.
 _TEMPLATES_TO_REFINE = 600
 _TEMPLATES_TO_SAMPLE = 30_000
-# An exponential has under 2% of its energy beyond this many durations.
-_REACH_IN_DURATIONS = {"rect": 1, "exp": 2}
 
 
-def _lattice(
-    problem: Problem, windows: Sequence[Window], ranges: TransientRanges
-) -> Lattice:
-    """The lattice for those data that a transient can reach."""
-    first_gps, last_start_gps = ranges.t0_gps
-    span_s = last_start_gps - first_gps
-    span_s += _REACH_IN_DURATIONS[ranges.shape] * ranges.tau_s[1]
-    reached = []
-    for data in problem.data:
-        within = transient_envelope("rect", data.samples.times_gps - first_gps, span_s)
-        reached.append(data.modulated(Gain(modulus=within + 1e-6)))
-    return Lattice(weighted_samples(replace(problem, data=tuple(reached))), windows)
+def _times(problem: Problem, gain_at: Callable[[Array], Gain]) -> Problem:
+    """The problem for a signal that is multiplied by a further function of time."""
+    data = (one.modulated(gain_at(one.samples.times_gps)) for one in problem.data)
+    return replace(problem, data=tuple(data))
+
+
+def _lattice(problem: Problem, windows: Sequence[Window], inner: InnerScan) -> Lattice:
+    """The lattice for those data that the inner model's signal can reach."""
+    return Lattice(weighted_samples(_times(problem, inner.reach)), windows)
 
 
 def planned_seconds(
-    problem: Problem, windows: Sequence[Window], ranges: TransientRanges
+    problem: Problem, windows: Sequence[Window], inner: InnerScan
 ) -> float:
     """Roughly how long `propose` will take. A scan that is too large is refused."""
-    lattice = _lattice(problem, windows, ranges)
-    timing.check_size(problem, lattice)
+    lattice = _lattice(problem, windows, inner)
+    steps.check_size(problem, lattice)
     count: float = _TEMPLATES_TO_SAMPLE
-    if timing.uses_grid(windows):
+    if steps.uses_grid(windows):
         count = lattice.row_count * lattice.row_length + _TEMPLATES_TO_REFINE
-    each_s = transient.planned_seconds(problem, ranges, transient.ROUGH)
-    if count * each_s > _MOST_SECONDS:
+    seconds = count * inner.planned_seconds(problem)
+    if seconds > _MOST_SECONDS:
         raise InputError(
-            f"{problem.label}: each of {count:.3g} timing templates needs a scan for "
-            f"transients, which would take about {count * each_s / 60:.0f} minutes. "
-            f"The limit is {_MOST_SECONDS // 60}. Narrow --vary or --t0, or raise the "
-            "lowest tau."
+            f"{problem.label}: each of {count:.3g} timing templates needs a scan of "
+            f"its own, which would take about {seconds / 60:.0f} minutes. The limit is "
+            f"{_MOST_SECONDS // 60}. Narrow --vary, or {inner.remedy}."
         )
-    return count * each_s
+    return seconds
+
+
+class _Kept(NamedTuple):
+    """The inner cells that stand for some templates' scans, with a row for each."""
+
+    thetas: Array
+    ln_evidences: Array
+    amplitudes: Array
 
 
 class _Estimator:
@@ -93,69 +94,67 @@ class _Estimator:
         self,
         problem: Problem,
         lattice: Lattice,
-        ranges: TransientRanges,
+        inner: InnerScan,
         loud_fit: LoudFit | None,
     ) -> None:
         self._problem = problem
         self._lattice = lattice
-        self._ranges = ranges
+        self._inner = inner
         self._approximation = GaussianApproximation(problem, loud_fit)
-        # By template, a row for each window: t0, τ, ln evidence and the amplitudes.
-        self._windows: dict[bytes, Array] = {}
+        self._kept: dict[bytes, _Kept] = {}  # by the template's point
 
     def _estimate_one(self, point: Array) -> Array:
+        """One template's ln evidence, and its mean power and amplitudes."""
         problem = self._problem
-        assert problem.modulation is not None
         (offsets,) = self._lattice.offsets(point[None])
-        totals = []
-        for samples in self._approximation.samples:
-            terms = samples.terms(problem.modulation.gain(samples.basis, offsets))
-            totals.append(TransientTotals(self._ranges.shape, samples.times_gps, terms))
+        terms = [
+            samples.terms(modulation_of(problem).gain(samples.basis, offsets))
+            for samples in self._approximation.samples
+        ]
 
         # The seed depends on the template, and not on the order of the threads' work.
         rng = np.random.default_rng([problem.seed, *point.tobytes()])
-        found = transient.scan_transients(
-            problem, self._ranges, self._approximation, totals, transient.ROUGH, rng
+        thetas, ln_masses, estimates = self._inner.cells(
+            problem, self._approximation, terms, rng
         )
-        estimates = found.estimates
-        rows = evenly_chosen(found.ln_masses, _WINDOWS_PER_TEMPLATE, rng.random())
-        columns = [found.thetas, estimates.ln_evidences, estimates.amplitudes]
-        self._windows[point.tobytes()] = np.column_stack(columns)[rows]
+        rows = evenly_chosen(ln_masses, _CELLS_PER_TEMPLATE, rng.random())
+        self._kept[point.tobytes()] = _Kept(
+            thetas[rows], estimates.ln_evidences[rows], estimates.amplitudes[rows]
+        )
 
-        shares = softmax(found.ln_masses)
+        shares = softmax(ln_masses)
         means = [shares @ estimates.powers, *(shares @ estimates.amplitudes)]
-        return np.array([logsumexp(found.ln_masses), *means])
+        return np.array([logsumexp(ln_masses), *means])
 
     def __call__(self, points: Array) -> Estimates:
         shown = self._problem.progress
-        estimated = np.array(in_threads(self._estimate_one, points, "templates", shown))
-        return Estimates(estimated[:, 0], estimated[:, 1], estimated[:, 2:])
+        rows = np.array(in_threads(self._estimate_one, points, "templates", shown))
+        return Estimates(rows[:, 0], rows[:, 1], rows[:, 2:])
 
-    def windows_of(self, points: Array) -> Array:
-        """The kept windows of each template in turn."""
-        return np.concatenate([self._windows[point.tobytes()] for point in points])
+    def kept_for(self, points: Array) -> _Kept:
+        """The kept cells of each template in turn."""
+        each = [self._kept[point.tobytes()] for point in points]
+        return _Kept(*map(np.concatenate, zip(*each, strict=True)))
 
 
 def _proposal(
-    problem: Problem, lattice: Lattice, cells: Cells, windows: Array
+    problem: Problem, lattice: Lattice, inner: InnerScan, cells: Cells, kept: _Kept
 ) -> Proposal:
-    """A cell for each kept window, with an equal share of its template's evidence."""
-    each = cells.select(np.repeat(np.arange(len(cells.levels)), _WINDOWS_PER_TEMPLATE))
-    window_thetas = windows[:, :2]
-    ln_evidences = windows[:, 2]
-    ln_masses = each.ln_masses - np.log(_WINDOWS_PER_TEMPLATE)
+    """A cell for each kept inner one, with an equal share of its template's mass."""
+    each = cells.select(np.repeat(np.arange(len(cells.levels)), _CELLS_PER_TEMPLATE))
+    ln_masses = each.ln_masses - np.log(_CELLS_PER_TEMPLATE)
 
     def draw_within(rows: Array, rng: np.random.Generator) -> Array:
         offsets = lattice.draw_within(each.centres[rows], each.levels[rows], rng)
-        return np.hstack([offsets, window_thetas[rows]])
+        return np.hstack([offsets, kept.thetas[rows]])
 
-    on_peak, ends = transient.geometry_of(window_thetas, ln_masses)
-    coordinates = np.hstack([lattice.whitened(each.centres), ends])
+    on_peak, inner_coordinates = inner.geometry(kept.thetas, ln_masses)
+    coordinates = np.hstack([lattice.whitened(each.centres), inner_coordinates])
     return Proposal(
-        thetas=np.hstack([lattice.offsets(each.centres), window_thetas]),
-        ln_priors=ln_masses - ln_evidences,
-        ln_evidences=ln_evidences,
-        amplitudes=dict(zip(problem.harmonics, windows[:, 3:].T, strict=True)),
+        thetas=np.hstack([lattice.offsets(each.centres), kept.thetas]),
+        ln_priors=ln_masses - kept.ln_evidences,
+        ln_evidences=kept.ln_evidences,
+        amplitudes=dict(zip(problem.harmonics, kept.amplitudes.T, strict=True)),
         draw_within=draw_within,
         templates=lattice.templates,
         highest_power=cells.powers.max(),
@@ -163,40 +162,30 @@ def _proposal(
     )
 
 
-def _windowed(problem: Problem, ranges: TransientRanges, theta: Array) -> Problem:
-    """The ordinary problem at some offsets, which are followed by t0 and τ."""
-    *offsets, t0_gps, tau_s = theta
-    at_offsets = problem.at(np.array(offsets))
-    data = tuple(
-        one.modulated(ranges.gain(one.samples.times_gps, t0_gps, tau_s))
-        for one in at_offsets.data
-    )
-    return replace(at_offsets, data=data)
+def propose(problem: Problem, windows: Sequence[Window], inner: InnerScan) -> Proposal:
+    """Cells in the offsets and the inner θ. The problem has the timing model alone."""
+    lattice = _lattice(problem, windows, inner)
 
-
-def propose(
-    problem: Problem, windows: Sequence[Window], ranges: TransientRanges
-) -> Proposal:
-    """Cells in the offsets, t0 and τ. The problem's modulation is the timing alone."""
-    lattice = _lattice(problem, windows, ranges)
+    def at_best(proposal: Proposal) -> Problem:
+        offsets, inner_theta = np.split(proposal.best_theta, [len(windows)])
+        return _times(problem.at(offsets), partial(inner.gain, theta=inner_theta))
 
     def scan(loud_fit: LoudFit | None) -> tuple[Proposal, Problem]:
-        estimate = _Estimator(problem, lattice, ranges, loud_fit)
-        if timing.uses_grid(windows):
+        estimate = _Estimator(problem, lattice, inner, loud_fit)
+        if steps.uses_grid(windows):
             cells = refined(estimate, lattice, whole_lattice(estimate, lattice))
         else:
             cells = sampled_cells(estimate, lattice, problem.seed)
-        proposal = _proposal(
-            problem, lattice, cells, estimate.windows_of(cells.centres)
-        )
-        return proposal, _windowed(problem, ranges, proposal.best_theta)
+        kept = estimate.kept_for(cells.centres)
+        proposal = _proposal(problem, lattice, inner, cells, kept)
+        return proposal, at_best(proposal)
 
     proposal = with_second_look(scan)
 
-    # φ0 follows the mean phase of the offsets during the best window.
-    at_best = _windowed(problem, ranges, proposal.best_theta)
+    # φ0 follows the mean phase of the offsets, over the data that the best fit reaches.
+    of_inner = np.zeros(proposal.thetas.shape[1] - len(windows))
     mean_cycles = {
-        one.harmonic: np.append(one.mean_cycles, [0, 0])
-        for one in weighted_samples(at_best)
+        one.harmonic: np.append(one.mean_cycles, of_inner)
+        for one in weighted_samples(at_best(proposal))
     }
     return replace(proposal, mean_cycles=mean_cycles)

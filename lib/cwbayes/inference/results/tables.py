@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-# Rows of cells. The first row is the header.
-Table = list[list[str]]
+from cwbayes.display.formats import Table, html_tables, text_table
+from cwbayes.inference.modulations.registry import MODULATIONS
 
 # The key, its label and its format. A key that is absent or null gets no row.
 _RESULTS = (
@@ -18,12 +18,10 @@ _RESULTS = (
     ("intrinsic_f1", "intrinsic F1 (Hz/s)", ".3g"),
     ("spin_down_limit", "spin-down limit on h0", ".3g"),
     ("spin_down_ratio", "fraction of the spin-down limit", ".3g"),
-    ("templates", "independent templates in the windows", ",d"),
     ("snr", "best fit's signal-to-noise ratio", ".1f"),
     ("snr_1f", "the same at the rotation frequency", ".1f"),
     ("ln_bayes_factor", "ln Bayes factor, signal against noise", ".2f"),
     ("ln_coherence_odds", "ln odds, coherent against incoherent", ".2f"),
-    ("ln_odds_against_steady", "ln odds, transient against steady", ".2f"),
 )
 _FEWEST_DIGITS = 4
 _MOST_DIGITS = 12
@@ -57,7 +55,8 @@ def _remarks(summary: dict[str, Any]) -> dict[str, str | None]:
 def _results(summary: dict[str, Any]) -> Table:
     remarks = _remarks(summary)
     rows = [["result", "value"]]
-    for key, label, number_format in _RESULTS:
+    declared = [row for one in MODULATIONS.values() for row in one.rows]
+    for key, label, number_format, *_ in [*_RESULTS, *declared]:
         if summary.get(key) is None:
             continue
         if key == "intrinsic_f1" and summary["distance_kpc"] is None:
@@ -130,16 +129,26 @@ def _background(background: dict[str, Any]) -> Table:
     ]
 
 
-def summary_tables(summary: dict[str, Any]) -> tuple[str, list[Table]]:
+def _title_and_tables(summary: dict[str, Any]) -> tuple[str, list[Table]]:
     """A title, and the tables below it."""
     detectors = " + ".join(summary["detectors"])
     title = f"{summary['pulsar']}: {detectors}, {summary['likelihood']} likelihood"
     tables = [_results(summary), _parameters(summary), *_detectors(summary)]
     if "background" in summary:
         tables.append(_background(summary["background"]))
-    if "vary" in summary:
-        note = "Each delta counts from the timing with which the data were heterodyned."
-        tables.append([["note"], [note]])
+    if notes := [note for one in MODULATIONS.values() for note in one.notes(summary)]:
+        tables.append([["note"], *([note] for note in notes)])
     if summary.get("warnings"):
         tables.append([["warnings"], *([text] for text in summary["warnings"])])
     return title, tables
+
+
+def as_text(summary: dict[str, Any]) -> str:
+    """What ``cwbayes infer`` prints."""
+    title, tables = _title_and_tables(summary)
+    return "\n\n".join([title, *map(text_table, tables)])
+
+
+def as_html(summary: dict[str, Any]) -> str:
+    """What a notebook or a search's page shows."""
+    return html_tables(*_title_and_tables(summary))
