@@ -6,7 +6,7 @@ In such data a signal would average away, and the upper limit would be false.
 import contextlib
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from cwbayes._arrays import Array
 from cwbayes.errors import InputError
 from cwbayes.model.clock import mjd_to_gps
 from cwbayes.model.data import HeterodynedData
-from cwbayes.model.pulsar import Pulsar, TimingSolution
+from cwbayes.model.pulsar import Pulsar, Term, TimingSolution
 
 # The parts of the phase that another program's heterodyne may have skipped, as listed
 # in `provenance.settings["left_out"]`.
@@ -40,7 +40,7 @@ _HARMLESS_CYCLES = 0.05
 # Keys that LALSuite never reads, other than those whose effect we can bound: piecewise
 # spin, an outer orbit, and an orbit that wanders.
 _UNKNOWN_TO_LALSUITE = re.compile(r"PW(PH|F\d)_\d+|A1_2|ORBWAVE[CS]\d+|(T0|A1)X_\d+")
-_LATER_DECAY = re.compile(r"^\s*(GLF0D[23]_\d+)\s+(?![0.]+\s)", re.I | re.M)
+_LATER_DECAY = re.compile(r"GLF0D[23]_\d+")  # a glitch's second or third
 
 # The releases whose phase was wrong for the orbits of `had_wrong_phase`.
 _RELEASES_WITH_WRONG_ORBITS = ("1.0.", "1.1.", "1.2.")
@@ -92,12 +92,14 @@ def _parts_of_phase(timing: TimingSolution, times_gps: Array) -> set[str]:
 
 
 def _numeric_values(timing: TimingSolution) -> dict[str, list[float]]:
-    """Return the values of the orbit, glitch and timing-noise terms that are numbers.
+    """Return the values of the orbit, glitch and timing-noise terms."""
+    return _numbers_in((*timing.pint_terms, *timing.unsupported_terms))
 
-    A wave and an IFUNC term each have two values. Every other term has one.
-    """
+
+def _numbers_in(terms: Iterable[Term]) -> dict[str, list[float]]:
+    """Return the terms' values that are numbers. A wave or an IFUNC term has two."""
     values = {}
-    for term in (*timing.pint_terms, *timing.unsupported_terms):
+    for term in terms:
         count = 2 if term.key.startswith(("WAVE", "IFUNC")) else 1
         # Fortran writes an exponent with D.
         fields = [field.upper().replace("D", "E") for field in term.fields[:count]]
@@ -152,7 +154,8 @@ def _check_known_to_lalsuite(label: str, pulsar: Pulsar, times_gps: Array) -> No
     assert pulsar.timing
     rotations = _rotations_by_term(pulsar.timing, times_gps)
     skipped = [key for key, turns in rotations.items() if 2 * turns > _HARMLESS_CYCLES]
-    skipped += _LATER_DECAY.findall(pulsar.par_text)
+    stated = _numbers_in(pulsar.timing.stated_terms.values())
+    skipped += [key for key in stated if _LATER_DECAY.fullmatch(key) and stated[key][0]]
     if skipped:
         raise InputError(
             f"{label}: LALSuite gave the phase for these data, and it never reads the "
@@ -181,9 +184,7 @@ def had_wrong_phase(pulsar: Pulsar) -> bool:
         if is_dd and is_circular and was_reset:
             return True
 
-    keys = {
-        line.split()[0].upper() for line in pulsar.par_text.splitlines() if line.split()
-    }
+    keys = pulsar.timing.stated_terms.keys()
     has_rate = "PBDOT" in keys and bool(values.get("FB1"))
     return "ORBWAVE_OM" in values and has_rate and not keys & {"FB0", "FB1"}
 

@@ -187,8 +187,8 @@ class TimingSolution:
     uncertainties : mapping of str to float
         One standard deviation for each standard key that has one, in the units of the
         file's value. Those of RAJ and DECJ are in seconds of time and of arc.
-    omits_t0 : bool
-        Whether the file gives no T0. Its OM, if any, was then fitted beside TASC.
+    stated_terms : mapping of str to Term
+        The file's own terms by their standard keys, before any was converted.
     """
 
     spin: tuple[Fraction, ...]
@@ -206,7 +206,9 @@ class TimingSolution:
     unsupported_terms: tuple[Term, ...] = ()
     absorbed_shapiro: bool = False
     uncertainties: Mapping[str, float] = field(default_factory=dict, compare=False)
-    omits_t0: bool = field(default=False, compare=False)
+    stated_terms: Mapping[str, Term] = field(
+        default_factory=dict, compare=False, repr=False
+    )
 
 
 @dataclass(frozen=True)

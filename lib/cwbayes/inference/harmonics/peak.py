@@ -4,7 +4,6 @@ Both likelihoods are expanded about this peak. A *tangent* is the Gaussian that 
 one of them at a point: see the quadrature's README.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -17,18 +16,13 @@ from cwbayes.inference.prior import Prior
 from cwbayes.inference.quadrature import (
     Orientation,
     Tangent,
+    best_orientation,
     fit_amplitude,
     ln_likelihood,
-    ln_orientation_prior,
     tangent_at,
 )
 from cwbayes.inference.sums import Sums
 
-# The nodes of the shrinking grid, as shares of its reach.
-_NODES = np.linspace(-1, 1, 33)
-_CENTRE = len(_NODES) // 2
-# The grid resolves a peak if ln L varies by less than this among neighbouring nodes.
-_RESOLVED_BELOW = 0.3
 # The squared step, in standard deviations, at which climbing stops.
 _SETTLED_BELOW = 0.05
 _MOST_STEPS = 40
@@ -56,35 +50,17 @@ class Peak(NamedTuple):
 def _best_orientation(
     harmonics: Sequence[Harmonic], tangents: Sequence[Tangent], orientation: Orientation
 ) -> tuple[Array, Array, float]:
-    """cos ι, ψ and their ln prior, where the product of the tangents is highest.
+    """cos ι, ψ and their ln prior, where the product of the tangents is highest."""
 
-    The search is a shrinking grid in ι and γ = 4ψ.
-    """
-    iota = math.pi / 2
-    gamma = 0.0
-    reach = math.pi
-    for _ in range(_MOST_STEPS):
-        iotas = np.clip(iota + reach * _NODES, 0, math.pi)
-        gammas = gamma + reach * _NODES
-        ln_priors = ln_orientation_prior(tuple(orientation), iotas, gammas)
-        heights = ln_priors
-        for harmonic, tangent in zip(harmonics, tangents, strict=True):
-            shape = harmonic.shape(np.cos(iotas)[:, None], gammas / 4)
-            heights = heights + fit_amplitude(tangent, harmonic.prior, shape).ln_height
+    def ln_heights_at(cosiota: Array, psi: Array) -> Array:
+        ln_heights = [
+            fit_amplitude(tangent, one.prior, one.shape(cosiota, psi)).ln_height
+            for one, tangent in zip(harmonics, tangents, strict=True)
+        ]
+        return np.sum(ln_heights, axis=0)
 
-        row, column = divmod(int(np.argmax(heights)), len(gammas))
-        iota = iotas[row]
-        gamma = gammas[column]
-        around = heights[max(row - 1, 0) : row + 2, max(column - 1, 0) : column + 2]
-        if np.ptp(around) < _RESOLVED_BELOW:
-            break
-
-        # A best node on the rim, well above the centre, means a ridge that leads out.
-        on_rim = bool({row, column} & {0, len(_NODES) - 1})
-        is_higher = heights[row, column] > heights[_CENTRE, _CENTRE] + 0.1
-        if not (on_rim and is_higher and reach < math.pi):
-            reach /= 3
-    return np.array(math.cos(iota)), np.array(gamma / 4), float(ln_priors[row, column])
+    cosiota, psi, ln_prior = best_orientation(ln_heights_at, orientation)
+    return np.array(cosiota), np.array(psi), ln_prior
 
 
 def climb(

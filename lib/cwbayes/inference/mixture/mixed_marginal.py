@@ -5,7 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.quadrature import NODES, TO_LEGENDRE, WEIGHTS, Marginal
+from cwbayes.inference.quadrature import WEIGHTS, Marginal
+from cwbayes.inference.quadrature.panels import (
+    Span,
+    nodes_in,
+    polynomial_errors,
+    refine_panels,
+)
 from cwbayes.inference.solve import FULL
 
 # The mixture's first panels end at these quantiles.
@@ -13,7 +19,6 @@ _EDGE_LEVELS = (1e-4, 0.02, 0.25, 0.6, 0.9, 0.99, 0.9999)
 _PANEL_TOLERANCE = 0.1 * FULL.amplitude
 _MOST_KNOTS = 500
 _MOST_ROUNDS = 20
-_MOST_PANELS = 100
 
 
 def mixed_marginal(
@@ -34,21 +39,20 @@ def mixed_marginal(
     highest = max(member.edges[-1] for member in members)
     edges = np.unique([lowest, *inner_edges, highest])
 
-    # Halve each panel until its polynomial is smooth and holds the right probability.
-    for rounds_left in reversed(range(_MOST_ROUNDS)):
+    def densities_in(_: Array, spans: list[Span]) -> Array:
+        return pdf(np.array([nodes_in(span) for span in spans]))
+
+    def judge(edges: Array, densities: Array) -> tuple[Marginal, Array]:
+        """Halve a panel unless its polynomial is smooth and has the right integral."""
         half_widths = np.diff(edges) / 2
-        densities = pdf(edges[:-1, None] + half_widths[:, None] * (NODES + 1))
         masses = half_widths * (densities @ WEIGHTS)
-        highest_terms = np.abs(densities @ TO_LEGENDRE[-2:].T).sum(axis=1)
-        errors = half_widths * highest_terms / len(NODES)
+        errors = polynomial_errors(edges, densities)
         errors += np.abs(masses - np.diff(cdf(edges)))
+        middles = (edges[:-1] + half_widths)[errors >= _PANEL_TOLERANCE]
 
-        unresolved = errors >= _PANEL_TOLERANCE
-        if not unresolved.any() or not rounds_left or len(edges) > _MOST_PANELS:
-            break
-        middles = edges[:-1] + half_widths
-        edges = np.union1d(edges, middles[unresolved])
+        errors += masses * (weights @ [member.errors.sum() for member in members])
+        outside = float(weights @ [member.outside for member in members])
+        normalised = densities / masses.sum()
+        return Marginal(edges, normalised, errors, outside, ln_evidence), middles
 
-    errors += masses * (weights @ [member.errors.sum() for member in members])
-    outside = float(weights @ [member.outside for member in members])
-    return Marginal(edges, densities / masses.sum(), errors, outside, ln_evidence)
+    return refine_panels(edges, densities_in, judge, _MOST_ROUNDS)

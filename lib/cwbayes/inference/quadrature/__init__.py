@@ -4,7 +4,7 @@ Start with README.md in this folder, which explains the method and lists the fil
 surface.py computes the likelihood (Eqs. 19 and 25), amplitude.py integrates it for
 p(h0) (Eq. 15), and marginal.py reads off the limit (Eq. 16).
 
-The rest of cwbayes uses only the names that are listed here.
+The rest of cwbayes uses only panels.py, and the names that are listed here.
 """
 
 from cwbayes.inference.quadrature.amplitude import integrate
@@ -23,15 +23,18 @@ from cwbayes.inference.quadrature.orientation import (
     orientation_of,
 )
 from cwbayes.inference.quadrature.panels import gauss_legendre
-from cwbayes.inference.quadrature.peak import likelihood_peaks, ln_likelihood
-from cwbayes.inference.quadrature.rules import NODES, TO_LEGENDRE, WEIGHTS
+from cwbayes.inference.quadrature.peak import (
+    best_orientation,
+    likelihood_peaks,
+    ln_likelihood,
+)
+from cwbayes.inference.quadrature.rules import NODES, WEIGHTS
 from cwbayes.inference.quadrature.short_data import is_thin, marginal_from_grid
 from cwbayes.inference.quadrature.surface import evaluate_multiples, tangent_height
 from cwbayes.inference.quadrature.tangent import Tangent, fit_amplitude, tangent_at
 
 __all__ = [
     "NODES",
-    "TO_LEGENDRE",
     "WEIGHTS",
     "Integrand",
     "Joint",
@@ -39,6 +42,7 @@ __all__ = [
     "Orientation",
     "OrientationGrid",
     "Tangent",
+    "best_orientation",
     "build_integrand",
     "evaluate_multiples",
     "fit_amplitude",

@@ -5,7 +5,6 @@ A panel that is not resolved is halved. Panels are added at an end until the pro
 beyond that end is negligible.
 """
 
-import itertools
 import math
 from dataclasses import dataclass
 
@@ -15,13 +14,15 @@ from cwbayes._arrays import Array
 from cwbayes.errors import InputError
 from cwbayes.inference.quadrature.integrand import STRONG_TENSION, Integrand
 from cwbayes.inference.quadrature.marginal import Marginal
-from cwbayes.inference.quadrature.rules import NODES, ORDER, TO_LEGENDRE, WEIGHTS
+from cwbayes.inference.quadrature.panels import (
+    Span,
+    nodes_in,
+    polynomial_errors,
+    refine_panels,
+)
+from cwbayes.inference.quadrature.rules import WEIGHTS
 from cwbayes.inference.quadrature.slices import integrate_slices
 from cwbayes.inference.sums import amplitude_h0
-
-# A usual posterior takes three panels and one round. These limits only end a runaway.
-_MAX_PANELS = 120
-_MAX_ROUNDS = 60
 
 # The first panels reach this many standard deviations above the peak, in both |R| and
 # |L| at once. They need only be a good guess, since panels are added wherever
@@ -66,27 +67,21 @@ def integrate(integrand: Integrand, tolerance: float) -> Marginal:
     peak_h0 = min(max(integrand.peak_h0, edges[0], 1e-6 * edges[1]), edges[-1])
     peak_value = _slices(integrand, np.array([peak_h0]), tolerance, floor=0.0)[0, 0]
 
-    slices_by_panel: dict[tuple[float, float], Array] = {}
-    for _ in range(_MAX_ROUNDS):
-        panels = list(itertools.pairwise(edges))
-        for start, stop in panels:
-            if (start, stop) in slices_by_panel:
-                continue
-            # Every panel may contribute the same absolute error, so a panel that is
-            # much wider than the first gets a lower floor.
+    def slices_in(edges: Array, spans: list[Span]) -> list[Array]:
+        # Every panel may contribute the same absolute error, so a panel that is much
+        # wider than the first gets a lower floor.
+        slices = []
+        for start, stop in spans:
             narrowness = min(1.0, 3 * (edges[1] - edges[0]) / (stop - start))
             floor = _FAINT_SHARE * peak_value * narrowness
-            nodes = start + (stop - start) * (NODES + 1) / 2
-            slices_by_panel[start, stop] = _slices(integrand, nodes, tolerance, floor)
+            slices.append(_slices(integrand, nodes_in((start, stop)), tolerance, floor))
+        return slices
 
-        values, errors = np.stack([slices_by_panel[panel] for panel in panels], axis=1)
-        estimate = _estimate(edges, values, errors, integrand.h0_bounds)
-        new_edges = _new_edges(estimate, integrand.h0_bounds, tolerance)
-        if not new_edges or len(edges) > _MAX_PANELS:
-            break
-        edges = np.union1d(edges, new_edges)
+    def judge(edges: Array, slices: Array) -> tuple[_Estimate, list[float]]:
+        estimate = _estimate(edges, slices[:, 0], slices[:, 1], integrand.h0_bounds)
+        return estimate, _new_edges(estimate, integrand.h0_bounds, tolerance)
 
-    return _normalised(estimate, integrand)
+    return _normalised(refine_panels(edges, slices_in, judge), integrand)
 
 
 def _slices(integrand: Integrand, h0: Array, tolerance: float, floor: float) -> Array:
@@ -145,10 +140,7 @@ def _estimate(
             "Check that the prior and data are in one unit."
         )
 
-    # An integral up to a point inside a panel is wrong by about the highest Legendre
-    # coefficients over their degree.
-    roughness = np.abs(values @ TO_LEGENDRE[-2:].T).sum(axis=1)
-    panel_errors = half_widths * roughness / ORDER / total
+    panel_errors = polynomial_errors(edges, values) / total
     slice_errors = half_widths * (errors @ WEIGHTS) / total
 
     # No tail falls more slowly than 1/h0². So the probability in a tail is bounded by

@@ -1,14 +1,24 @@
 """Gauss-Legendre panels, on which a smooth function is integrated and interpolated."""
 
 import functools
+import itertools
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.polynomial import legendre
 
 from cwbayes._arrays import Array
 from cwbayes.inference.quadrature.rules import NODES, ORDER, TO_LEGENDRE, WEIGHTS
+
+# The two ends of a panel.
+Span = tuple[float, float]
+Estimate = TypeVar("Estimate")
+
+# These only end a runaway. A usual posterior takes three panels and one round.
+_MOST_PANELS = 120
+_MOST_ROUNDS = 60
 
 
 class GaussLegendre(NamedTuple):
@@ -114,3 +124,48 @@ class Panels:
         widths = np.diff(self.edges)[panels]
         positions = 2 * (points - self.edges[panels]) / widths - 1
         return panels, np.clip(positions, -1, 1)
+
+
+def polynomial_errors(edges: Array, densities: Array) -> Array:
+    """The error in each panel's probability, from what its polynomial cannot follow.
+
+    ``densities`` has a row of nodes for each panel. An integral up to a point inside a
+    panel is wrong by about the highest Legendre coefficients over their degree.
+    """
+    roughness = np.abs(densities @ TO_LEGENDRE[-2:].T).sum(axis=1)
+    return np.diff(edges) / 2 * roughness / ORDER
+
+
+def refine_panels(
+    edges: Array,
+    evaluate: Callable[[Array, list[Span]], Sequence[Array] | Array],
+    judge: Callable[[Array, Array], tuple[Estimate, Sequence[float] | Array]],
+    most_rounds: int = _MOST_ROUNDS,
+) -> Estimate:
+    """Add edges between panels until none is asked for, and return the last estimate.
+
+    Every route to p(h0) uses this loop. ``evaluate`` takes all the edges and the spans
+    that are new, and gives each of those its values. ``judge`` takes the edges and all
+    the panels' values, and gives an estimate and the edges that would improve it.
+    """
+    values_by_span: dict[Span, Array] = {}
+    for _ in range(most_rounds):
+        spans = list(itertools.pairwise(edges))
+        new_spans = [span for span in spans if span not in values_by_span]
+        if new_spans:
+            values_by_span.update(
+                zip(new_spans, evaluate(edges, new_spans), strict=True)
+            )
+
+        values = np.array([values_by_span[span] for span in spans])
+        estimate, further_edges = judge(edges, values)
+        if not len(further_edges) or len(edges) > _MOST_PANELS:
+            break
+        edges = np.union1d(edges, further_edges)
+    return estimate
+
+
+def nodes_in(span: Span) -> Array:
+    """The nodes of one panel."""
+    start, stop = span
+    return start + (stop - start) * (NODES + 1) / 2

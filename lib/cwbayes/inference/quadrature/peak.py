@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from cwbayes.inference.prior import Prior
 from cwbayes.inference.quadrature.orientation import Orientation, ln_orientation_prior
 from cwbayes.inference.quadrature.tangent import (
     TRUSTED_CHI_SQUARED,
+    AmplitudeFit,
     Point,
     Tangent,
     fit_amplitude,
@@ -25,8 +26,8 @@ _MAX_STEPS = 200
 
 # The best orientation is sought on a grid of this many points a side.
 _GRID_POINTS = 33
-# Each round keeps a third of the grid's range, so this many rounds reach 10⁻⁷ rad.
-_MAX_GRID_ROUNDS = 16
+# A round keeps a third of the grid's range, unless it follows a ridge.
+_MAX_GRID_ROUNDS = 40
 # The grid resolves the peak once ln(posterior) varies by less than this around it.
 _RESOLVED_LN_RANGE = 0.3
 
@@ -125,35 +126,56 @@ def _prior_moves_peak(tangent: Tangent, prior: Prior) -> bool:
     return has_gaussian_factor or not prior.h0_min <= tangent.peak_h0 <= prior.upper
 
 
+def best_orientation(
+    ln_heights_at: Callable[[Array, Array], Array], orientation: Orientation
+) -> tuple[float, float, float]:
+    """cos ι, ψ and their ln prior, where some ln height plus that ln prior is greatest.
+
+    ``ln_heights_at`` takes a column of cos ι and a row of ψ. The search is on a grid in
+    ι and γ = 4ψ, which shrinks around its highest point until it resolves the peak.
+    """
+    offsets = np.linspace(-1, 1, _GRID_POINTS)
+    centre = _GRID_POINTS // 2
+    iota = math.pi / 2
+    gamma = 0.0
+    reach_rad = math.pi
+    for _ in range(_MAX_GRID_ROUNDS):
+        iotas: Array = np.clip(iota + reach_rad * offsets, 0, math.pi)
+        gammas: Array = gamma + reach_rad * offsets
+        ln_priors = ln_orientation_prior(tuple(orientation), iotas, gammas)
+        ln_heights = ln_heights_at(np.cos(iotas)[:, None], gammas / 4) + ln_priors
+
+        i, j = divmod(int(np.argmax(ln_heights)), len(gammas))
+        iota = iotas[i]
+        gamma = gammas[j]
+        neighbours = ln_heights[max(i - 1, 0) : i + 2, max(j - 1, 0) : j + 2]
+        if np.ptp(neighbours) < _RESOLVED_LN_RANGE:
+            break
+
+        # A best node on the rim, well above the centre, means a ridge that leads out.
+        on_rim = bool({i, j} & {0, _GRID_POINTS - 1})
+        is_higher = ln_heights[i, j] > ln_heights[centre, centre] + 0.1
+        if not (on_rim and is_higher and reach_rad < math.pi):
+            reach_rad /= 3
+    return math.cos(iota), gamma / 4, float(ln_priors[i, j])
+
+
 def _best_fit_under_prior(
     tangent: Tangent, prior: Prior, orientation: Orientation
 ) -> tuple[Point, float]:
     """The point where tangent × prior is highest, and the orientation's ln prior there.
 
-    The best h0 and φ0 have closed forms. The best ι and γ = 4ψ are found on a grid
-    that shrinks around its highest point.
+    At each orientation the best h0 and φ0 have closed forms.
     """
-    offsets = np.linspace(-1, 1, _GRID_POINTS)
-    iota = math.pi / 2
-    gamma = 0.0
-    half_range_rad = math.pi
-    for _ in range(_MAX_GRID_ROUNDS):
-        iotas: Array = np.clip(iota + half_range_rad * offsets, 0, math.pi)
-        gammas: Array = gamma + half_range_rad * offsets
-        ln_priors = ln_orientation_prior(tuple(orientation), iotas, gammas)
-        shape = circular_amplitudes(1.0, np.cos(iotas)[:, None], gammas / 4, 0.0)
-        fit = fit_amplitude(tangent, prior, shape)
-        ln_heights = fit.ln_height + ln_priors
 
-        i, j = divmod(int(np.argmax(ln_heights)), len(gammas))
-        iota = iotas[i]
-        gamma = gammas[j]
-        half_range_rad /= 3
+    def fit_at(cosiota: Any, psi: Any) -> AmplitudeFit:
+        return fit_amplitude(
+            tangent, prior, circular_amplitudes(1.0, cosiota, psi, 0.0)
+        )
 
-        neighbours = ln_heights[max(i - 1, 0) : i + 2, max(j - 1, 0) : j + 2]
-        if np.ptp(neighbours) < _RESOLVED_LN_RANGE:
-            break
-
-    phi0 = np.angle(fit.overlap[i, j])
-    right, left = circular_amplitudes(fit.h0[i, j], math.cos(iota), gamma / 4, phi0)
-    return (complex(right), complex(left)), float(ln_priors[i, j])
+    cosiota, psi, ln_prior = best_orientation(
+        lambda cosiotas, psis: fit_at(cosiotas, psis).ln_height, orientation
+    )
+    fit = fit_at(cosiota, psi)
+    right, left = circular_amplitudes(fit.h0, cosiota, psi, np.angle(fit.overlap))
+    return (complex(right), complex(left)), ln_prior

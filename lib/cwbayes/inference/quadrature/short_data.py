@@ -5,7 +5,6 @@ fixed h0 is then a thin ring, which needs millions of nodes. Taken orientation f
 the same posterior is smooth, so p(h0) is read off the grid of orientations.
 """
 
-import itertools
 import math
 from collections.abc import Sequence
 
@@ -15,7 +14,13 @@ from cwbayes._arrays import Array
 from cwbayes.inference.quadrature.grid import OrientationGrid
 from cwbayes.inference.quadrature.integrand import Integrand
 from cwbayes.inference.quadrature.marginal import Marginal
-from cwbayes.inference.quadrature.panels import Panels, shares_below
+from cwbayes.inference.quadrature.panels import (
+    Panels,
+    Span,
+    polynomial_errors,
+    refine_panels,
+    shares_below,
+)
 from cwbayes.inference.quadrature.rules import ORDER, WEIGHTS
 
 # The grid is quicker than slices once the posterior is this many times as long as it is
@@ -52,35 +57,28 @@ def marginal_from_grid(
     integrand: Integrand, grid: OrientationGrid, tolerance: float
 ) -> Marginal:
     """The marginal of h0, on panels that are cut until they meet ``tolerance``."""
-    panels = _first_panels(integrand, grid)
-    masses_by_span: dict[tuple[float, float], Array] = {}
-    for rounds_left in reversed(range(_MAX_ROUNDS)):
-        spans = list(itertools.pairwise(panels.edges))
-        new_spans = [span for span in spans if span not in masses_by_span]
-        new_masses = _cell_masses(grid, new_spans)
-        masses_by_span.update(zip(new_spans, new_masses, strict=True))
-        masses = np.array([masses_by_span[span] for span in spans])
 
-        half_widths = np.diff(panels.edges)[:, None] / 2
+    def judge(edges: Array, masses: Array) -> tuple[Marginal, Array]:
+        half_widths = np.diff(edges)[:, None] / 2
         densities = masses @ _FROM_CELLS.T / (half_widths * WEIGHTS * masses.sum())
-        panel_errors = (half_widths * panels.roughness(densities))[:, 0] / ORDER
-        is_resolved = panel_errors < _PANEL_SHARE * tolerance
-        if is_resolved.all() or not rounds_left:
-            break
-        panels = panels.split(np.where(is_resolved, 1, _PIECES))
+        panel_errors = polynomial_errors(edges, densities)
+        grid_errors = (grid.error + integrand.surface_error) * masses.sum(axis=1)
+        errors = panel_errors + grid_errors
+        outside = integrand.secondary_peak_weight
+        marginal = Marginal(edges, densities, errors, outside, grid.ln_evidence)
 
-    grid_errors = (grid.error + integrand.surface_error) * masses.sum(axis=1)
-    return Marginal(
-        edges=panels.edges,
-        densities=densities,
-        errors=panel_errors + grid_errors,
-        outside=integrand.secondary_peak_weight,
-        ln_evidence=grid.ln_evidence,
+        is_resolved = panel_errors < _PANEL_SHARE * tolerance
+        finer = Panels(edges).split(np.where(is_resolved, 1, _PIECES))
+        return marginal, np.setdiff1d(finer.edges, edges)
+
+    edges = _first_edges(integrand, grid)
+    return refine_panels(
+        edges, lambda _, spans: _cell_masses(grid, spans), judge, _MAX_ROUNDS
     )
 
 
-def _first_panels(integrand: Integrand, grid: OrientationGrid) -> Panels:
-    """Panels over the whole range of h0, which shrink towards its lower end."""
+def _first_edges(integrand: Integrand, grid: OrientationGrid) -> Array:
+    """Edges over the whole range of h0, which crowd towards its lower end."""
     low, high = grid.h0_range
     cosiota, psi = integrand.peak_orientation
     fit = integrand.fit(np.array(cosiota), np.array(psi))
@@ -89,10 +87,10 @@ def _first_panels(integrand: Integrand, grid: OrientationGrid) -> Panels:
     needed = math.log((high - low) / (_FIRST_PANEL_SIGMAS * sigma), _GROWTH)
     count = max(_FEWEST_PANELS, math.ceil(needed))
     fractions = np.append(0, _GROWTH ** np.arange(1 - count, 1))
-    return Panels(low + (high - low) * fractions)
+    return low + (high - low) * fractions
 
 
-def _cell_masses(grid: OrientationGrid, spans: Sequence[tuple[float, float]]) -> Array:
+def _cell_masses(grid: OrientationGrid, spans: Sequence[Span]) -> Array:
     """The probability in each cell (columns) of the panel over each span (rows)."""
     edges = np.concatenate([np.interp(_CELL_EDGES, (-1, 1), span) for span in spans])
     masses = grid.masses({"h0": edges})

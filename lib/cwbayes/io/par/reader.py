@@ -189,7 +189,7 @@ def _timing_solution(par: ParTerms, position: Position) -> TimingSolution:
         unsupported_terms=phase_terms.unsupported,
         absorbed_shapiro=_has_tempo2_ell1h(par, phase_terms.for_pint),
         uncertainties=read_uncertainties(par, f0_hz),
-        omits_t0="T0" not in par,
+        stated_terms=par.terms,
     )
 
 

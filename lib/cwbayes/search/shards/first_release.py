@@ -24,7 +24,6 @@ _CORRECTED_KEYS = (
     {"H3"},
     # Which of two orbital periods is used.
     {"PB", "FB0"},
-    {"PB", "FB"},
     # Which of psrqpy's two positions is used.
     {"JNAME", "RAJD"},
 )
@@ -61,8 +60,7 @@ def _first_release_digest(*inputs: object) -> str:
 def _phase_has_changed(pulsar: Pulsar) -> bool:
     if had_wrong_phase(pulsar):
         return True
-    lines = [line.split() for line in pulsar.par_text.splitlines()]
-    keys = {words[0].upper() for words in lines if words}
+    keys = set(pulsar.timing.stated_terms if pulsar.timing else ())
     return any(corrected <= keys for corrected in _CORRECTED_KEYS)
 
 

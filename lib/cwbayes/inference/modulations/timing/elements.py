@@ -121,7 +121,8 @@ def _changes(pulsar: Pulsar, key: str, offset: float) -> Elements:
     # A circle that is referred to its node has no periastron for ECC to act along.
     is_circle_at_node = elements.get("EPS1") == elements.get("EPS2") == 0
     if key in _SHAPE_KEYS and not (key == "ECC" and is_circle_at_node):
-        return _changes_of_shape(elements, key, offset, pulsar.timing.omits_t0)
+        omits_t0 = "T0" not in pulsar.timing.stated_terms  # so OM was fitted with TASC
+        return _changes_of_shape(elements, key, offset, omits_t0)
 
     if key not in elements:
         known = ", ".join(name for name in ORBIT if name in elements)
