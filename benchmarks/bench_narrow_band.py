@@ -74,7 +74,7 @@ def run(folder: Path) -> Iterator[Measurement]:
     yield Measurement("  their memory", ours.megabytes, "MB", at_most=1000)
     yield Measurement("  templates a second", our_rate, "")
     yield Measurement("  the same for ComputeFstatBenchmark", their_rate, "")
-    yield Measurement("  speed-up", our_rate / their_rate, "×", at_least=1)
+    yield Measurement("  speed-up", our_rate / their_rate, "×", at_least=2)
 
     wide_command = _command(*WIDER_HALF_WIDTHS)
     templates = printed_summary(wide_command)["templates"]

@@ -8,6 +8,7 @@ import pytest
 
 import cwbayes
 from cwbayes.inference.modulations.transient.totals import TransientTotals
+from cwbayes.inference.posterior import problem_of
 from drifting import at_snr, elapsed_s, middles, noise, star
 from modulated import (
     assert_agrees,
@@ -270,3 +271,18 @@ def test_the_p_p_plot_is_uniform(shape, monkeypatch):
 def test_bad_options_are_refused(options, message):
     with pytest.raises(cwbayes.InputError, match=message):
         cwbayes.infer(QUIET, PULSAR, **options)
+
+
+@pytest.mark.parametrize("shape", ["rect", "exp"])
+def test_starts_before_the_data_are_not_resolved_however_loud_the_signal(shape):
+    """They all give the same signal but for its amplitude, so few cells will do."""
+    pulsar = cwbayes.Pulsar("steady", 1.0, 0.5)
+    data = cwbayes.simulate(pulsar, "H1", signal=cwbayes.Signal(2.0), seed=0)
+    first_gps = data.times_gps[0]
+    ranges = {"t0": (first_gps - 2e6, first_gps - 1e5), "tau": (4e6, 9e6)}
+    posterior = cwbayes.infer(data, pulsar, transient=shape, h0_max=50, **ranges)
+
+    problem = problem_of(posterior)
+    assert len(problem.modulation.propose(problem).thetas) < 30_000
+    if shape == "rect":  # every one of which covers all the data
+        assert posterior.ln_odds_against_steady == pytest.approx(0, abs=0.01)

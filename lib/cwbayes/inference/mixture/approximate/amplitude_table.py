@@ -79,10 +79,10 @@ def _looked_up(
         up = rows - row
         across = columns - column
 
-        below = table[row, column : column + 2]
-        above = table[row + 1, column : column + 2]
-        lower = below[0] + across * (below[1] - below[0])
-        upper = above[0] + across * (above[1] - above[0])
+        lower = table[row, column]
+        lower += across * (table[row, column + 1] - lower)
+        upper = table[row + 1, column]
+        upper += across * (table[row + 1, column + 1] - upper)
         ln_integrals[k] = lower + up * (upper - lower) + snrs_squared[k] / 2
     return ln_integrals
 

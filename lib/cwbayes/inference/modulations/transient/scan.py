@@ -128,19 +128,31 @@ def _merged(old: Estimates, kept: Array, new: Estimates) -> Estimates:
     )
 
 
-def _mismatches(centres: Array, sizes: Array, span_gps: tuple[float, float]) -> Array:
+def _mismatches(shape: str, centres: Array, sizes: Array, times_gps: Array) -> Array:
     """The share of its power that a signal at each cell's corner loses at the centre.
 
-    That is how far the transient's ends move, over its length. A transient that only
-    just overlaps the data, whose span is given, is far shorter than its τ.
+    That is the number of samples which the transient's ends pass, over the number that
+    it holds. So an end that moves within a gap, or beyond the data, loses nothing. The
+    samples' times are in order.
     """
     starts_gps, taus_s = centres.T
-    first_gps, last_gps = span_gps
-    moves_s = sizes[:, 0] + sizes[:, 1] / 2
-    before_last_s = np.maximum(np.abs(last_gps - starts_gps), 1)
-    after_first_s = np.maximum(np.abs(starts_gps + taus_s - first_gps), 1)
-    lengths_s = np.minimum(taus_s, after_first_s)
-    return np.maximum(moves_s / lengths_s, sizes[:, 0] / before_last_s)
+    ends_gps = starts_gps + taus_s
+    start_ranges_s, tau_ranges_s = sizes.T
+
+    def samples_between(first_gps: Array, last_gps: Array) -> Array:
+        numbers = np.arange(len(times_gps))
+        first, last = np.interp([first_gps, last_gps], times_gps, numbers)
+        return last - first
+
+    def samples_passed(middles_gps: Array, ranges_s: Array) -> Array:
+        reach_s = ranges_s / 2
+        return samples_between(middles_gps - reach_s, middles_gps + reach_s) / 2
+
+    held = np.maximum(samples_between(starts_gps, ends_gps), 1)
+    of_start = samples_passed(starts_gps, start_ranges_s) / held
+    if shape == "exp":  # which has no end, but changes its form with τ
+        return of_start + tau_ranges_s / 2 / taus_s
+    return of_start + samples_passed(ends_gps, start_ranges_s + tau_ranges_s) / held
 
 
 def scan_transients(
@@ -158,8 +170,7 @@ def scan_transients(
     ]
     area_s2 = float(np.diff(ranges.t0_gps)[0] * np.diff(ranges.tau_s)[0])
     finest_s = _FINEST_SHARE_OF_BIN * _shortest_bin_s(problem)
-    times_gps = approximation.samples[0].times_gps
-    data_span_gps = (times_gps.min(), times_gps.max())
+    times_gps = totals[0].times_gps
 
     def estimate(thetas: Array) -> Estimates:
         return approximation.estimate([own.at(*thetas.T) for own in totals])
@@ -167,7 +178,7 @@ def scan_transients(
     centres, sizes = first_cells(problem, ranges, fineness)
     estimates = estimate(centres)
     for _ in range(_MOST_ROUNDS):
-        mismatches = _mismatches(centres, sizes, data_span_gps)
+        mismatches = _mismatches(ranges.shape, centres, sizes, times_gps)
         mismatches[sizes.max(axis=1) < finest_s] = 0
         rows = rows_to_split(
             np.log(sizes.prod(axis=1)) + estimates.ln_evidences,

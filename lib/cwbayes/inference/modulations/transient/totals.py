@@ -96,7 +96,7 @@ class TransientTotals:
     def __init__(self, shape: str, times_gps: Array, terms: Array) -> None:
         order = np.argsort(times_gps, kind="stable")
         self._shape = shape
-        self._times_gps = times_gps[order]
+        self.times_gps = times_gps[order]
         self._terms = np.ascontiguousarray(terms.T[order], dtype=complex)
         if shape == "rect":
             self._running = np.vstack([np.zeros(4), np.cumsum(self._terms, axis=0)])
@@ -104,13 +104,13 @@ class TransientTotals:
     def at(self, starts_gps: Array, taus_s: Array) -> Array:
         """The rows P, Q, W and V, with a column for each transient."""
         if self._shape == "rect":
-            firsts = np.searchsorted(self._times_gps, starts_gps, side="left")
-            ends = np.searchsorted(self._times_gps, starts_gps + taus_s, side="right")
+            firsts = np.searchsorted(self.times_gps, starts_gps, side="left")
+            ends = np.searchsorted(self.times_gps, starts_gps + taus_s, side="right")
             return (self._running[ends] - self._running[firsts]).T
 
         order = np.lexsort([-starts_gps, taus_s])
         totals = np.empty((len(order), 4), complex)
         totals[order] = _exponential_totals(
-            self._times_gps, self._terms, starts_gps[order], taus_s[order]
+            self.times_gps, self._terms, starts_gps[order], taus_s[order]
         )
         return totals.T
