@@ -1,4 +1,7 @@
-"""Time exponential transients anywhere in 120 days, beside LALSuite's map of them."""
+"""Time exponential transients anywhere in 120 days, beside LALSuite's map of them.
+
+A search that finds a loud signal is also timed, beside the same search of noise.
+"""
 
 import time
 from collections.abc import Iterator
@@ -20,6 +23,8 @@ STEP_S = 1800
 STEPS = DURATION_S // STEP_S
 # We time one in this many of its starts and of its durations, spread over both ranges.
 THINNING = 24
+# Its signal-to-noise ratio is near that of hardware injection 3 in O1.
+LOUD_SIGNAL = cwbayes.Signal(h0=7e-25)
 
 
 def _our_seconds(folder: Path) -> float:
@@ -37,6 +42,28 @@ def _our_seconds(folder: Path) -> float:
     command: list[object] = [CWBAYES, "infer", "--par", par, "--data", "H1=H1.h5"]
     command += ["--h0-max", 2e-23, "--transient", "exp", "--tau", STEP_S, DURATION_S]
     command += ["--t0", START_GPS, START_GPS + DURATION_S - STEP_S]
+    return warm_cost(command, folder, repeats=1).seconds
+
+
+def _network_seconds(folder: Path, signal: cwbayes.Signal | None) -> float:
+    """Rectangular transients of five days or more, in two detectors."""
+    (par,) = write_pars(folder, 1)
+    command: list[object] = [CWBAYES, "infer", "--par", par]
+    for seed, detector in enumerate(["H1", "L1"]):
+        data = cwbayes.simulate(
+            cwbayes.read_par(par),
+            detector,
+            start_gps=START_GPS,
+            duration_s=DURATION_S,
+            sigma=1e-24,
+            signal=signal,
+            seed=seed,
+        )
+        cwbayes.write_heterodyned(data, folder / f"{detector}.h5")
+        command += ["--data", f"{detector}={detector}.h5"]
+
+    command += ["--h0-max", 1e-22, "--transient", "rect", "--tau", 432_000, 11_000_000]
+    command += ["--t0", START_GPS - 50_000, START_GPS + DURATION_S]
     return warm_cost(command, folder, repeats=1).seconds
 
 
@@ -80,3 +107,9 @@ def run(folder: Path) -> Iterator[Measurement]:
         "s",
     )
     yield Measurement("  speed-up", theirs_s / ours_s, "×", at_least=TARGET_SPEED_UP)
+
+    noise_s = _network_seconds(folder, None)
+    loud_s = _network_seconds(folder, LOUD_SIGNAL)
+    yield Measurement("Rectangular transients in two detectors: noise", noise_s, "s")
+    yield Measurement("  a loud, steady signal", loud_s, "s")
+    yield Measurement("  their ratio", loud_s / noise_s, "×", at_most=2)

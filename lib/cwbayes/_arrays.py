@@ -3,12 +3,26 @@
 A segment is an interval of time, held as a (start, end) row of an (n, 2) array.
 """
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+
+# A named tuple of arrays, which all have one row for each chunk, cell or the like.
+Columns = TypeVar("Columns", bound=tuple)
+
+
+def joined(tables: Sequence[Columns]) -> Columns:
+    """The rows of each table in turn."""
+    return type(tables[0])(*map(np.concatenate, zip(*tables, strict=True)))
+
+
+def rows_of(table: Columns, rows: Array) -> Columns:
+    """Some of a table's rows, which are given by their numbers or by a mask."""
+    return type(table)(*(column[rows] for column in table))
 
 
 def true_runs(mask: Array) -> Array:

@@ -122,3 +122,13 @@ def optional_import(module: str, extra: str, purpose: str) -> ModuleType:
 def without_repeats(messages: Iterable[str]) -> list[str]:
     """Keep the first copy of each message, in their order."""
     return list(dict.fromkeys(messages))
+
+
+def checked_probability(probability: float) -> float:
+    """Refuse a probability or a credibility that is not strictly between 0 and 1."""
+    if not 0 < probability < 1:
+        raise InputError(
+            f"A probability of {probability} is not between 0 and 1. For 95%, "
+            "give 0.95."
+        )
+    return probability

@@ -17,8 +17,10 @@ from cwbayes._atomic import write_files
 from cwbayes.inference import quadrature
 from cwbayes.inference.posterior import problem_of
 from cwbayes.inference.quadrature import Integrand, Marginal, OrientationGrid, rules
+from cwbayes.inference.quadrature.conditional import place_nodes
 from cwbayes.inference.quadrature.layout import GammaRule, PolarRule, lay_out
-from cwbayes.inference.quadrature.panels import Panels
+from cwbayes.inference.quadrature.panels import Panels, gauss_legendre
+from cwbayes.inference.quadrature.surface import evaluate_multiples
 from cwbayes.inference.solve import solve
 from cwbayes.inference.sums import circular_amplitudes
 from cwbayes.plot.style import COLOURS, LABELS, render, styled
@@ -66,7 +68,7 @@ def _likelihood(integrand: Integrand, h0: Array, cosiota: Array, psi: Array) -> 
     """L/L(peak), indexed by orientation, h0 and φ0."""
     right, left = circular_amplitudes(1.0, cosiota[:, None], psi[:, None], PHI0S)
     scaled_h0 = np.tile(h0 / integrand.unit, (len(right), 1))
-    ln_l = quadrature.evaluate_multiples(integrand.surface, scaled_h0, right, left)
+    ln_l = evaluate_multiples(integrand.surface, scaled_h0, right, left)
     return np.exp(ln_l)
 
 
@@ -151,10 +153,10 @@ def _draw_best_orientation(
     cosiota = np.array([best_cosiota])
     psi = np.array([best_psi])
 
-    conditionals = quadrature.place_nodes(integrand, integrand.fit(cosiota, psi))
+    conditionals = place_nodes(integrand, integrand.fit(cosiota, psi))
     h0_order, phi0_order = grid._solved.orders
-    h0_nodes, _ = conditionals.h0_at(quadrature.gauss_legendre(h0_order).nodes)
-    phi0_nodes, _ = conditionals.phi0.at(quadrature.gauss_legendre(phi0_order).nodes)
+    h0_nodes, _ = conditionals.h0_at(gauss_legendre(h0_order).nodes)
+    phi0_nodes, _ = conditionals.phi0.at(gauss_legendre(phi0_order).nodes)
     nodes = np.meshgrid(h0_nodes[0] * integrand.unit, phi0_nodes[0] % (2 * np.pi))
 
     h0 = np.linspace(0, h0_max, POINTS)

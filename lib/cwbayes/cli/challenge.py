@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from cwbayes.cli.options import positive_int
+from cwbayes.cli.options import add_out_option, positive_int
 from cwbayes.errors import InputError
 
 EXAMPLE = """\
@@ -65,13 +65,7 @@ def _add_new_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="KIND",
         help=f"what the data may hold (default: {' '.join(_KINDS)})",
     )
-    parser.add_argument(
-        "--out",
-        required=True,
-        type=Path,
-        metavar="DIR",
-        help="a folder that holds no challenge yet",
-    )
+    add_out_option(parser, "a folder that holds no challenge yet")
 
 
 def _add_mark_arguments(parser: argparse.ArgumentParser) -> None:

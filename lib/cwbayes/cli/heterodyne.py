@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from cwbayes._progress import progress
 from cwbayes.cli.options import (
     add_harmonic_option,
+    add_out_option,
     add_timing_options,
     chosen_harmonics,
     positive_int,
@@ -46,13 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="HDF5, GWF, text, or lists of them",
     )
-    parser.add_argument(
-        "--out",
-        required=True,
-        type=Path,
-        metavar="DIR",
-        help="folder for <pulsar>_<DET>.h5",
-    )
+    add_out_option(parser, "folder for <pulsar>_<DET>.h5")
     add_harmonic_option(parser)
     _add_selection_options(parser)
     _add_filter_options(parser)

@@ -10,6 +10,7 @@ from cwbayes._atomic import ensure_folder
 from cwbayes.cli.options import (
     add_data_options,
     add_declared,
+    add_result_options,
     detectors_and_paths,
     read_data,
 )
@@ -31,13 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="KPC",
         help="for the ellipticity, instead of the par file's",
     )
-    add(
-        "--out",
-        type=Path,
-        metavar="DIR",
-        help="write the plots, posterior.h5, samples.csv and summary.json here",
-    )
-    add("--json", action="store_true", help="print the summary as JSON")
+    add_result_options(parser, "the plots, posterior.h5, samples.csv")
 
     add = parser.add_argument_group("priors").add_argument
     add_declared(add, declared.PRIOR_OPTIONS.values())

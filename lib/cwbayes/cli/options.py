@@ -11,6 +11,23 @@ from cwbayes.inference.inputs.declared import NOISE_OPTIONS
 from cwbayes.inference.inputs.option_kinds import Option
 
 
+def add_par_option(parser: argparse.ArgumentParser, purpose: str) -> None:
+    """Add ``--par``, for a command that takes one pulsar."""
+    parser.add_argument("--par", required=True, metavar="FILE", help=purpose)
+
+
+def add_out_option(parser: argparse.ArgumentParser, purpose: str) -> None:
+    """Add ``--out``, for a command whose whole work is to fill a folder."""
+    parser.add_argument("--out", required=True, type=Path, metavar="DIR", help=purpose)
+
+
+def add_result_options(parser: argparse.ArgumentParser, files: str) -> None:
+    """Add ``--out`` and ``--json``, for a command that prints a summary."""
+    purpose = f"write {files} and summary.json here"
+    parser.add_argument("--out", type=Path, metavar="DIR", help=purpose)
+    parser.add_argument("--json", action="store_true", help="print the summary as JSON")
+
+
 def add_timing_options(parser: argparse.ArgumentParser) -> None:
     """Add ``--ephem`` and ``--units``, which say how to read a timing solution."""
     parser.add_argument(
@@ -64,7 +81,7 @@ def add_declared(
 def add_data_options(parser: argparse.ArgumentParser) -> None:
     """Add the options that name a pulsar and its B_k, and choose the noise model."""
     add = parser.add_argument
-    add("--par", required=True, metavar="FILE", help="the pulsar's timing solution")
+    add_par_option(parser, "the pulsar's timing solution")
     add(
         "--data",
         required=True,

@@ -3,7 +3,7 @@
 import argparse
 
 from cwbayes._progress import progress
-from cwbayes.cli.options import add_timing_options
+from cwbayes.cli.options import add_par_option, add_timing_options
 
 EXAMPLE = (
     "cwbayes phase --par J0534+2200.par --detector H1 --times times.txt > phase.csv"
@@ -14,9 +14,7 @@ _DECIMALS = 12
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options of ``cwbayes phase``."""
-    parser.add_argument(
-        "--par", required=True, metavar="FILE", help="the pulsar's timing solution"
-    )
+    add_par_option(parser, "the pulsar's timing solution")
     parser.add_argument(
         "--detector", required=True, metavar="DET", help="H1, H2, L1, G1, V1 or K1"
     )

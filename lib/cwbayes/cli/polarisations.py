@@ -6,7 +6,12 @@ from pathlib import Path
 
 import cwbayes
 from cwbayes._atomic import ensure_folder
-from cwbayes.cli.options import add_data_options, detectors_and_paths, read_data
+from cwbayes.cli.options import (
+    add_data_options,
+    add_result_options,
+    detectors_and_paths,
+    read_data,
+)
 from cwbayes.inference.inputs.declared import values_given
 
 EXAMPLE = (
@@ -33,13 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="lower end, which makes the prior log-uniform (default: uniform from 0)",
     )
     add("--seed", type=int, metavar="S", help="for the Monte Carlo draws (default: 0)")
-    add(
-        "--out",
-        type=Path,
-        metavar="DIR",
-        help="write the plot, polarisations.h5 and summary.json here",
-    )
-    add("--json", action="store_true", help="print the summary as JSON")
+    add_result_options(parser, "the plot, polarisations.h5")
 
 
 def _write(result: "cwbayes.Polarisations", folder: Path) -> None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import cwbayes
 from cwbayes._atomic import ensure_folder
+from cwbayes.cli.options import add_result_options
 
 if TYPE_CHECKING:
     from cwbayes.population.selection import LeftOut
@@ -49,13 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FRACTION",
         help="one σ of ln distance, from 0 to 1 (default: 0.2)",
     )
-    add(
-        "--out",
-        type=Path,
-        metavar="DIR",
-        help="write the plot, population.h5 and summary.json here",
-    )
-    add("--json", action="store_true", help="print the summary as JSON")
+    add_result_options(parser, "the plot, population.h5")
 
 
 def _posteriors(paths: list[Path]) -> Iterator["cwbayes.Posterior | LeftOut"]:

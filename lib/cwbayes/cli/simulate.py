@@ -3,11 +3,12 @@
 import argparse
 from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cwbayes.cli.options import (
     add_harmonic_option,
+    add_out_option,
+    add_par_option,
     add_timing_options,
     chosen_harmonics,
     positive_int,
@@ -35,12 +36,7 @@ _BYTES_PER_SAMPLE = 8
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options of ``cwbayes simulate``."""
-    parser.add_argument(
-        "--par",
-        required=True,
-        metavar="FILE",
-        help="the pulsar; its H0, COSIOTA, PSI and PHI0 are injected",
-    )
+    add_par_option(parser, "the pulsar; its H0, COSIOTA, PSI and PHI0 are injected")
     parser.add_argument(
         "--detector",
         required=True,
@@ -49,13 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DET",
         help="one or more detectors",
     )
-    parser.add_argument(
-        "--out",
-        required=True,
-        type=Path,
-        metavar="DIR",
-        help="folder for <pulsar>_<DET>.h5, or for the strain",
-    )
+    add_out_option(parser, "folder for <pulsar>_<DET>.h5, or for the strain")
     parser.add_argument("--start", type=int, metavar="GPS", help="default: 1126051200")
     parser.add_argument(
         "--duration",

@@ -106,10 +106,8 @@ def new_challenge(
     # All are solved before any is written, or the files' dates would show which
     # mysteries took longer.
     mysteries = draw_class(count, seed, kinds)
-    with_progress_bar = with_progress(mysteries.items(), "students")
-    solutions = {
-        student_id: solve(mystery) for student_id, mystery in with_progress_bar
-    }
+    students = with_progress(mysteries.items(), "students")
+    solutions = {student_id: solve(mystery) for student_id, mystery in students}
 
     # Everything is written in a draft folder, so that a failure leaves no part behind.
     with tempfile.TemporaryDirectory(prefix=".draft-", dir=folder) as draft_name:

@@ -9,7 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cwbayes._arrays import Array
-from cwbayes.errors import InputError, quoted, suggestion, warn, without_repeats
+from cwbayes.errors import (
+    InputError,
+    checked_probability,
+    quoted,
+    suggestion,
+    warn,
+    without_repeats,
+)
 from cwbayes.inference.modulations.base import factors_of
 from cwbayes.inference.modulations.marginalise import marginalise
 from cwbayes.inference.modulations.timing.windows import Window
@@ -32,15 +39,6 @@ from cwbayes.model.pulsar import FirstHarmonic, Pulsar, Signal
 
 _MOST_BINS = 4096
 _MOST_SAMPLES = 10**6
-
-
-def _checked_probability(probability: float) -> float:
-    if not 0 < probability < 1:
-        raise InputError(
-            f"A credibility of {probability} is not between 0 and 1. For 95%, "
-            "give 0.95."
-        )
-    return probability
 
 
 class Posterior:
@@ -256,7 +254,7 @@ class Posterior:
         >>> posterior.upper_limit_error() < 0.001
         True
         """
-        return limit_error(self._solution, 2, _checked_probability(credibility))
+        return limit_error(self._solution, 2, checked_probability(credibility))
 
     def h0_density(self, h0: ArrayLike) -> Array:
         """The marginal density p(h0 | {B_k}) of Eq. 15.
@@ -311,7 +309,7 @@ class Posterior:
         >>> round(posterior.quantile("cosiota", 0.5), 1)
         0.3
         """
-        _checked_probability(probability)
+        checked_probability(probability)
         return self._marginals.quantile(parameter, probability)
 
     def mean(self, parameter: str) -> float:
@@ -367,7 +365,7 @@ class Posterior:
         >>> round(low, 1), round(high, 1)
         (1.0, 1.4)
         """
-        _checked_probability(credibility)
+        checked_probability(credibility)
         return self._marginals.interval(parameter, credibility)
 
     def credible_levels(

@@ -5,10 +5,11 @@ a mixture and each sky shift all come through `OrdinarySolution`.
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
-from cwbayes._arrays import Array
+from cwbayes._arrays import Array, rows_of
 from cwbayes.inference.harmonics.integrand import OrientationWeight, build_integrands
 from cwbayes.inference.harmonics.six_parameters import TwoHarmonicJoint
 from cwbayes.inference.prior import BindingPrior, Prior
@@ -49,62 +50,57 @@ _FAILED_ABOVE = 10 / 3
 _LEAST_SHARE_OF_ENERGY = 1e-10
 
 
-class Solution(Protocol):
-    """A problem with its integrals done: an `OrdinarySolution` or a `Mixture`."""
+class Solution(ABC):
+    """A problem with its integrals done: an `OrdinarySolution` or a `Mixture`.
+
+    The attributes concern a modulation, and the values here are those without one.
+    """
+
+    # About how many values of the modulation's θ the data can tell apart.
+    templates: float = 1.0
+    # By harmonic: a limit's relative error from letting a few members stand for all θ.
+    errors: Mapping[int, float] = {1: 0.0, 2: 0.0}
+    # The priors that were found to set the answer, and any other warnings.
+    binding_priors: Sequence[BindingPrior] = ()
+    remarks: Sequence[str] = ()
+    # The ln odds against each simpler model, by a name such as "steady".
+    ln_odds_against: Mapping[str, float] = {}
 
     @property
     def ln_evidence(self) -> float:
         """ln of the evidence for a signal over that for noise alone."""
+        return self.amplitude(2).ln_evidence
 
     @property
-    def templates(self) -> float:
-        """About how many values of the modulation's θ the data can tell apart."""
-
-    @property
+    @abstractmethod
     def joint(self) -> Joint:
         """The distribution of all the parameters together."""
 
     @property
     def joint_converged(self) -> bool:
         """Whether `joint` reached its tolerance."""
+        return True
 
     @property
     def draws(self) -> Mapping[str, Array]:
         """Each parameter's draws, if `joint` is known only by them. Otherwise none."""
+        return {}
 
-    @property
-    def binding_priors(self) -> Sequence[BindingPrior]:
-        """The priors that were found, with the samples at hand, to set the answer."""
-
-    @property
-    def remarks(self) -> Sequence[str]:
-        """Any other warnings from solving it."""
-
-    @property
-    def ln_odds_against(self) -> Mapping[str, float]:
-        """The ln odds against each simpler model, by a name such as "steady"."""
-
+    @abstractmethod
     def amplitude(self, harmonic: int) -> Marginal:
         """The marginal of h0 (Eq. 15), or at harmonic 1 that of C21."""
 
-    def mixture_error(self, harmonic: int) -> float:
-        """The relative error in a limit from letting a few members stand for all θ."""
-
+    @abstractmethod
     def snr(self, harmonic: int) -> float:
         """The signal-to-noise ratio √(Σ|y_k|²/σ_k²) at the posterior's peak."""
 
 
-class OrdinarySolution:
+class OrdinarySolution(Solution):
     """The `Solution` for a signal with no modulation. Each part is made on first use.
 
     ``sums`` and ``priors`` are by harmonic, with one `Sums` for each detector.
     ``known`` holds any amplitudes' marginals that were stored.
     """
-
-    templates = 1.0
-    draws: Mapping[str, Array] = {}
-    binding_priors = remarks = ()
-    ln_odds_against: Mapping[str, float] = {}
 
     def __init__(
         self,
@@ -209,9 +205,6 @@ class OrdinarySolution:
     def joint_converged(self) -> bool:
         return all(self.grid(harmonic).resolved for harmonic in self._sums)
 
-    def mixture_error(self, harmonic: int) -> float:
-        return 0.0
-
     def snr(self, harmonic: int) -> float:
         # For Student-t, each chunk's σ is read off its residual at the peak.
         tangent = self.integrands[harmonic].surface.tangent
@@ -233,7 +226,7 @@ class OrdinarySolution:
 def _where_signal_is(sums: Sums) -> Sums:
     """The chunks that a signal reaches. A short transient leaves out nearly all."""
     is_reached = sums.norm >= _LEAST_SHARE_OF_ENERGY * sums.norm.max()
-    return sums if is_reached.all() else Sums(*(column[is_reached] for column in sums))
+    return sums if is_reached.all() else rows_of(sums, is_reached)
 
 
 def solve(

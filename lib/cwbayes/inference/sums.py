@@ -23,7 +23,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cwbayes._arrays import Array
+from cwbayes._arrays import Array, joined
 from cwbayes._jit import inner_kernel, kernel
 from cwbayes.model.antenna import response_harmonics
 from cwbayes.model.clock import sidereal_angle_rad
@@ -150,7 +150,7 @@ def combine(sums: Sequence[Sums]) -> Sums:
 
     Each detector's likelihood is a product over chunks, so the chunks join one list.
     """
-    return Sums(*(np.concatenate(column) for column in zip(*sums, strict=True)))
+    return joined(sums)
 
 
 def circular_amplitudes(h0: Any, cosiota: Any, psi: Any, phi0: Any) -> tuple[Any, Any]:

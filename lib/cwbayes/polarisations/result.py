@@ -9,7 +9,7 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.display.polarisations import polarisations_as_text
-from cwbayes.errors import InputError, quoted, suggestion
+from cwbayes.errors import InputError, checked_probability, quoted, suggestion
 from cwbayes.model.modes import FAMILIES, MODES
 from cwbayes.model.pulsar import Pulsar
 from cwbayes.polarisations.draws import Draws
@@ -113,10 +113,7 @@ class Polarisations:
             raise InputError(
                 f"Unknown family {quoted(family)}. {suggestion(str(family), FAMILIES)}"
             )
-        if not 0 < credibility < 1:
-            raise InputError(
-                f"The credibility is {credibility}. Give a number between 0 and 1."
-            )
+        checked_probability(credibility)
         return self.draws.quantile(FAMILIES[family], credibility).value
 
     def samples(self, count: int = 4000, seed: int = 0) -> dict[str, Array]:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from cwbayes._arrays import Array
 from cwbayes.display.population import population_as_text
-from cwbayes.errors import InputError
+from cwbayes.errors import checked_probability
 from cwbayes.population.options import Options
 from cwbayes.population.scale import ScalePosterior
 from cwbayes.population.selection import LeftOut
@@ -100,12 +100,7 @@ class Population:
         >>> print(f"{population.quantile(0.5):.0e}")
         3e-04
         """
-        if not 0 < probability < 1:
-            raise InputError(
-                f"A probability of {probability} is not between 0 and 1. For 95%, "
-                "give 0.95."
-            )
-        return self._posterior.quantile(probability)
+        return self._posterior.quantile(checked_probability(probability))
 
     def density(self, scale: ArrayLike) -> Array:
         """The posterior density of the scale μ.

@@ -13,7 +13,7 @@ from typing import Any, Self
 from cwbayes.errors import InputError
 from cwbayes.inference.inputs import options as analysis
 from cwbayes.inference.inputs.declared import modulation_options, values_given
-from cwbayes.inference.inputs.option_kinds import ByKey, File
+from cwbayes.inference.inputs.option_kinds import ByDetector, File
 from cwbayes.inference.prior import Prior
 from cwbayes.model.detectors import get_detector
 from cwbayes.search.records import CONVERTER, as_plain, from_plain
@@ -50,7 +50,7 @@ class Options(analysis.Options):
         """The options for a pulsar that has data from only these of the detectors."""
         values = dict(self.of_modulations)
         for option in modulation_options():
-            if isinstance(option, ByKey) and option.keys_are_detectors:
+            if isinstance(option, ByDetector):
                 values[option.name] = {
                     name: value
                     for name, value in (values[option.name] or {}).items()

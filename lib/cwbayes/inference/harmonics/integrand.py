@@ -15,11 +15,12 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.inference import quadrature
-from cwbayes.inference.harmonics.peak import Harmonic, Peak, climb
-from cwbayes.inference.harmonics.shapes import SHAPES, Shape, siniota_of
 from cwbayes.inference.prior import Prior
 from cwbayes.inference.quadrature import Integrand, Orientation, Tangent
 from cwbayes.inference.sums import Sums, combine
+
+from .peak import Harmonic, Peak, climb
+from .shapes import SHAPES, Shape, siniota_of
 
 # The width of a Gaussian in ι that is flat from pole to pole.
 _FLAT_SIGMA_RAD = 1e6
@@ -44,9 +45,8 @@ class HarmonicIntegrand(Integrand):
     """One of two harmonics. Its h0 and φ0 stand for its own amplitude and phase."""
 
     signal: Shape
-    peaks: Sequence[
-        tuple[float, float]
-    ]  # cos ι and ψ of the joint peaks, highest first
+    # cos ι and ψ of the joint peaks, highest first.
+    peaks: Sequence[tuple[float, float]]
     pole_distances_rad: Sequence[float]
 
     def shape(self, cosiota: Array, psi: Array) -> tuple[Array, Array]:
@@ -167,29 +167,9 @@ def _ln_integral(integrand: Integrand, cosiota: Array, psi: Array) -> Array:
     # An integral alone needs fewer nodes than the grid does, which also interpolates.
     shortest_chunk, _ = integrand.surface.tails
     needs_more_nodes = integrand.prior.h0 == "log-uniform" or shortest_chunk < 1e3
-    nodes, weights, _ = quadrature.gauss_legendre(28 if needs_more_nodes else 16)
-
-    rules = quadrature.place_nodes(integrand, integrand.fit(cosiota, psi))
-    amplitudes, amplitude_jacobians = rules.h0_at(nodes)
-    phases, phase_jacobians = rules.phi0.at(nodes)
-    rotations = np.cos(phases) + 1j * np.sin(phases)
-    right, left = integrand.shape(cosiota, psi)
-
-    # The terms are indexed by orientation, amplitude and phase, and changed in place.
-    terms = quadrature.evaluate_multiples(
-        integrand.surface,
-        amplitudes,
-        right[:, None] * rotations,
-        left[:, None] * rotations,
-    )
-    ln_weights = np.log(weights * amplitude_jacobians * integrand.unit)
-    terms += (integrand.ln_factors(amplitudes) + ln_weights)[:, :, None]
-    largest = terms.max(axis=(1, 2))
-    terms -= largest[:, None, None]
-    np.maximum(terms, -80.0, out=terms)  # underflow is slow
-    np.exp(terms, out=terms)
-    integrals = np.einsum("nij,nj->n", terms, weights * phase_jacobians)
-    return largest + np.log(integrals / (2 * np.pi))
+    orders = (28, 28) if needs_more_nodes else (16, 16)
+    terms, ln_scales = quadrature.conditional_terms(integrand, cosiota, psi, orders)
+    return ln_scales + np.log(integrand.unit * np.einsum("nij->n", terms))
 
 
 class _Evaluated(NamedTuple):
@@ -238,9 +218,8 @@ class OrientationWeight:
             columns = needed_columns[start : start + _BLOCK]
             ln_integrals = _ln_integral(integrand, cosiotas[rows], psis[columns])
             within_reach = ln_integrals > -1e20  # of the power series
-            values[rows[within_reach], columns[within_reach]] = ln_integrals[
-                within_reach
-            ]
+            reached = rows[within_reach], columns[within_reach]
+            values[reached] = ln_integrals[within_reach]
         self._last = _Evaluated(cosiotas, psis, values)
 
         ln_weights = values + integrand.ln_offset

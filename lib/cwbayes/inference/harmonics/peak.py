@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.harmonics.shapes import Shape
 from cwbayes.inference.prior import Prior
 from cwbayes.inference.quadrature import (
     Orientation,
@@ -22,6 +21,8 @@ from cwbayes.inference.quadrature import (
     tangent_at,
 )
 from cwbayes.inference.sums import Sums
+
+from .shapes import Shape
 
 # The squared step, in standard deviations, at which climbing stops.
 _SETTLED_BELOW = 0.05

@@ -7,7 +7,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from cwbayes.inference.inputs.option_kinds import (
+from cwbayes.inference.modulations.registry import MODULATIONS
+
+from .option_kinds import (
     Option,
     choice,
     number,
@@ -15,7 +17,6 @@ from cwbayes.inference.inputs.option_kinds import (
     switch,
     whole_number,
 )
-from cwbayes.inference.modulations.registry import MODULATIONS
 
 LIKELIHOODS = ("student-t", "gaussian")
 

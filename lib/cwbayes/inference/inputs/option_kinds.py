@@ -17,7 +17,7 @@ JsonSchema = Mapping[str, Any]
 NUMBER: JsonSchema = {"type": "number"}
 
 
-@dataclass(frozen=True)
+@dataclass
 class Option:
     """One choice that a user can make."""
 
@@ -35,24 +35,34 @@ class Option:
         return given
 
 
-@dataclass(frozen=True, kw_only=True)
 class File(Option):
-    """An option that names a file. Its two fields have the form "module:name"."""
+    """An option that names a file.
 
-    reader: str  # the function that reads the file
-    content: str  # the dataclass that it returns, which a search's plan stores
+    ``reader`` is the function that reads it, and ``content`` the dataclass that the
+    function returns, which a search's plan stores. Both have the form "module:name".
+    """
+
+    def __init__(self, name: str, help: str, reader: str, content: str) -> None:
+        schema = {"type": ["string", "null"], "minLength": 1}
+        super().__init__(name, help, schema, {"metavar": "FILE"})
+        self.reader = reader
+        self.content = content
 
     def value_of(self, given: Any, folder: Path) -> Any:
         read = pkgutil.resolve_name(self.reader)
         return read(folder / Path(given).expanduser())
 
 
-@dataclass(frozen=True, kw_only=True)
 class ByKey(Option):
-    """An option that gives each of some keys no number, one number or several."""
+    """An option that gives each of some keys no number, one number or several.
 
-    example: str
-    keys_are_detectors: bool = False
+    ``--vary F0=1e-5 GLPH`` is one. ``each`` is the schema of a key's value in a config.
+    """
+
+    def __init__(self, name: str, help: str, metavar: str, each: JsonSchema) -> None:
+        as_list = {"type": ["array", "object"], "items": {"type": "string"}}
+        argument = {"action": "extend", "nargs": "+", "metavar": metavar}
+        super().__init__(name, help, as_list | {"additionalProperties": each}, argument)
 
     def value_of(self, given: Any, folder: Path) -> Any:
         if isinstance(given, Mapping):
@@ -70,10 +80,14 @@ class ByKey(Option):
             except ValueError:
                 raise InputError(
                     f"{self.flag} {quoted(entry)} has no number after its =. "
-                    f"Write it as {self.example}."
+                    f"Write it as {self.argument['metavar']}."
                 ) from None
             numbers_by_key[key] = numbers[0] if len(numbers) == 1 else numbers or None
         return numbers_by_key
+
+
+class ByDetector(ByKey):
+    """The same, for keys that are detectors. A search drops any that a pulsar lacks."""
 
 
 def number(name: str, help: str, metavar: str = "X", **bounds: float) -> Option:
@@ -104,34 +118,3 @@ def choice(name: str, help: str, words: Sequence[str]) -> Option:
 def switch(name: str, help: str) -> Option:
     """An option that is off unless it is given."""
     return Option(name, help, {"type": "boolean"}, {"action": "store_true"})
-
-
-def file(name: str, help: str, reader: str, content: str) -> File:
-    """An option that names a file."""
-    schema = {"type": ["string", "null"], "minLength": 1}
-    return File(name, help, schema, {"metavar": "FILE"}, reader=reader, content=content)
-
-
-def by_key(
-    name: str,
-    help: str,
-    metavar: str,
-    example: str,
-    each: JsonSchema,
-    keys_are_detectors: bool = False,
-) -> ByKey:
-    """An option such as ``--vary F0=1e-5 GLPH``. ``each`` describes one key's value."""
-    schema = {
-        "type": ["array", "object"],
-        "items": {"type": "string"},
-        "additionalProperties": each,
-    }
-    argument = {"action": "extend", "nargs": "+", "metavar": metavar}
-    return ByKey(
-        name,
-        help,
-        schema,
-        argument,
-        example=example,
-        keys_are_detectors=keys_are_detectors,
-    )

@@ -7,14 +7,15 @@ from numbers import Integral
 from typing import Any, Self
 
 from cwbayes.errors import InputError, quoted, suggestion
-from cwbayes.inference.inputs.declared import (
+from cwbayes.inference.modulations.registry import MODULATIONS
+from cwbayes.inference.noise.chunks import DEFAULT_LENGTH, SHORTEST
+from cwbayes.inference.prior import Prior
+
+from .declared import (
     LIKELIHOODS,
     PRIOR_OPTIONS,
     modulation_options,
 )
-from cwbayes.inference.modulations.registry import MODULATIONS
-from cwbayes.inference.noise.chunks import DEFAULT_LENGTH, SHORTEST
-from cwbayes.inference.prior import Prior
 
 # Choosing sky shifts takes a time that grows as the square of their number.
 MOST_SKY_SHIFTS = 20_000

@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.inputs.sample_terms import Gain, Samples
 from cwbayes.inference.noise.reduction import DataUse, join_uses, used_samples
 from cwbayes.inference.sums import Sums, combine
 from cwbayes.model.antenna import complex_response
 from cwbayes.model.data import HeterodynedData
 from cwbayes.model.pulsar import Pulsar
+
+from .sample_terms import Gain, Samples
 
 
 class ReducedSet(NamedTuple):

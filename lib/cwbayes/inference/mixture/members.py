@@ -7,21 +7,22 @@ in the error. The strata that give most of it are split for the next round.
 import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes._progress import in_threads
-from cwbayes.inference.mixture.mixed_marginal import mixed_marginal
-from cwbayes.inference.mixture.proposal import Proposal
-from cwbayes.inference.mixture.strata import Correction, Strata, even_strata
 from cwbayes.inference.prior import BindingPrior
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.quadrature import Marginal
 from cwbayes.inference.results.draws import Draws
-from cwbayes.inference.solve import MEMBER, ln_evidence_at, solve
+from cwbayes.inference.solve import MEMBER, Solution, ln_evidence_at, solve
+
+from .mixed_marginal import mixed_marginal
+from .proposal import Proposal
+from .strata import Correction, Strata, even_strata
 
 # The number of strata to begin with. A few suffice for one θ with few distinct values.
 _FEW_STRATA = 32
@@ -44,24 +45,18 @@ FIRST_STRATA_FOR_ODDS = 8
 _TARGET_ERROR_FOR_ODDS = 0.02
 
 
-@dataclass(frozen=True, eq=False)
-class Mixture:
+@dataclass(eq=False, kw_only=True)
+class Mixture(Solution):
     """The `Solution` of a problem with a modulation."""
 
     amplitudes: Mapping[int, Marginal]  # by harmonic
     snrs: Mapping[int, float]  # at the best θ
-    errors: Mapping[int, float]
+    errors: Mapping[int, float] = field(default_factory=dict)
     templates: float
     make_draws: Callable[[], Draws]  # called on first use, since a limit needs none
     binding_priors: Sequence[BindingPrior]  # on θ and on the orientation
     remarks: Sequence[str]
-    ln_odds_against: Mapping[str, float]
-
-    joint_converged = True
-
-    @property
-    def ln_evidence(self) -> float:
-        return self.amplitudes[2].ln_evidence
+    ln_odds_against: Mapping[str, float] = field(default_factory=dict)
 
     @functools.cached_property
     def joint(self) -> Draws:
@@ -73,9 +68,6 @@ class Mixture:
 
     def amplitude(self, harmonic: int) -> Marginal:
         return self.amplitudes[harmonic]
-
-    def mixture_error(self, harmonic: int) -> float:
-        return self.errors[harmonic]
 
     def snr(self, harmonic: int) -> float:
         return self.snrs[harmonic]

@@ -9,12 +9,13 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes._progress import in_threads
-from cwbayes.inference.mixture.proposal import Proposal
-from cwbayes.inference.mixture.strata import Correction, Strata, evenly_chosen
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.results.draws import Draws
 from cwbayes.inference.results.parameters import PHASE_OF, Kind
 from cwbayes.inference.solve import FOR_DRAWS, solve
+
+from .proposal import Proposal
+from .strata import Correction, Strata, evenly_chosen
 
 DRAW_COUNT = 2**15
 # The most members that lend their amplitudes and angles. Each is solved again for that.

@@ -16,7 +16,8 @@ import numpy as np
 from scipy.special import logsumexp
 
 from cwbayes._arrays import Array
-from cwbayes.inference.mixture.proposal import Proposal
+
+from .proposal import Proposal
 
 # The strata that give this share of the variance are split.
 _SHARE_OF_VARIANCE_SPLIT = 0.95

@@ -14,7 +14,7 @@ from cwbayes._arrays import Array
 from cwbayes.errors import InputError
 from cwbayes.inference.inputs.reduced import ReducedSet
 from cwbayes.inference.inputs.sample_terms import Gain
-from cwbayes.inference.mixture.approximate.inner_scan import InnerScan
+from cwbayes.inference.mixture.approximate import InnerScan
 from cwbayes.inference.mixture.proposal import Proposal
 from cwbayes.inference.prior import BindingPrior
 from cwbayes.inference.problem import Problem
@@ -39,7 +39,11 @@ class Axis(NamedTuple):
 
 
 class Modulation(ABC):
-    """A family of signals g(t; θ) y(t), with a prior on θ."""
+    """A family of signals g(t; θ) y(t), with a prior on θ.
+
+    A model must supply the abstract methods, and `from_options`, `record` and
+    `from_record`. A product needs none of those three, since its factors have them.
+    """
 
     kind: ClassVar[str]  # that of its `Declaration`
     # Whether a wrong θ can hide a signal. Two such models must be scanned together.
@@ -50,7 +54,6 @@ class Modulation(ABC):
     simpler_model: ClassVar[str | None] = None
 
     @classmethod
-    @abstractmethod
     def from_options(
         cls, options: Mapping[str, Any], pulsar: Pulsar, sets: Sequence[ReducedSet]
     ) -> Self | None:
@@ -58,6 +61,7 @@ class Modulation(ABC):
 
         An option that was not given is None. A bad one is refused.
         """
+        raise NotImplementedError
 
     @classmethod
     def check_options(
@@ -86,14 +90,14 @@ class Modulation(ABC):
     def propose(self, problem: Problem) -> Proposal:
         """Apply the prior on θ, and find where the evidence lies."""
 
-    @abstractmethod
     def record(self) -> dict[str, Any]:
         """The keys that a stored posterior needs for `from_record`."""
+        raise NotImplementedError
 
     @classmethod
-    @abstractmethod
     def from_record(cls, record: Mapping[str, Any]) -> Self:
         """The modulation that wrote these keys."""
+        raise NotImplementedError
 
     @property
     def basis_shape(self) -> tuple[int, ...]:

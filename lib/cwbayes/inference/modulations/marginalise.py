@@ -10,10 +10,11 @@ from cwbayes._progress import progress
 from cwbayes.errors import noting_warnings, without_repeats
 from cwbayes.inference.mixture.members import Mixture, converged_sum, rough_ln_evidence
 from cwbayes.inference.mixture.mixed_draws import draw_from_mixture
-from cwbayes.inference.modulations.base import modulation_of
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.results.binding_priors import on_orientation
 from cwbayes.inference.solve import MEMBER, ODDS, Solution, solve
+
+from .base import modulation_of
 
 
 def _ln_odds_against_simpler_models(

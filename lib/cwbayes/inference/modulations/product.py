@@ -1,25 +1,21 @@
 """Several modulations at once: their g multiply, and their θ are put end to end."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
 
 import numpy as np
 
-from cwbayes._arrays import Array
+from cwbayes._arrays import Array, joined
 from cwbayes.inference.inputs.sample_terms import Gain
 from cwbayes.inference.mixture.proposal import Proposal
-from cwbayes.inference.modulations.base import (
-    Modulation,
-    PhaseFreedom,
-    modulation_of,
-)
-from cwbayes.inference.modulations.pairing import paired
 from cwbayes.inference.prior import BindingPrior
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.results.parameters import Parameter
 from cwbayes.model.data import HeterodynedData
+
+from .base import Modulation, PhaseFreedom, modulation_of
+from .pairing import paired
 
 
 def _slices(lengths: Sequence[int]) -> list[slice]:
@@ -150,23 +146,7 @@ class Product(Modulation):
             for index, factor in enumerate(self.factors)
         ]
         freedoms = [freedom for freedom in each if freedom]
-        if not freedoms:
-            return None
-        return PhaseFreedom(*map(np.concatenate, zip(*freedoms, strict=True)))
-
-    def record(self) -> dict[str, Any]:
-        record: dict[str, Any] = {}
-        for factor in self.factors:
-            record |= factor.record()
-        return record
-
-    @classmethod
-    def from_record(cls, record: Mapping[str, Any]) -> Self:
-        raise TypeError("a product is stored as its factors")
-
-    @classmethod
-    def from_options(cls, *_: Any) -> Self:
-        raise TypeError("a product is made from its factors")
+        return joined(freedoms) if freedoms else None
 
 
 def product_of(modulations: Sequence[Modulation | None]) -> Modulation | None:

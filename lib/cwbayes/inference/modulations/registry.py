@@ -6,7 +6,7 @@ order, so any that can hide a signal must come first.
 
 from typing import Any
 
-from cwbayes.inference.modulations import calibration, timing, transient
+from . import calibration, timing, transient
 
 MODULATIONS = {
     declared.kind: declared

@@ -13,7 +13,8 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes._jit import kernel
-from cwbayes.inference.noise.chunks import SHORTEST
+
+from .chunks import SHORTEST
 
 # The prior on a chunk's ln σ² is uniform over four decades.
 _LN_VARIANCE_RANGE = math.log(1e4)

@@ -11,12 +11,13 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.errors import InputError
-from cwbayes.inference.noise import changepoints, chunks, outliers
 from cwbayes.inference.quadrature import likelihood_peaks
 from cwbayes.inference.sums import Sums, chunk_sums
 from cwbayes.model.antenna import complex_response
 from cwbayes.model.data import HeterodynedData
 from cwbayes.model.pulsar import Pulsar
+
+from . import changepoints, chunks, outliers
 
 # Our heterodyne's σ_k are good enough to take as known only over this long (Section IV
 # A).

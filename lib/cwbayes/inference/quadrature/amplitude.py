@@ -6,23 +6,19 @@ beyond that end is negligible.
 """
 
 import math
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.errors import InputError
-from cwbayes.inference.quadrature.integrand import STRONG_TENSION, Integrand
-from cwbayes.inference.quadrature.marginal import Marginal
-from cwbayes.inference.quadrature.panels import (
-    Span,
-    nodes_in,
-    polynomial_errors,
-    refine_panels,
-)
-from cwbayes.inference.quadrature.rules import WEIGHTS
-from cwbayes.inference.quadrature.slices import integrate_slices
 from cwbayes.inference.sums import amplitude_h0
+
+from .integrand import STRONG_TENSION, Integrand
+from .marginal import Marginal
+from .panels import Span, nodes_in, polynomial_errors, refine_panels
+from .rules import WEIGHTS
+from .slices import integrate_slices
 
 # The first panels reach this many standard deviations above the peak, in both |R| and
 # |L| at once. They need only be a good guess, since panels are added wherever
@@ -46,19 +42,6 @@ _PANEL_SHARE = 0.3
 _END_SHARE = 0.1
 
 
-@dataclass(frozen=True, eq=False)
-class _Estimate:
-    """The slices on one set of panels. The errors are shares of the total."""
-
-    edges: Array
-    values: Array  # (panels, nodes)
-    total: float  # the integral over all the panels
-    panel_errors: Array  # from what each panel's polynomial does not resolve
-    slice_errors: Array  # from the errors of the slices in each panel
-    below: float  # a bound on the probability below the first panel
-    above: float  # a bound on the probability above the last panel
-
-
 def integrate(integrand: Integrand, tolerance: float) -> Marginal:
     """The marginal posterior of h0, with an error in probability near ``tolerance``."""
     edges = _first_edges(integrand)
@@ -77,11 +60,7 @@ def integrate(integrand: Integrand, tolerance: float) -> Marginal:
             slices.append(_slices(integrand, nodes_in((start, stop)), tolerance, floor))
         return slices
 
-    def judge(edges: Array, slices: Array) -> tuple[_Estimate, list[float]]:
-        estimate = _estimate(edges, slices[:, 0], slices[:, 1], integrand.h0_bounds)
-        return estimate, _new_edges(estimate, integrand.h0_bounds, tolerance)
-
-    return _normalised(refine_panels(edges, slices_in, judge), integrand)
+    return refine_panels(edges, slices_in, partial(_judge, integrand, tolerance))
 
 
 def _slices(integrand: Integrand, h0: Array, tolerance: float, floor: float) -> Array:
@@ -128,59 +107,49 @@ def _first_edges(integrand: Integrand) -> Array:
     return np.unique(edges)
 
 
-def _estimate(
-    edges: Array, values: Array, errors: Array, bounds: tuple[float, float]
-) -> _Estimate:
-    """Integrate the slices' ``values``, and estimate each source of error."""
-    half_widths = np.diff(edges) / 2
-    total = float(half_widths @ (values @ WEIGHTS))
+def _judge(
+    integrand: Integrand, tolerance: float, edges: Array, slices: Array
+) -> tuple[Marginal, list[float]]:
+    """The marginal from the slices on some panels, and the edges that would improve it.
+
+    ``slices`` holds each panel's result from `_slices`. Four kinds of error are
+    counted, each as a share of the whole probability: what a panel's polynomial cannot
+    follow, the slices' own errors, the power series' error, and what lies beyond the
+    panels.
+    """
+    values, errors = slices[:, 0], slices[:, 1]
+    widths = np.diff(edges)
+    masses = widths / 2 * (values @ WEIGHTS)
+    total = float(masses.sum())
     if not 0 < total < math.inf:
         raise InputError(
             "The posterior could not be integrated. "
             "Check that the prior and data are in one unit."
         )
-
     panel_errors = polynomial_errors(edges, values) / total
-    slice_errors = half_widths * (errors @ WEIGHTS) / total
+    slice_errors = widths / 2 * (errors @ WEIGHTS) / total
+    series_errors = integrand.surface_error * masses / total
 
     # No tail falls more slowly than 1/h0². So the probability in a tail is bounded by
     # the density at its start times the distance from zero, or from the prior's bound.
-    low, high = bounds
+    low, high = integrand.h0_bounds
     below = values[0, 0] * (edges[0] - low) / total
     above = values[-1, -1] * min(edges[-1], high - edges[-1]) / total
-    return _Estimate(edges, values, total, panel_errors, slice_errors, below, above)
-
-
-def _new_edges(
-    estimate: _Estimate, bounds: tuple[float, float], tolerance: float
-) -> list[float]:
-    """The edges that halve the unresolved panels, and that extend the range."""
-    edges = estimate.edges
-    widths = np.diff(edges)
-    midpoints = edges[:-1] + widths / 2
 
     # Halving a panel cannot make it more accurate than its slices are.
-    allowed = np.maximum(_PANEL_SHARE * tolerance, estimate.slice_errors)
-    new_edges = list(midpoints[estimate.panel_errors > allowed])
-
-    low, high = bounds
-    if estimate.above > _END_SHARE * tolerance:
+    allowed = np.maximum(_PANEL_SHARE * tolerance, slice_errors)
+    midpoints = edges[:-1] + widths / 2
+    new_edges = list(midpoints[panel_errors > allowed])
+    if above > _END_SHARE * tolerance:
         new_edges.append(min(high, edges[-1] + _GROWTH * widths[-1]))
-    if estimate.below > _END_SHARE * tolerance:
+    if below > _END_SHARE * tolerance:
         new_edges.append(max(low, edges[0] - _GROWTH * widths[0]))
-    return new_edges
 
-
-def _normalised(estimate: _Estimate, integrand: Integrand) -> Marginal:
-    """The estimate as a normalised density in strain, with all of its errors."""
-    half_widths = np.diff(estimate.edges) / 2
-    panel_sums = estimate.values @ WEIGHTS
-    series_errors = integrand.surface_error * half_widths * panel_sums / estimate.total
-    outside = estimate.above + estimate.below + integrand.secondary_peak_weight
-    return Marginal(
-        edges=estimate.edges * integrand.unit,
-        densities=estimate.values / (estimate.total * integrand.unit),
-        errors=estimate.panel_errors + estimate.slice_errors + series_errors,
-        outside=float(outside),
-        ln_evidence=math.log(estimate.total) + integrand.ln_scale,
+    marginal = Marginal(
+        edges=edges * integrand.unit,
+        densities=values / (total * integrand.unit),
+        errors=panel_errors + slice_errors + series_errors,
+        outside=float(above + below + integrand.secondary_peak_weight),
+        ln_evidence=math.log(total) + integrand.ln_scale,
     )
+    return marginal, new_edges

@@ -13,8 +13,9 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes._jit import inner_kernel, kernel
-from cwbayes.inference.quadrature.conditional import SinhRule
-from cwbayes.inference.quadrature.panels import shares_below
+
+from .conditional import SinhRule
+from .panels import shares_below
 
 # The polynomials' integrals are tabulated at this many even steps from -1 to 1. Linear
 # interpolation in such a table is good to 10⁻⁵.
@@ -79,7 +80,12 @@ def _share_table(order: int) -> Array:
 
 @inner_kernel
 def _locate(rules: Array, n: int, edge: float) -> tuple[int, float]:
-    """The step in which an edge lies for orientation n, and the fraction through it."""
+    """The step in which an edge lies for orientation n, and the fraction through it.
+
+    Each orientation's rule maps the range from -1 to 1 onto its own range of h0 or φ0.
+    Taking an edge back through that map lets one table of integrals serve for every
+    orientation. An edge beyond the rule's range goes to the nearer end.
+    """
     centre = rules[n, 0]
     scale = rules[n, 1]
     middle = rules[n, 2]
@@ -104,7 +110,11 @@ def _fill_one(
     axis: tuple,
     table: Array,
 ) -> None:
-    """The loop of `bin_one`. ``cumulative`` is each row's share below each step."""
+    """The loop of `bin_one`. ``cumulative`` is each row's share below each step.
+
+    An orientation's share in a bin is the difference between its shares below the bin's
+    two edges. Only the edges that its rule reaches are visited.
+    """
     rules, edges, first_edges, last_edges = axis
     for n in range(len(masses)):
         below_previous_edge = 0.0
@@ -156,7 +166,11 @@ def _fill_both(
     share_tables: tuple,
     table: Array,
 ) -> None:
-    """The loop of `bin_both`. Each orientation adds in_h0 @ shares @ in_phi0.T."""
+    """The loop of `bin_both`. Each orientation adds in_h0 @ shares @ in_phi0.T.
+
+    Here in_h0 and in_phi0 hold each node's share in each bin. The product is written as
+    loops, since one orientation's matrices are too small to repay a call to a library.
+    """
     h0_table, phi0_table = share_tables
     _, h0_nodes, phi0_nodes = shares.shape
     in_h0 = np.empty((table.shape[0] + 1, h0_nodes))

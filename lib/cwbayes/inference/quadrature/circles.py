@@ -14,20 +14,12 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes._jit import inner_kernel
-from cwbayes.inference.quadrature.layout import GammaRule, PolarRule
-from cwbayes.inference.quadrature.orientation import (
-    Orientation,
-    ln_gamma_prior,
-    ln_polar_prior,
-)
-from cwbayes.inference.quadrature.rules import (
-    ORDER,
-    circle_node,
-    line_node,
-    tan_half_angle,
-)
-from cwbayes.inference.quadrature.special import quick_exp, scaled_bessel_i0
-from cwbayes.inference.quadrature.tangent import Tangent
+
+from .layout import GammaRule, PolarRule
+from .orientation import Orientation, ln_gamma_prior, ln_polar_prior
+from .rules import ORDER, circle_node, line_node, tan_half_angle
+from .special import quick_exp, scaled_bessel_i0
+from .tangent import Tangent
 
 # The rows of the table of circles.
 _RE_RIGHT = 0  # R and L at the circle's best φ0
@@ -72,6 +64,11 @@ def list_circles(
 
     Each circle's signal is Eq. 17, in the form of the amplitudes R and L of `sums.py`.
     A circle is left out if ln(tangent × prior) is nowhere above ``ln_cutoff``.
+
+    Round a circle the tangent has one peak, whose place, height and width are known in
+    closed form. So a circle that holds nothing is dropped before the true likelihood is
+    evaluated on it. Those that remain keep the place and the width, which tell the rule
+    in φ0 where to gather its nodes.
     """
     gamma_nodes = _gamma_nodes(orientation, gamma_rule)
     first = math.atan((polar_rule.low - polar_rule.centre) / polar_rule.scale)
@@ -176,7 +173,11 @@ def _best_phase(
 
 @inner_kernel
 def average_exactly(circles: Array, count: int) -> None:
-    """Fill in the averages over φ0 for the Gaussian likelihood, in closed form."""
+    """Fill in the averages over φ0 for the Gaussian likelihood, in closed form.
+
+    That likelihood is its own tangent. The average of exp κ(cos φ0 - 1) round a circle
+    is exp(-κ) I0(κ), where I0 is the modified Bessel function.
+    """
     for n in range(count):
         height = quick_exp(circles[_LN_HEIGHT, n])
         average = height * scaled_bessel_i0(circles[_CONCENTRATION, n])
@@ -188,7 +189,12 @@ def average_exactly(circles: Array, count: int) -> None:
 def place_phase_node(
     tangent: Tangent, circles: Array, block: Block, k: int, phase_count: int
 ) -> None:
-    """Set the block's offsets and Jacobians to those of node k on each circle."""
+    """Set the block's offsets and Jacobians to those of node k on each circle.
+
+    Adding an angle to φ0 multiplies both R and L by the same phasor. So a node's signal
+    is the circle's best signal, rotated. The Jacobian is the stretch from the rule's
+    evenly spaced variable to φ0.
+    """
     tan_half_theta = tan_half_angle(k, phase_count)
     offsets = block.offsets
 
@@ -214,7 +220,11 @@ def place_phase_node(
 def add_phase_node(
     circles: Array, block: Block, k: int, phase_count: int, ln_l: Array
 ) -> None:
-    """Add node k, whose ln L is given, to each circle's even or odd average."""
+    """Add node k, whose ln L is given, to each circle's even or odd average.
+
+    The even nodes and the odd nodes each form a whole rule of half the size. Their mean
+    is the full rule's answer, and their difference is its roughness.
+    """
     row = ODD_AVERAGE if k % 2 else EVEN_AVERAGE
     start = np.uint64(block.start)
     for p in range(np.uint64(block.size)):

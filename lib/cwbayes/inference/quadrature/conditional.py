@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.quadrature.integrand import Integrand
-from cwbayes.inference.quadrature.panels import gauss_legendre
-from cwbayes.inference.quadrature.surface import evaluate_multiples, tangent_height
-from cwbayes.inference.quadrature.tangent import AmplitudeFit
+
+from .integrand import Integrand
+from .panels import gauss_legendre
+from .surface import evaluate_multiples, tangent_height
+from .tangent import AmplitudeFit
 
 # The nodes reach to where ln L has fallen this far, which leaves out under 10⁻⁶ of a
 # Gaussian.
@@ -128,18 +129,18 @@ def _phi0_rule(
 
 
 def conditional_terms(
-    integrand: Integrand,
-    rules: Conditionals,
-    cosiota: Array,
-    psi: Array,
-    ln_factor: Array,
-    orders: tuple[int, int],
-) -> Array:
-    """The terms of the quadrature, indexed by orientation, node in h0 and node in φ0.
+    integrand: Integrand, cosiota: Array, psi: Array, orders: tuple[int, int]
+) -> tuple[Array, Array]:
+    """The integral over h0 and φ0 at some orientations, term by term.
 
-    A term is weight × likelihood × prior on h0 × exp(``ln_factor``). ``orders`` holds
-    the numbers of nodes in h0 and in φ0.
+    A term is weight × prior on h0 × L/L(peak). ``orders`` holds the numbers of nodes in
+    h0 and in φ0.
+
+    Returns the terms, indexed by orientation, node in h0 and node in φ0, and a ln scale
+    for each orientation. Its terms have been divided by that scale, so that those far
+    from the peak do not underflow.
     """
+    rules = place_nodes(integrand, integrand.fit(cosiota, psi))
     in_h0 = gauss_legendre(orders[0])
     in_phi0 = gauss_legendre(orders[1])
     h0, h0_jacobian = rules.h0_at(in_h0.nodes)
@@ -149,12 +150,14 @@ def conditional_terms(
     unit_right, unit_left = integrand.shape(cosiota, psi)
     right = unit_right[:, None] * phasors
     left = unit_left[:, None] * phasors
-    ln_priors = ln_factor[:, None] + integrand.ln_factors(h0) - integrand.ln_flat_factor
+    ln_weights = integrand.ln_factors(h0) + np.log(in_h0.weights * h0_jacobian)
 
     # The array of terms is large, so it is worked on in place, first as logarithms.
     terms = evaluate_multiples(integrand.surface, h0, right, left)
-    terms += (ln_priors + np.log(in_h0.weights * h0_jacobian))[:, :, None]
+    terms += ln_weights[:, :, None]
+    ln_scales = terms.max(axis=(1, 2))
+    terms -= ln_scales[:, None, None]
     np.maximum(terms, _LN_TERM_FLOOR, out=terms)
     np.exp(terms, out=terms)
     terms *= (in_phi0.weights * phi0_jacobian / (2 * np.pi))[:, None, :]
-    return terms
+    return terms, ln_scales

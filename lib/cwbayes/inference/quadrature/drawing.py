@@ -8,9 +8,10 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from cwbayes._arrays import Array
-from cwbayes.inference.quadrature.orientation_profile import OrientationProfile
-from cwbayes.inference.quadrature.panels import Panels, gauss_legendre, shares_below
-from cwbayes.inference.quadrature.refinement import SolvedGrid
+
+from .orientation_profile import OrientationProfile
+from .panels import Panels, gauss_legendre, shares_below
+from .refinement import SolvedGrid
 
 # With four cells to a node, a flat density in each cell is good to 0.1%.
 _CELLS_PER_PANEL = 64

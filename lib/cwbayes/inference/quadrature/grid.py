@@ -13,20 +13,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.quadrature import binning, drawing
-from cwbayes.inference.quadrature.conditional import Conditionals
-from cwbayes.inference.quadrature.integrand import Integrand
-from cwbayes.inference.quadrature.orientation_profile import (
+
+from . import binning, drawing
+from .conditional import Conditionals
+from .integrand import Integrand
+from .orientation_profile import (
     PSI_LIMIT,
     PSI_PERIOD,
     LnWeight,
     OrientationProfile,
     first_panels,
 )
-from cwbayes.inference.quadrature.panels import Panels
-from cwbayes.inference.quadrature.refinement import TOLERANCE, refine, shares_along
-from cwbayes.inference.quadrature.ridges import subdivided
-from cwbayes.inference.quadrature.rules import ORDER
+from .panels import Panels
+from .refinement import TOLERANCE, refine, shares_along
+from .ridges import subdivided
+from .rules import ORDER
 
 # The orientations that are left out of a marginal hold at most this probability in all.
 _NEGLIGIBLE_PROBABILITY = 1e-5
@@ -108,7 +109,13 @@ class OrientationGrid:
         return low, high
 
     def masses(self, edges: Mapping[str, Array], psi_centre: float = 0.0) -> Array:
-        """The probability in each bin of one or two parameters: see `Joint.masses`."""
+        """The probability in each bin of one or two parameters: see `Joint.masses`.
+
+        The two kinds of parameter are binned in different ways. The inner ones have
+        other nodes at every orientation, so `binning.py` goes through the orientations
+        one by one. The outer ones have the same nodes throughout, so one matrix takes
+        them to their bins.
+        """
         inner = tuple(name for name in ("h0", "phi0") if name in edges)
         outer = tuple(name for name in ("cosiota", "psi") if name in edges)
 
@@ -150,7 +157,12 @@ class OrientationGrid:
         return drawing.draw_given(self._profile, self._solved, polar, psi, rng)
 
     def _nodes_for(self, names: tuple[str, ...]) -> _Nodes:
-        """Orientations that are dense enough for the marginal of these parameters."""
+        """Orientations that are dense enough for the marginal of these parameters.
+
+        The solved grid resolves the posterior of the orientation, but h0 and φ0 may
+        move by many standard deviations between its nodes. `ridges.py` fills those
+        gaps. The orientations that hold next to no probability are then dropped.
+        """
         if names in self._nodes_by_marginal:
             return self._nodes_by_marginal[names]
 
@@ -255,7 +267,11 @@ def _h0_axis(nodes: _Nodes, scaled_edges: Array) -> binning.Axis:
 
 
 def _phi0_axis(nodes: _Nodes, edges: Array, psi_centre: float) -> binning.Axis:
-    """The rules in φ0, and the bins repeated for each of `_PHI0_TURNS`."""
+    """The rules in φ0, and the bins repeated for each of `_PHI0_TURNS`.
+
+    A signal is unchanged if ψ moves by π/2 and φ0 by π. The grid covers one period of ψ
+    about zero, so φ0 must follow when ψ is reported about another centre.
+    """
     # φ0 gains π for each period by which ψ is moved towards its centre.
     psis = nodes.psi.nodes[nodes.psi_indices]
     periods = np.round((psis - psi_centre) / PSI_PERIOD)

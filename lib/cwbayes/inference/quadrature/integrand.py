@@ -9,21 +9,12 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.inference.prior import Prior
-from cwbayes.inference.quadrature.orientation import Orientation, orientation_of
-from cwbayes.inference.quadrature.peak import (
-    PosteriorPeak,
-    likelihood_peaks,
-    ln_likelihood,
-    posterior_peaks,
-)
-from cwbayes.inference.quadrature.surface import Surface, build_surface
-from cwbayes.inference.quadrature.tangent import (
-    TRUSTED_CHI_SQUARED,
-    AmplitudeFit,
-    Tangent,
-    fit_amplitude,
-)
 from cwbayes.inference.sums import Sums, circular_amplitudes, combine
+
+from .orientation import Orientation, orientation_of
+from .peak import PosteriorPeak, likelihood_peaks, ln_likelihood, posterior_peaks
+from .surface import Surface, build_surface
+from .tangent import TRUSTED_CHI_SQUARED, AmplitudeFit, Tangent, fit_amplitude
 
 # Beyond this tension, in standard deviations, the prior rather than the data shapes the
 # posterior.

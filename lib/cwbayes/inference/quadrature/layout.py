@@ -14,9 +14,10 @@ import math
 from typing import NamedTuple
 
 from cwbayes._jit import inner_kernel
-from cwbayes.inference.quadrature.orientation import Orientation
-from cwbayes.inference.quadrature.rules import ORDER
-from cwbayes.inference.quadrature.tangent import REGULARISATION, Tangent
+
+from .orientation import Orientation
+from .rules import ORDER
+from .tangent import REGULARISATION, Tangent
 
 # This many standard deviations bound the polar variable. A Gaussian has fallen by e^18
 # there.
@@ -88,7 +89,12 @@ def lay_out(tangent: Tangent, orientation: Orientation, h0: float) -> Layout:
 
 @inner_kernel
 def _measure(tangent: Tangent) -> _Measurement:
-    """Summarise the tangent, whose own properties a kernel cannot call."""
+    """Summarise the tangent, whose own properties a kernel cannot call.
+
+    The tangent's precision matrix in R and L has W on its diagonal and V off it. So R
+    alone, with L summed over, has the precision W - |V|²/W. The best measured
+    combination has the greater eigenvalue, W + |V|.
+    """
     right = tangent.peak_right
     left = tangent.peak_left
     gamma = math.atan2(right.imag, right.real) - math.atan2(left.imag, left.real)
@@ -131,7 +137,12 @@ def _polar_rule(
     cosiota: float,
     half_width: float,
 ) -> PolarRule:
-    """The polar rule, if the data allow cos ι = ``cosiota`` ± ``half_width``."""
+    """The polar rule, if the data allow cos ι = ``cosiota`` ± ``half_width``.
+
+    Two widths decide it. The allowed range says where the nodes gather. The finest
+    width, which is the change in cos ι that moves the signal by one standard deviation,
+    says how many panels that range needs.
+    """
     # How fast the point (|R|, |L|) moves as cos ι changes.
     speed = h0 * math.hypot(1 + cosiota, 1 - cosiota) / 4
     finest_width = measured.thinnest_sigma / speed
@@ -171,7 +182,13 @@ def _polar_rule(
 def _gamma_rule(
     measured: _Measurement, orientation: Orientation, h0: float, cosiota: float
 ) -> GammaRule:
-    """The rule in γ, for signals near ``cosiota``."""
+    """The rule in γ, for signals near ``cosiota``.
+
+    The nodes gather round whichever confines γ most: the measured phases of R and L,
+    the need for X to be small, or the prior. As for the polar rule, the finest width
+    then sets their number. A signal that is nearly face-on has almost no R or no L, so
+    it hardly depends on γ and needs few nodes.
+    """
     # γ is the difference between two phases, each good to σ over its modulus.
     sigma = measured.sigma
     right_phase_sigma = sigma / (measured.right + 1e-9 * sigma)

@@ -8,7 +8,9 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from cwbayes._arrays import Array
-from cwbayes.inference.quadrature.rules import NODES, ORDER, TO_LEGENDRE, WEIGHTS
+
+from .panels import Panels, shares_below
+from .rules import ORDER, TO_LEGENDRE, WEIGHTS
 
 # Each panel's polynomial is tabulated at these positions, which are close enough for
 # linear interpolation to a part in 10⁶.
@@ -16,9 +18,7 @@ _POSITIONS = np.linspace(-1, 1, 513)
 # These matrices take the values at a panel's nodes to the polynomial at the positions,
 # and to its integral up to them.
 _TO_DENSITY = legendre.legvander(_POSITIONS, ORDER - 1) @ TO_LEGENDRE
-_TO_INTEGRAL = legendre.legvander(_POSITIONS, ORDER) @ legendre.legint(
-    TO_LEGENDRE, lbnd=-1
-)
+_TO_INTEGRAL = shares_below(_POSITIONS, ORDER) * WEIGHTS
 
 
 class _Table(NamedTuple):
@@ -70,9 +70,8 @@ class Marginal:
 
     def mean(self) -> float:
         """The mean of h0."""
-        half_widths = np.diff(self.edges)[:, None] / 2
-        h0 = self.edges[:-1, None] + half_widths * (NODES + 1)
-        return float(np.sum(half_widths * WEIGHTS * self.densities * h0))
+        panels = Panels(self.edges)
+        return float(np.sum(panels.weights * self.densities.ravel() * panels.nodes))
 
     def relative_error(self, probability: float) -> float:
         """The estimated relative error of the quantile at ``probability``."""

@@ -11,15 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.quadrature.conditional import (
-    LN_DEPTH,
-    Conditionals,
-    place_nodes,
-)
-from cwbayes.inference.quadrature.integrand import Integrand
-from cwbayes.inference.quadrature.orientation import ln_orientation_prior
-from cwbayes.inference.quadrature.panels import Panels
-from cwbayes.inference.quadrature.tangent import AmplitudeFit
+
+from .conditional import LN_DEPTH, Conditionals, place_nodes
+from .integrand import Integrand
+from .orientation import ln_orientation_prior
+from .panels import Panels
+from .tangent import AmplitudeFit
 
 # The logarithm of a further factor on the orientation, given cos ι and ψ, which
 # broadcast against each other.

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from cwbayes._arrays import Array
-from cwbayes.inference.quadrature.rules import NODES, ORDER, TO_LEGENDRE, WEIGHTS
+
+from .rules import NODES, ORDER, TO_LEGENDRE, WEIGHTS
 
 # The two ends of a panel.
 Span = tuple[float, float]

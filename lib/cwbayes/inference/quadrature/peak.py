@@ -8,8 +8,10 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.inference.prior import Prior
-from cwbayes.inference.quadrature.orientation import Orientation, ln_orientation_prior
-from cwbayes.inference.quadrature.tangent import (
+from cwbayes.inference.sums import Sums, circular_amplitudes
+
+from .orientation import Orientation, ln_orientation_prior
+from .tangent import (
     TRUSTED_CHI_SQUARED,
     AmplitudeFit,
     Point,
@@ -17,7 +19,6 @@ from cwbayes.inference.quadrature.tangent import (
     fit_amplitude,
     tangent_at,
 )
-from cwbayes.inference.sums import Sums, circular_amplitudes
 
 # A step with a smaller χ² than this ends a climb. The peak only centres the nodes, so
 # a tenth of a standard deviation is near enough.
@@ -102,7 +103,13 @@ def posterior_peaks(
     orientation: Orientation,
     starts: Sequence[tuple[float, Tangent]],
 ) -> list[PosteriorPeak]:
-    """The posterior's local maxima, highest first, from the `likelihood_peaks`."""
+    """The posterior's local maxima, highest first, from the `likelihood_peaks`.
+
+    Usually the prior is flat near each of those, and they are the answer. Otherwise
+    each is climbed again, with steps that maximise tangent × prior. This matters when
+    the prior excludes the best fit: the probability then piles up against the bound,
+    and nodes placed round the best fit would miss it.
+    """
     if not any(_prior_moves_peak(tangent, prior) for _, tangent in starts):
         return [PosteriorPeak(ln_height, tangent, 0.0) for ln_height, tangent in starts]
 

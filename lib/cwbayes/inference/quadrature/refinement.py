@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.quadrature.conditional import LN_DEPTH, conditional_terms
-from cwbayes.inference.quadrature.orientation_profile import OrientationProfile
-from cwbayes.inference.quadrature.panels import Panels, gauss_legendre
-from cwbayes.inference.quadrature.surface import tangent_height
+
+from .conditional import LN_DEPTH, conditional_terms
+from .orientation_profile import OrientationProfile
+from .panels import Panels, gauss_legendre
+from .surface import tangent_height
 
 # The tolerance on the roughness: the two highest Legendre terms, which overstate the
 # error that remains by ten times or more.
@@ -28,6 +29,8 @@ _MAX_SOLVED = 30_000
 _MAX_NODES = 10**6
 # Orientations are solved this many at a time, to bound the memory.
 _BLOCK = 2048
+# A floor, since products of smaller densities would underflow, which is slow.
+_LN_LEAST_DENSITY = -80.0
 # No orientation is asked for a higher ln L than this, near which exp overflows.
 _MAX_LN_LIKELIHOOD = 700.0
 
@@ -72,6 +75,11 @@ def refine(
     """Raise the orders and halve the panels, until the grid is resolved or is full.
 
     Returns the grid, and the greatest roughness that remains in any panel.
+
+    The rules in h0 and φ0 are settled first, because a density that they get wrong
+    would look like roughness in the orientation. Raising an order means solving every
+    orientation again. Halving a panel does not, since the other panels keep their
+    nodes.
     """
     first_order = _ORDERS[0 if tolerance > _ROUGH_TOLERANCE else 1]
     orders = (first_order, first_order)
@@ -111,6 +119,10 @@ def solve(
     """The integrand on a grid, divided by exp(``ln_peak``).
 
     The orientations that are also nodes of ``known`` are not solved again.
+
+    The tangent is cheap, so it decides which orientations are worth solving. Student-t
+    has heavier tails than its tangent, and `tangent_height` lowers the threshold to
+    allow for them.
     """
     integrand = profile.integrand
     densities, rows, known_shares = _carried_over(polar, psi, orders, known)
@@ -128,14 +140,12 @@ def solve(
     for start in range(0, len(new_i), _BLOCK):
         i = new_i[start : start + _BLOCK]
         j = new_j[start : start + _BLOCK]
-        polars = polar.nodes[i]
-        psis = psi.nodes[j]
-        rules = profile.rules(polars, psis)
-        terms = conditional_terms(
-            integrand, rules, profile.cosiota(polars), psis, ln_priors[i, j], orders
-        )
-        densities[i, j] = np.einsum("nij->n", terms)
-        terms /= densities[i, j][:, None, None] + 1e-300
+        cosiotas = profile.cosiota(polar.nodes[i])
+        terms, ln_scales = conditional_terms(integrand, cosiotas, psi.nodes[j], orders)
+        totals = np.einsum("nij->n", terms)
+        ln_scales += ln_priors[i, j] - integrand.ln_flat_factor
+        densities[i, j] = totals * np.exp(np.maximum(ln_scales, _LN_LEAST_DENSITY))
+        terms /= totals[:, None, None]
         shares.append(terms.astype(np.float32))
     return SolvedGrid(polar, psi, densities, rows, np.concatenate(shares))
 
@@ -143,7 +153,11 @@ def solve(
 def _carried_over(
     polar: Panels, psi: Panels, orders: tuple[int, int], known: SolvedGrid | None
 ) -> tuple[Array, Array, Array]:
-    """A new grid's densities, rows and shares, filled in where ``known`` has them."""
+    """A new grid's densities, rows and shares, filled in where ``known`` has them.
+
+    A panel that was not halved has the very same nodes in both grids, so they can be
+    matched by equality.
+    """
     densities = np.zeros((len(polar.nodes), len(psi.nodes)))
     rows = np.zeros(densities.shape, np.int64)
     if known is None:

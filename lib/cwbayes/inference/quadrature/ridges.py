@@ -14,9 +14,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.quadrature.orientation_profile import OrientationProfile
-from cwbayes.inference.quadrature.refinement import SolvedGrid, solve
-from cwbayes.inference.quadrature.rules import ORDER
+
+from .orientation_profile import OrientationProfile
+from .refinement import SolvedGrid, solve
+from .rules import ORDER
 
 # The greatest displacement along a variable that the marginal sums over.
 _MAX_DISPLACEMENT_SUMMED = 1.6
@@ -71,7 +72,12 @@ def subdivided(
 def _pieces_per_panel(
     profile: OrientationProfile, grid: SolvedGrid, names: Sequence[str]
 ) -> list[Array]:
-    """Into how many pieces each panel must be cut: first the polar ones, then ψ's."""
+    """Into how many pieces each panel must be cut: first the polar ones, then ψ's.
+
+    Cutting a panel into n pieces divides its displacements by n. So each panel gets
+    enough pieces to bring its greatest displacement down to the allowed one. If that
+    would make too many nodes, all the cut panels give way alike.
+    """
     fit = profile.fit(grid.polar.nodes[:, None], grid.psi.nodes)
     is_significant = grid.densities > _SIGNIFICANT_SHARE * grid.densities.max()
 
@@ -103,6 +109,9 @@ def _displacements(
     """The displacement between neighbours along axis 1, in the parameters ``names``.
 
     The arrays are those of an `AmplitudeFit`.
+
+    In φ0 the tangent goes as exp(κ cos φ0), with κ = h0 |overlap|. So its standard
+    deviation there is 1/√κ.
     """
     in_h0 = in_phi0 = np.zeros_like(h0[:, 1:])
     if "h0" in names:

@@ -13,7 +13,8 @@ over chunks can then be done once, which leaves a cubic polynomial in the featur
 
 from cwbayes._arrays import Array
 from cwbayes._jit import inner_kernel, kernel
-from cwbayes.inference.quadrature.tangent import TRUSTED_CHI_SQUARED, Tangent
+
+from .tangent import TRUSTED_CHI_SQUARED, Tangent
 
 FEATURES = 7
 # The number of products of one, two or three features.
@@ -88,6 +89,11 @@ def sum_series(
     """Set ``ln_l`` to the series, at the first ``count`` columns of ``offsets``.
 
     ``c`` holds the coefficients. It is empty if there is no series, which gives zero.
+
+    A cubic in seven features has 119 terms, whatever the number of chunks. That is why
+    a year of data costs no more here than a week does. A polynomial can rise again far
+    from the peak, so a point outside the trust region gets a negligible likelihood
+    instead.
     """
     if not len(c):
         for point in range(count):

@@ -11,17 +11,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.quadrature.grid import OrientationGrid
-from cwbayes.inference.quadrature.integrand import Integrand
-from cwbayes.inference.quadrature.marginal import Marginal
-from cwbayes.inference.quadrature.panels import (
-    Panels,
-    Span,
-    polynomial_errors,
-    refine_panels,
-    shares_below,
-)
-from cwbayes.inference.quadrature.rules import ORDER, WEIGHTS
+
+from .grid import OrientationGrid
+from .integrand import Integrand
+from .marginal import Marginal
+from .panels import Panels, Span, polynomial_errors, refine_panels, shares_below
+from .rules import ORDER, WEIGHTS
 
 # The grid is quicker than slices once the posterior is this many times as long as it is
 # thick, as it is with under an hour of data.
@@ -56,7 +51,13 @@ def is_thin(integrand: Integrand) -> bool:
 def marginal_from_grid(
     integrand: Integrand, grid: OrientationGrid, tolerance: float
 ) -> Marginal:
-    """The marginal of h0, on panels that are cut until they meet ``tolerance``."""
+    """The marginal of h0, on panels that are cut until they meet ``tolerance``.
+
+    The grid is asked for the probability in 16 cells across each panel. One polynomial
+    has just those probabilities, and its values at the nodes are the densities. The
+    result is then a `Marginal` like any other. Cutting a panel reduces the polynomial's
+    error, but not the grid's own, so only the first decides where to cut.
+    """
 
     def judge(edges: Array, masses: Array) -> tuple[Marginal, Array]:
         half_widths = np.diff(edges)[:, None] / 2

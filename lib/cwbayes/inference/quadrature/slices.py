@@ -16,7 +16,8 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes._jit import inner_kernel, kernel
-from cwbayes.inference.quadrature.circles import (
+
+from .circles import (
     EVEN_AVERAGE,
     GAMMA_INDEX,
     ODD_AVERAGE,
@@ -28,16 +29,11 @@ from cwbayes.inference.quadrature.circles import (
     list_circles,
     place_phase_node,
 )
-from cwbayes.inference.quadrature.layout import GammaRule, PolarRule, lay_out
-from cwbayes.inference.quadrature.orientation import Orientation
-from cwbayes.inference.quadrature.rules import ORDER, line_roughness
-from cwbayes.inference.quadrature.series import sum_series
-from cwbayes.inference.quadrature.surface import (
-    FULL_SUM,
-    GAUSSIAN,
-    add_chunks,
-    unpack_surface,
-)
+from .layout import GammaRule, PolarRule, lay_out
+from .orientation import Orientation
+from .rules import ORDER, line_roughness
+from .series import sum_series
+from .surface import FULL_SUM, GAUSSIAN, add_chunks, unpack_surface
 
 # This many nodes in φ0 are enough for a Gaussian peak, once they are gathered on it.
 _FIRST_PHASES = 12
@@ -69,7 +65,13 @@ class _Estimate(NamedTuple):
 def _add_up(
     circles: Array, count: int, polar_count: int, safety_factor: float
 ) -> _Estimate:
-    """Sum the first ``count`` circles' averages, with their weights."""
+    """Sum the first ``count`` circles' averages, with their weights.
+
+    The same terms give the roughness in each angle, at no further cost. In φ0 and in γ
+    it is half the difference between the rules on the even and on the odd nodes. Its
+    modulus is taken before the sum over the other angles, so that errors of opposite
+    sign cannot cancel and hide a rule that is too coarse.
+    """
     # At each polar node: the sum over γ, and the same sum with alternating signs.
     sums = np.zeros(polar_count)
     alternating_sums = np.zeros(polar_count)
@@ -112,6 +114,11 @@ def integrate_slices(
     A slice is prior × L/L(peak), integrated over the orientation and averaged over φ0.
     The first two arguments are a `Surface` and an `Orientation` as plain tuples. The
     ``tolerance`` is relative to the slice, or to ``floor`` if the slice is below that.
+
+    Each slice starts from the rules that `lay_out` suggests. Its relative error is
+    taken to be (roughness / value)², so an angle has converged once its roughness is
+    below the value times the square root of the tolerance. The ``floor`` stops a slice
+    far out in the tails from being refined to digits that add nothing to the total.
     """
     surface = unpack_surface(packed_surface)
     tangent = surface.tangent

@@ -14,14 +14,10 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes._jit import inner_kernel, kernel
-from cwbayes.inference.quadrature.series import (
-    TERMS,
-    features,
-    series_coefficients,
-    sum_series,
-)
-from cwbayes.inference.quadrature.tangent import TRUSTED_CHI_SQUARED, Tangent
 from cwbayes.inference.sums import Sums
+
+from .series import TERMS, features, series_coefficients, sum_series
+from .tangent import TRUSTED_CHI_SQUARED, Tangent
 
 GAUSSIAN, SERIES, FULL_SUM = range(3)
 
@@ -179,6 +175,11 @@ def build_surface(
 
     The likelihood is Eq. 19, or with ``student_t`` it is Eq. 25. That one has each
     chunk's σ already integrated out (Eqs. 21-24).
+
+    The series is trusted only after it has matched the full sum at the probes. If it
+    fails, the chunks for which it converges most slowly are summed exactly, and the
+    rest are tried again. If the likelihood is not yet negligible at the edge of the
+    trust region, as with few samples, no series can serve.
     """
     if not student_t:
         return _gaussian_surface(sums, tangent), 0.0
@@ -201,7 +202,12 @@ def build_surface(
 
 
 def _residual_slopes(sums: Sums, tangent: Tangent) -> Array:
-    """The change in each chunk's residual (rows) per unit of each feature (columns)."""
+    """The change in each chunk's residual (rows) per unit of each feature (columns).
+
+    A chunk's residual is quadratic in R and L, so this expansion about the peak is
+    exact. Its linear terms come from what the peak's signal leaves of P and Q. Its
+    quadratic terms are those of a signal's energy, which W and V give.
+    """
     peak_right, peak_left = tangent.peak
 
     # The sums P and Q of the data less the signal at the peak.

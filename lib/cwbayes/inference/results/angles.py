@@ -12,7 +12,8 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.inference.quadrature import Joint
-from cwbayes.inference.results.parameters import Kind, Parameter
+
+from .parameters import Kind, Parameter
 
 # The aim for a table's error in probability. At a kink the true error can be ten times
 # it.
@@ -109,50 +110,36 @@ class AngleTable:
         return self._wrapped(starts[best]), self._wrapped(ends[best])
 
 
-def _stencils(points: Array) -> Array:
-    """For each step, the indices of the four points whose cubic spans it."""
-    firsts = np.clip(np.arange(len(points) - 1) - 1, 0, len(points) - 4)
-    return firsts[:, None] + np.arange(4)
+def _cubics(points: Array, values: Array, shares: Array) -> tuple[Array, Array, Array]:
+    """Places at these ``shares`` of each step, the cubic there, and the cubic's error.
 
-
-def _cubic_errors(points: Array, values: Array) -> Array:
-    """The error of the cubic in the middle of each step.
-
-    It is estimated as the next term of Newton's series, with the larger of the fourth
-    divided differences on either side.
-    """
-    differences = values
-    for order in range(1, 5):
-        differences = np.diff(differences) / (points[order:] - points[:-order])
-    sizes = np.pad(np.abs(differences), 1)
-
-    stencils = _stencils(points)
-    middles = (points[1:] + points[:-1]) / 2
-    distances = np.abs(np.prod(middles[:, None] - points[stencils], axis=1))
-    firsts = stencils[:, 0]
-    return distances * np.maximum(sizes[firsts], sizes[firsts + 1])
-
-
-def _filled_in(points: Array, values: Array) -> tuple[Array, Array]:
-    """More points in each step, with values from Lagrange's cubics, kept increasing.
+    A step's cubic passes through its two ends and their neighbours. It is summed as
+    Newton's series, whose next term estimates the error. That term takes the larger of
+    the fourth divided differences on either side.
 
     SciPy's PCHIP is ten to thirty times less accurate on these points, and importing it
     would add a quarter to the time of `cwbayes infer`.
     """
-    stencils = _stencils(points)
-    nodes = points[stencils]
+    places = points[:-1, None] + np.outer(np.diff(points), shares)
+    firsts = np.clip(np.arange(len(points) - 1) - 1, 0, len(points) - 4)[:, None]
+
+    cubics = np.zeros(places.shape)
+    products = np.ones(places.shape)
+    differences = values
+    for order in range(1, 5):
+        cubics += differences[firsts] * products
+        products *= places - points[firsts + order - 1]
+        differences = np.diff(differences) / (points[order:] - points[:-order])
+
+    sizes = np.pad(np.abs(differences), 1)
+    errors = np.abs(products) * np.maximum(sizes[firsts], sizes[firsts + 1])
+    return places, cubics, errors
+
+
+def _filled_in(points: Array, values: Array) -> tuple[Array, Array]:
+    """More points in each step, with values from its cubic, kept increasing."""
     shares = np.arange(_POINTS_PER_STEP) / _POINTS_PER_STEP
-    fine = points[:-1, None] + np.outer(np.diff(points), shares)
-
-    filled = np.zeros(fine.shape)
-    for k in range(4):
-        polynomial = np.ones(fine.shape)
-        for other in {0, 1, 2, 3} - {k}:
-            polynomial *= (fine - nodes[:, [other]]) / (
-                nodes[:, [k]] - nodes[:, [other]]
-            )
-        filled += values[stencils[:, [k]]] * polynomial
-
+    fine, filled, _ = _cubics(points, values, shares)
     filled = np.clip(filled, values[:-1, None], values[1:, None])
     filled = np.maximum.accumulate(filled, axis=1)
     return np.append(fine, points[-1]), np.append(filled, values[-1])
@@ -161,7 +148,8 @@ def _filled_in(points: Array, values: Array) -> tuple[Array, Array]:
 def _further_points(points: Array, cumulative: Array) -> Array:
     """Points that cut each step in which the cubic is not yet good enough."""
     tail_errors = _TAIL_RELATIVE_ERROR * np.diff(cumulative) + _TAIL_ERROR_FLOOR
-    excess = _cubic_errors(points, cumulative) / np.minimum(_TABLE_ERROR, tail_errors)
+    _, _, errors_at_middles = _cubics(points, cumulative, np.array([0.5]))
+    excess = errors_at_middles.ravel() / np.minimum(_TABLE_ERROR, tail_errors)
     # A cubic's error falls as the fourth power of the step.
     pieces = np.minimum(np.ceil((2 * excess) ** 0.25), _MOST_PIECES).astype(int)
 

@@ -58,23 +58,23 @@ def _is_lowered_by_shape(marginal: Marginal, prior: Prior) -> bool:
     return bool(limit_if_uniform > _MOST_RISE * limit or median > limit)
 
 
+def _pressed(name: str, bound: float, limit: str, remedy: str) -> BindingPrior:
+    """The warning that the option ``name``, whose value is ``bound``, sets a limit."""
+    flag = "--" + name.replace("_", "-")
+    message = (
+        f"the posterior presses against {name} = {bound:g}, so the prior sets {limit}, "
+        f"not the data. {remedy} {flag}, or {name} in Python or a config."
+    )
+    return BindingPrior(name, message)
+
+
 def on_h0(marginal: Marginal, prior: Prior) -> list[BindingPrior]:
     """The parts of the prior on h0 that set its limit."""
     found = []
     if _presses_against_maximum(marginal, prior):
-        message = (
-            f"the posterior presses against h0_max = {prior.upper:g}, so the prior "
-            "sets the limit, not the data. Raise --h0-max, or h0_max in Python or a "
-            "config."
-        )
-        found.append(BindingPrior("h0_max", message))
+        found.append(_pressed("h0_max", prior.upper, "the limit", "Raise"))
     if _is_raised_by_minimum(marginal, prior):
-        message = (
-            f"the posterior presses against h0_min = {prior.h0_min:g}, so the prior "
-            "sets the limit, not the data. Lower --h0-min, or h0_min in Python or a "
-            "config."
-        )
-        found.append(BindingPrior("h0_min", message))
+        found.append(_pressed("h0_min", prior.h0_min, "the limit", "Lower"))
     if _is_lowered_by_shape(marginal, prior):
         message = (
             f"the {prior.h0} prior on h0 holds the limit well below what the data "
@@ -89,12 +89,7 @@ def on_c21(marginal: Marginal, prior: Prior) -> list[BindingPrior]:
     """The bound on C21, if it sets that limit."""
     if not _presses_against_maximum(marginal, prior):
         return []
-    message = (
-        f"the posterior presses against c21_max = {prior.upper:g}, so the prior sets "
-        "the limit on C21, not the data. Raise --c21-max, or c21_max in Python or a "
-        "config."
-    )
-    return [BindingPrior("c21_max", message)]
+    return [_pressed("c21_max", prior.upper, "the limit on C21", "Raise")]
 
 
 def on_orientation(problem: Problem) -> list[BindingPrior]:

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.results.parameters import PHASE_OF, PSI, Kind, ParameterTable
+
+from .parameters import PHASE_OF, PSI, Kind, ParameterTable
 
 # The smoothing's width over the interquartile range. It widens a Gaussian by 1%.
 _SMOOTHING = 0.1

@@ -16,11 +16,12 @@ from cwbayes._arrays import Array
 from cwbayes.errors import InputError, quoted, suggestion, warn
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.quadrature import Joint, Marginal
-from cwbayes.inference.results.angles import AngleTable, tabulate
-from cwbayes.inference.results.draws import recentred
-from cwbayes.inference.results.parameters import AMPLITUDE_OF, PSI, Kind, Parameter
-from cwbayes.inference.results.reliability import joint_warnings
 from cwbayes.inference.solve import Solution
+
+from .angles import AngleTable, tabulate
+from .draws import recentred
+from .parameters import AMPLITUDE_OF, PSI, Kind, Parameter
+from .reliability import joint_warnings
 
 _HARMONIC_OF = {name: harmonic for harmonic, name in AMPLITUDE_OF.items()}
 # A parameter's extent leaves out this much probability at each end.

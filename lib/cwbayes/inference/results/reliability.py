@@ -6,8 +6,9 @@ from typing import NamedTuple
 from cwbayes.inference.modulations.base import factors_of
 from cwbayes.inference.prior import BindingPrior
 from cwbayes.inference.problem import Problem
-from cwbayes.inference.results import binding_priors
 from cwbayes.inference.solve import Solution
+
+from . import binding_priors
 
 _CREDIBILITY = 0.95
 # The largest relative errors that pass without a warning.
@@ -28,7 +29,7 @@ class Reliability(NamedTuple):
 def limit_error(solution: Solution, harmonic: int, credibility: float) -> float:
     """The estimated relative error of the upper limit on one harmonic's amplitude."""
     quadrature_error = solution.amplitude(harmonic).relative_error(credibility)
-    return math.hypot(quadrature_error, solution.mixture_error(harmonic))
+    return math.hypot(quadrature_error, solution.errors[harmonic])
 
 
 def _h0_faults(problem: Problem, solution: Solution) -> list[str]:

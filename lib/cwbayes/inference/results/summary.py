@@ -9,9 +9,6 @@ from cwbayes.inference.modulations.base import factors_of
 from cwbayes.inference.modulations.registry import injected_values
 from cwbayes.inference.noise.reduction import DataUse
 from cwbayes.inference.problem import Problem
-from cwbayes.inference.results.marginals import Marginals
-from cwbayes.inference.results.parameters import values_of
-from cwbayes.inference.results.reliability import Reliability, limit_error
 from cwbayes.inference.solve import Solution
 from cwbayes.model.pulsar import Pulsar
 from cwbayes.model.star import (
@@ -20,6 +17,10 @@ from cwbayes.model.star import (
     mass_quadrupole_kg_m2,
     spin_down_limit,
 )
+
+from .marginals import Marginals
+from .parameters import values_of
+from .reliability import Reliability, limit_error
 
 FORMAT_VERSION = 1
 QUANTILES = {"q05": 0.05, "q50": 0.5, "q95": 0.95}

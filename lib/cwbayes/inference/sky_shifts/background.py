@@ -12,7 +12,8 @@ from cwbayes._progress import in_threads
 from cwbayes.errors import warn
 from cwbayes.inference.modulations.marginalise import ln_evidence
 from cwbayes.inference.problem import Problem
-from cwbayes.inference.sky_shifts.positions import SkyShifts
+
+from .positions import SkyShifts
 
 # An amplitude's default bound, in units of 1/√(Σ|w|²/σ²). For h0 that is about seventy
 # times the limit on noise.

@@ -2,8 +2,8 @@
 
 A source moved by the vector Δn arrives earlier by r·Δn, where r is the detector's
 position in light seconds. So its signal is the pulsar's own times exp(2πi f r·Δn),
-which is a g(t) like any other (`samples.py`). The antenna pattern stays the pulsar's.
-The shifted sums then differ only in P and Q, and in noise they have the same
+which is a g(t) like any other (`inputs/sample_terms.py`). The antenna pattern stays the
+pulsar's. The shifted sums then differ only in P and Q, and in noise they have the same
 distribution.
 """
 
@@ -19,10 +19,11 @@ from cwbayes.errors import InputError, warn
 from cwbayes.inference.inputs.reduced import ReducedSet
 from cwbayes.inference.inputs.sample_terms import Gain
 from cwbayes.inference.problem import Problem
-from cwbayes.inference.sky_shifts.overlaps import Probes
 from cwbayes.model.pulsar import Pulsar
 from cwbayes.model.sensitivity import spin_frequency_hz
 from cwbayes.timing.detector_position import detector_positions_s
+
+from .overlaps import Probes
 
 # The highest speed of a detector, over that of light.
 _ORBITAL_SPEED = 1.03e-4

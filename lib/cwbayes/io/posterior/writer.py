@@ -62,7 +62,7 @@ class _Contents:
         for harmonic in problem.harmonics:
             suffix = layout.KEY_SUFFIX[harmonic]
             numbers[f"snr{suffix}"] = mixture.snr(harmonic)
-            numbers[f"error{suffix}"] = mixture.mixture_error(harmonic)
+            numbers[f"error{suffix}"] = mixture.errors[harmonic]
         self.record.setdefault(modulation_of(problem).kind, {})[group] = numbers
 
         self.add_marginal(group, mixture.amplitude(2))
@@ -120,9 +120,9 @@ def encode_posterior(posterior: Posterior) -> bytes:
     if 1 in problem.harmonics:
         parts.append(layout.HARMONICS)
         contents.record["c21_max"] = problem.c21_max
-    if problem.modulation:
-        parts += [factor.kind for factor in factors_of(problem)]
-        contents.record |= modulation_of(problem).record()
+    for factor in factors_of(problem):
+        parts.append(factor.kind)
+        contents.record |= factor.record()
     if posterior.background:
         parts.append(layout.SKY_SHIFTS)
         contents.add_background(posterior.background)

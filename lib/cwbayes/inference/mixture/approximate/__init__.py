@@ -5,7 +5,7 @@ many to solve one by one. So it takes the likelihood to be Gaussian. A template 
 described by four totals over all the data, P, Q, W and V of `sums.py`, and its evidence
 takes microseconds. The mixture later corrects it with the true likelihood.
 
-Start with evidence.py.
+The models use only the names that are imported here. Start with evidence.py.
 
     evidence.py             from a template's totals to its approximate evidence
     weighted.py             the samples, weighted by the noise of their chunks
@@ -15,3 +15,13 @@ Start with evidence.py.
     splitting.py            which of a scan's cells are too large
     inner_scan.py           one model's scan within another's
 """
+
+from .evidence import Estimates as Estimates
+from .evidence import GaussianApproximation as GaussianApproximation
+from .inner_scan import InnerCells as InnerCells
+from .inner_scan import InnerScan as InnerScan
+from .loud_signal import LoudFit as LoudFit
+from .loud_signal import weighted_samples as weighted_samples
+from .loud_signal import with_second_look as with_second_look
+from .splitting import rows_to_split as rows_to_split
+from .weighted import WeightedSamples as WeightedSamples

@@ -5,7 +5,7 @@ integral over amplitude and phase can then be tabulated (`amplitude_table.py`). 
 evidence is the sum of those integrals over a coarse grid of orientations. With two
 harmonics, their integrals multiply at each orientation.
 
-`mixture.py` corrects the limits and the evidence with the true likelihood. Away from
+The mixture corrects the limits and the evidence with the true likelihood. Away from
 the peaks, the shape of the posterior in θ remains that of this approximation.
 """
 
@@ -15,20 +15,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cwbayes._arrays import Array
+from cwbayes._arrays import Array, joined
 from cwbayes.inference.harmonics.shapes import SHAPES
-from cwbayes.inference.mixture.approximate.amplitude_table import (
-    LEAST_ENERGY,
-    AmplitudeTable,
-)
-from cwbayes.inference.mixture.approximate.loud_signal import LoudFit, weighted_samples
-from cwbayes.inference.mixture.approximate.orientation_cells import (
-    Orientations,
-    orientation_cells,
-)
-from cwbayes.inference.mixture.approximate.weighted import WeightedSamples
 from cwbayes.inference.prior import Prior
 from cwbayes.inference.problem import Problem
+
+from .amplitude_table import LEAST_ENERGY, AmplitudeTable
+from .loud_signal import LoudFit, weighted_samples
+from .orientation_cells import Orientations, orientation_cells
+from .weighted import WeightedSamples
 
 # Templates × orientations at a time, to stay within the processor's cache.
 _BLOCK = 2**15
@@ -100,11 +95,11 @@ class GaussianApproximation:
             return Estimates(np.empty(0), np.empty(0), np.empty((0, len(totals))))
 
         block_size = 1 + _BLOCK // len(self._ln_priors)
-        estimatess = [
+        blocks = [
             self._estimate_block([own[:, start : start + block_size] for own in totals])
             for start in range(0, count, block_size)
         ]
-        return Estimates(*map(np.concatenate, zip(*estimatess, strict=True)))
+        return joined(blocks)
 
     def _estimate_block(self, totals: Sequence[Array]) -> Estimates:
         ln_terms = self._ln_priors

@@ -7,12 +7,10 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.inference.inputs.sample_terms import Gain
-from cwbayes.inference.mixture.approximate.evidence import (
-    Estimates,
-    GaussianApproximation,
-)
 from cwbayes.inference.mixture.proposal import PeakGeometry
 from cwbayes.inference.problem import Problem
+
+from .evidence import Estimates, GaussianApproximation
 
 
 class InnerCells(NamedTuple):

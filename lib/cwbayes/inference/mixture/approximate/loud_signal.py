@@ -10,11 +10,12 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.mixture.approximate.orientation_cells import LoudOrientation
-from cwbayes.inference.mixture.approximate.weighted import WeightedSamples
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.solve import MEMBER, solve
 from cwbayes.inference.sums import combine
+
+from .orientation_cells import LoudOrientation
+from .weighted import WeightedSamples
 
 Found = TypeVar("Found")
 

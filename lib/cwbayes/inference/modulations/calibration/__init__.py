@@ -3,7 +3,7 @@
 This file declares what users see of the model. Its physics is in modulation.py.
 """
 
-from cwbayes.inference.inputs.option_kinds import NUMBER, by_key
+from cwbayes.inference.inputs.option_kinds import NUMBER, ByDetector
 from cwbayes.inference.modulations.declaration import Declaration, Summary
 
 
@@ -19,13 +19,11 @@ DECLARATION = Declaration(
     kind="calibration",
     modulation_class=f"{__name__}.modulation:CalibrationErrors",
     options=[
-        by_key(
+        ByDetector(
             "calibration",
             "one σ of a detector's error in amplitude, and in phase; repeatable",
             metavar="DET=FRACTION[,RADIANS]",
-            example="H1=0.05, or with a phase as H1=0.05,0.03",
             each={"type": ["number", "array"], "items": NUMBER},
-            keys_are_detectors=True,
         )
     ],
     prior_in_words=_prior_in_words,

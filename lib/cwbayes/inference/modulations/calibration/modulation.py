@@ -14,20 +14,22 @@ from cwbayes._arrays import Array
 from cwbayes.errors import InputError, quoted, suggestion
 from cwbayes.inference.inputs.reduced import ReducedSet
 from cwbayes.inference.inputs.sample_terms import Gain
-from cwbayes.inference.mixture.approximate.evidence import (
+from cwbayes.inference.mixture.approximate import (
     Estimates,
     GaussianApproximation,
+    LoudFit,
+    with_second_look,
 )
-from cwbayes.inference.mixture.approximate.loud_signal import LoudFit, with_second_look
 from cwbayes.inference.mixture.importance import weighted_points
 from cwbayes.inference.mixture.proposal import PeakGeometry, Proposal
 from cwbayes.inference.modulations.base import Modulation
-from cwbayes.inference.modulations.calibration import DECLARATION
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.results.parameters import Kind, Parameter
 from cwbayes.model.data import HeterodynedData
 from cwbayes.model.detectors import get_detector
 from cwbayes.model.pulsar import Pulsar
+
+from . import DECLARATION
 
 # Anything larger is probably in per cent, or in degrees.
 _LARGEST_FRACTION = 0.5

@@ -13,7 +13,7 @@ This file declares what users see of the model. Start with modulation.py.
     drift.py           a warning, without this model, that the timing is too uncertain
 """
 
-from cwbayes.inference.inputs.option_kinds import by_key, file
+from cwbayes.inference.inputs.option_kinds import ByKey, File
 from cwbayes.inference.modulations.declaration import (
     Declaration,
     FigureName,
@@ -46,15 +46,14 @@ DECLARATION = Declaration(
     kind="offsets",
     modulation_class=f"{__name__}.modulation:TimingOffsets",
     options=[
-        by_key(
+        ByKey(
             "vary",
             "marginalise over F0, F1, F2, the position, the orbit or GLPH: within "
             "±WIDTH, or the par file's Gaussian",
             metavar="KEY[=WIDTH]",
-            example="F0=1e-5",
             each={"type": ["number", "null"], "exclusiveMinimum": 0},
         ),
-        file(
+        File(
             "correlations",
             "the timing fit's correlation matrix, for keys varied without a WIDTH",
             reader="cwbayes.io.correlations:read_correlations",

@@ -6,9 +6,10 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.errors import InputError, warn
-from cwbayes.inference.modulations.timing.windows import ALIASES, Window
 from cwbayes.model.correlations import Correlations, matrix_root
 from cwbayes.model.pulsar import Pulsar
+
+from .windows import ALIASES, Window
 
 # A matrix with a row for each Gaussian window, in their order.
 Matrix = tuple[tuple[float, ...], ...]

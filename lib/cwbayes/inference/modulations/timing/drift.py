@@ -12,15 +12,13 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.errors import warn
-from cwbayes.inference.modulations.timing.elements import (
-    orbit_elements,
-    orbital_frequency_hz,
-)
-from cwbayes.inference.modulations.timing.windows import TWO_FORMS
 from cwbayes.model.clock import mjd_to_gps
 from cwbayes.model.constants import AU_M, DAY_S, JULIAN_YEAR_S, SPEED_OF_LIGHT_M_PER_S
 from cwbayes.model.data import HeterodynedData
 from cwbayes.model.pulsar import Pulsar, TimingSolution
+
+from .elements import orbit_elements, orbital_frequency_hz
+from .windows import TWO_FORMS
 
 # The share of the signal-to-noise ratio that may be lost without a warning.
 MOST_LOSS = 0.1

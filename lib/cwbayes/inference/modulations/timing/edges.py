@@ -14,11 +14,12 @@ import numpy as np
 from cwbayes._arrays import Array
 from cwbayes.inference.mixture.proposal import Proposal
 from cwbayes.inference.mixture.strata import evenly_chosen
-from cwbayes.inference.modulations.timing.scan import steps
-from cwbayes.inference.modulations.timing.windows import Window
 from cwbayes.inference.prior import BindingPrior
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.solve import ln_evidence_at
+
+from .scan import steps
+from .windows import Window
 
 # A window's edge is its outermost share of prior probability, on either side.
 _EDGE_SHARE = 0.05

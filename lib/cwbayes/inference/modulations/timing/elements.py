@@ -15,9 +15,10 @@ from dataclasses import replace
 from decimal import Decimal
 
 from cwbayes.errors import InputError
-from cwbayes.inference.modulations.timing.windows import ORBIT
 from cwbayes.model.constants import DAY_S
 from cwbayes.model.pulsar import Pulsar, TimingSolution
+
+from .windows import ORBIT
 
 # Values of the elements that PINT has, or changes in them, by key.
 Elements = dict[str, float]

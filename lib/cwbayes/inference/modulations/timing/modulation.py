@@ -18,26 +18,9 @@ from cwbayes._arrays import Array
 from cwbayes.errors import InputError, warn
 from cwbayes.inference.inputs.reduced import ReducedSet
 from cwbayes.inference.inputs.sample_terms import Gain
-from cwbayes.inference.mixture.approximate.inner_scan import InnerScan
+from cwbayes.inference.mixture.approximate import InnerScan
 from cwbayes.inference.mixture.proposal import Proposal
 from cwbayes.inference.modulations.base import Modulation, PhaseFreedom
-from cwbayes.inference.modulations.timing import DECLARATION
-from cwbayes.inference.modulations.timing.correlations import (
-    Matrix,
-    correlation_matrix,
-    covariance_root,
-    furthest_offsets,
-)
-from cwbayes.inference.modulations.timing.drift import warn_if_drifting
-from cwbayes.inference.modulations.timing.edges import binding_windows, describe_aliases
-from cwbayes.inference.modulations.timing.phase import phase_basis
-from cwbayes.inference.modulations.timing.scan import nested, steps
-from cwbayes.inference.modulations.timing.scan.directions import Directions
-from cwbayes.inference.modulations.timing.windows import (
-    Window,
-    checked_vary,
-    windows_of,
-)
 from cwbayes.inference.prior import BindingPrior
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.results.parameters import Kind, Parameter
@@ -45,6 +28,15 @@ from cwbayes.model.clock import mjd_to_gps
 from cwbayes.model.constants import DAY_S
 from cwbayes.model.data import HeterodynedData
 from cwbayes.model.pulsar import Pulsar
+
+from . import DECLARATION
+from .correlations import Matrix, correlation_matrix, covariance_root, furthest_offsets
+from .drift import warn_if_drifting
+from .edges import binding_windows, describe_aliases
+from .phase import phase_basis
+from .scan import nested, steps
+from .scan.directions import Directions
+from .windows import Window, checked_vary, windows_of
 
 # Below this sweep, in cycles, a bin loses under 10⁻⁷ of the signal.
 _LOSSLESS_SWEEP = 2e-4

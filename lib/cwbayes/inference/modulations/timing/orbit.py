@@ -12,16 +12,14 @@ import threading
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.modulations.timing.elements import (
-    orbit_elements,
-    orbital_frequency_hz,
-)
 from cwbayes.model.clock import mjd_to_gps
 from cwbayes.model.constants import DAY_S
 from cwbayes.model.detectors import Detector
 from cwbayes.model.pulsar import Pulsar
 from cwbayes.timing.detector_position import detector_positions_s
 from cwbayes.timing.pint_terms import PintTerms
+
+from .elements import orbit_elements, orbital_frequency_hz
 
 # With these, the delay's slope in any element is good to 0.1%.
 _KNOTS_PER_ORBIT = 24

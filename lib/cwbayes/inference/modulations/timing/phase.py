@@ -14,20 +14,16 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.errors import InputError
-from cwbayes.inference.modulations.timing.correlations import Matrix, furthest_offsets
-from cwbayes.inference.modulations.timing.elements import with_orbit_moved
-from cwbayes.inference.modulations.timing.orbit import OrbitDelays
-from cwbayes.inference.modulations.timing.windows import (
-    POSITION,
-    SPIN,
-    Window,
-    glitch_epochs_mjd,
-)
 from cwbayes.model.clock import mjd_to_gps
 from cwbayes.model.detectors import Detector
 from cwbayes.model.pulsar import Pulsar
 from cwbayes.timing.delays import direction
 from cwbayes.timing.detector_position import detector_positions_s
+
+from .correlations import Matrix, furthest_offsets
+from .elements import with_orbit_moved
+from .orbit import OrbitDelays
+from .windows import POSITION, SPIN, Window, glitch_epochs_mjd
 
 _RADIANS_PER_UNIT = {
     "RAJ": erfa.DS2R,

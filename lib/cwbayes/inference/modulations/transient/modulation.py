@@ -16,8 +16,6 @@ from cwbayes.errors import InputError, quoted
 from cwbayes.inference.inputs.sample_terms import Gain
 from cwbayes.inference.mixture.proposal import Proposal
 from cwbayes.inference.modulations.base import Axis, Modulation
-from cwbayes.inference.modulations.transient import DECLARATION, scan
-from cwbayes.inference.modulations.transient.totals import TransientRanges
 from cwbayes.inference.prior import BindingPrior
 from cwbayes.inference.problem import Problem
 from cwbayes.inference.results.parameters import Kind, Parameter
@@ -25,6 +23,9 @@ from cwbayes.inference.solve import ln_evidence_at
 from cwbayes.model.constants import DAY_S
 from cwbayes.model.data import HeterodynedData
 from cwbayes.model.transient import checked_shape
+
+from . import DECLARATION, scan
+from .totals import TransientRanges
 
 Range = tuple[float, float]
 

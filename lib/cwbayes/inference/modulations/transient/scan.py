@@ -13,22 +13,21 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import softmax
 
-from cwbayes._arrays import Array
+from cwbayes._arrays import Array, joined, rows_of
 from cwbayes.inference.inputs.sample_terms import Gain
-from cwbayes.inference.mixture.approximate.evidence import (
+from cwbayes.inference.mixture.approximate import (
     Estimates,
     GaussianApproximation,
+    InnerCells,
+    LoudFit,
+    rows_to_split,
+    with_second_look,
 )
-from cwbayes.inference.mixture.approximate.inner_scan import InnerCells
-from cwbayes.inference.mixture.approximate.loud_signal import LoudFit, with_second_look
-from cwbayes.inference.mixture.approximate.splitting import rows_to_split
 from cwbayes.inference.mixture.proposal import PeakGeometry, Proposal
-from cwbayes.inference.modulations.transient.totals import (
-    TransientRanges,
-    TransientTotals,
-)
 from cwbayes.inference.problem import Problem
 from cwbayes.model.transient import transient_envelope
+
+from .totals import TransientRanges, TransientTotals
 
 
 class Fineness(NamedTuple):
@@ -79,7 +78,12 @@ def _shortest_bin_s(problem: Problem) -> float:
 def first_cells(
     problem: Problem, ranges: TransientRanges, fineness: Fineness
 ) -> tuple[Array, Array]:
-    """The centres and sizes of cells that tile the ranges."""
+    """The centres and sizes of cells that tile the ranges.
+
+    The rows are laid from the shortest τ upwards. A row's height, and its step in t0,
+    are a fixed share of its τ. They are smaller if the ranges would otherwise have too
+    few cells to resolve the prior.
+    """
     t0_width_s = ranges.t0_gps[1] - ranges.t0_gps[0]
     shortest_s, longest_s = ranges.tau_s
     least_step_s = max(_shortest_bin_s(problem), t0_width_s / _MOST_STARTS_IN_ROW)
@@ -121,13 +125,6 @@ def planned_seconds(
     return seconds + _SECONDS_PER_SAMPLE * sample_count
 
 
-def _merged(old: Estimates, kept: Array, new: Estimates) -> Estimates:
-    pairs = zip(old, new, strict=True)
-    return Estimates(
-        *(np.concatenate([column[kept], added]) for column, added in pairs)
-    )
-
-
 def _mismatches(shape: str, centres: Array, sizes: Array, times_gps: Array) -> Array:
     """The share of its power that a signal at each cell's corner loses at the centre.
 
@@ -163,7 +160,11 @@ def scan_transients(
     fineness: Fineness,
     rng: np.random.Generator,
 ) -> Transients:
-    """Cells that resolve every peak. ``terms`` are the samples', by harmonic."""
+    """Cells that resolve every peak. ``terms`` are the samples', by harmonic.
+
+    Each round cuts some cells into quarters, and estimates only those. A transient's
+    totals cost little once `TransientTotals` has made its pass through the samples.
+    """
     totals = [
         TransientTotals(ranges.shape, samples.times_gps, own_terms)
         for samples, own_terms in zip(approximation.samples, terms, strict=True)
@@ -192,7 +193,7 @@ def scan_transients(
             break
         kept = np.delete(np.arange(len(centres)), rows)
         children = (centres[rows, None] + sizes[rows, None] * _QUARTERS).reshape(-1, 2)
-        estimates = _merged(estimates, kept, estimate(children))
+        estimates = joined([rows_of(estimates, kept), estimate(children)])
         centres = np.concatenate([centres[kept], children])
         sizes = np.concatenate([sizes[kept], np.repeat(sizes[rows] / 2, 4, axis=0)])
 

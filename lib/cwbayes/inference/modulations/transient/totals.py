@@ -48,6 +48,11 @@ def _exponential_totals(
     """The transients must be in order of τ, and within each τ from the latest back.
 
     ``terms`` has a row for each sample. P and Q decay as g, and W and V as g².
+
+    Moving a start back by Δt multiplies every later sample's g by exp(-Δt/τ). So for
+    one τ, a single pass back through the samples gives the totals at all the starts.
+    The sums begin afresh for a new τ, or if the next start is so early that they would
+    have decayed to nothing.
     """
     totals = np.zeros((len(starts_gps), 4), np.complex128)
     right = left = norm = cross = 0j

@@ -23,7 +23,7 @@ import scipy.fft
 from cwbayes._arrays import Array
 from cwbayes._jit import inner_kernel, kernel
 from cwbayes.inference.inputs.sample_terms import phasors
-from cwbayes.inference.mixture.approximate.weighted import WeightedSamples
+from cwbayes.inference.mixture.approximate import WeightedSamples
 
 # With this much zero padding, an alias has at most 1.2% of a template's amplitude.
 _PADDING = 2
@@ -137,6 +137,13 @@ class _Nodes:
     def __init__(
         self, places: Array, size: int, samples: WeightedSamples, cycles: Array
     ) -> None:
+        """``places`` are the samples' positions on the grid, in units of its spacing.
+
+        In step 2 every sample at a node gets the node's mean phase. What that leaves
+        out is the covariance of the phases within the nodes: their whole covariance,
+        less that between the nodes. It tells how far apart two rows may be and still
+        share a pass.
+        """
         self.of_samples, shares = _nodes_and_shares(places, size)
         self.shares = shares.astype(np.float32)
 
@@ -170,6 +177,13 @@ class BandTransform:
         count: int,
         stride: int,
     ) -> None:
+        """Prepare all that the bands have in common.
+
+        Spreading is a convolution with the spline, so it multiplies the FFT's output by
+        the spline's transform, sinc⁴. That is divided out of the output. The damping by
+        step 4 depends on the sample instead, so it is divided out of the samples
+        beforehand.
+        """
         # The spline needs one point before the band, and two after it.
         point_count = count // stride + _SPLINE_POINTS - 1
         self.size = max(

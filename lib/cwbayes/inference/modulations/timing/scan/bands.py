@@ -14,12 +14,10 @@ import numpy as np
 from cwbayes._arrays import Array
 from cwbayes._jit import kernel
 from cwbayes._progress import in_threads
-from cwbayes.inference.mixture.approximate.weighted import WeightedSamples
-from cwbayes.inference.modulations.timing.scan.band_transform import (
-    BandTransform,
-    longest_stride,
-)
-from cwbayes.inference.modulations.timing.scan.lattice import Lattice
+from cwbayes.inference.mixture.approximate import WeightedSamples
+
+from .band_transform import BandTransform, longest_stride
+from .lattice import Lattice
 
 # The most cells in a band. Each just fits an FFT whose size is a power of two. The
 # short ones are the quickest, since they fit in the processor's cache.
@@ -93,6 +91,10 @@ def _row_groups(lattice: Lattice, transforms: Sequence[BandTransform]) -> list[A
 def _tiling(
     samples: Sequence[WeightedSamples], lattice: Lattice, longest_band: int
 ) -> Tiling:
+    """Cut each row into equal bands of at most about ``longest_band`` cells.
+
+    The harmonics share their cells, so they take the shortest stride that any needs.
+    """
     step = lattice.steps[0]
     harmonics = list(zip(samples, lattice.cycles, strict=True))
     stride = min(
@@ -161,7 +163,12 @@ def _systematic_sample(chances: Array, start: float) -> Array:
 def _thinned(
     excesses: Array, least_chance: float, most_kept: int, start: float
 ) -> tuple[Array, Array]:
-    """The rows that are kept, and the chance that each had."""
+    """The rows that are kept, and the chance that each had.
+
+    A row's chance is ``least_chance`` times the exponential of its excess, but no less
+    than ``least_chance`` and no more than one. A kept row then stands for 1/chance
+    rows, which leaves the sum of the evidence unbiased.
+    """
 
     def sample(ln_least_chance: float) -> tuple[Array, Array]:
         chances = np.exp(np.clip(excesses + ln_least_chance, ln_least_chance, 0))
@@ -193,6 +200,7 @@ def scan_lattice(
     least_chance = min(faint_count / cell_count, 1)
 
     def thin(starts: Array, totals: Sequence[Array], first_level: float) -> Scanned:
+        """Keep some cells of the bands at ``starts``, as `_thinned` chooses."""
         shape = (len(starts), tiling.stride, tiling.cells_in_band // tiling.stride)
         excesses = np.zeros(shape, np.float32)
         for one, own_totals in zip(samples, totals, strict=True):
@@ -208,6 +216,11 @@ def scan_lattice(
         return Scanned(centres, np.array(kept_totals, dtype=complex), 1 / chances)
 
     def scan_tile(number: int) -> Scanned:
+        """One pass through the samples, and then an FFT for each of the tile's rows.
+
+        Each FFT's cells are thinned at once, so they are never all in memory. Each
+        thinning starts at another level, or the same cells of every row would be kept.
+        """
         group, band = divmod(number, tiling.bands_in_row)
         starts = tiling.row_groups[group] + band * tiling.cells_in_band * along_row
         middle_start = starts.mean(axis=0)

@@ -2,19 +2,20 @@
 
 import itertools
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from typing import NamedTuple
 
 import numpy as np
 
-from cwbayes._arrays import Array
-from cwbayes.inference.mixture.approximate.evidence import (
+from cwbayes._arrays import Array, joined, rows_of
+from cwbayes.inference.mixture.approximate import (
     Estimates,
     GaussianApproximation,
+    rows_to_split,
 )
-from cwbayes.inference.mixture.approximate.splitting import rows_to_split
-from cwbayes.inference.modulations.timing.scan.bands import scan_lattice
-from cwbayes.inference.modulations.timing.scan.lattice import Lattice
-from cwbayes.inference.modulations.timing.scan.scattered import ScatteredTotals
+
+from .bands import scan_lattice
+from .lattice import Lattice
+from .scattered import ScatteredTotals
 
 # Estimates the evidence at points, which are rows of the lattice's coordinates.
 Estimator = Callable[[Array], Estimates]
@@ -37,8 +38,7 @@ _FEWEST_ESTIMATED_AGAIN = 300
 _MOST_ESTIMATED_AGAIN = 10_000
 
 
-@dataclass(frozen=True, eq=False)
-class Cells:
+class Cells(NamedTuple):
     """One row for each cell. The last three columns are its centre's `Estimates`."""
 
     centres: Array
@@ -52,18 +52,6 @@ class Cells:
     def ln_masses(self) -> Array:
         """ln(prior × approximate evidence)."""
         return self.ln_priors + self.ln_evidences
-
-    def _columns(self) -> list[Array]:
-        return [getattr(self, column.name) for column in fields(self)]
-
-    def select(self, rows: Array) -> "Cells":
-        """Some of the cells."""
-        return Cells(*(column[rows] for column in self._columns()))
-
-    def joined_with(self, other: "Cells") -> "Cells":
-        """These cells, followed by the others."""
-        pairs = zip(self._columns(), other._columns(), strict=True)
-        return Cells(*(np.concatenate(pair) for pair in pairs))
 
 
 def _estimate_steady(
@@ -93,7 +81,11 @@ def _estimated(
     levels: Array,
     multiplicities: Array,
 ) -> Cells:
-    """Estimate those of some cells that meet the window, and drop the rest."""
+    """Estimate those of some cells that meet the window, and drop the rest.
+
+    A cell's *multiplicity* is the number of cells that it stands for, which is more
+    than one if `bands.py` thinned out its neighbours.
+    """
     priors = multiplicities * lattice.prior_masses(centres, levels)
     inside = priors > 0
     estimates = estimate(centres[inside])
@@ -133,14 +125,20 @@ def brightest_estimated_again(
     """
     bright_count = np.count_nonzero(cells.powers > cells.powers.max() / 2)
     count = np.clip(bright_count, _FEWEST_ESTIMATED_AGAIN, _MOST_ESTIMATED_AGAIN)
-    bright = cells.select(np.argsort(-cells.ln_evidences)[:count])
+    bright = rows_of(cells, np.argsort(-cells.ln_evidences)[:count])
 
     multiplicities = np.ones(len(bright.centres))
     return _estimated(estimate, lattice, bright.centres, bright.levels, multiplicities)
 
 
 def refined(estimate: Estimator, lattice: Lattice, cells: Cells) -> Cells:
-    """Halve cells along every axis until each peak that matters is resolved."""
+    """Halve cells along every axis until each peak that matters is resolved.
+
+    In each round, `rows_to_split` picks the cells that hold too much of the
+    probability, or that could hide a much higher peak than their centres show. Each is
+    replaced by its children, so the cells always cover the windows once. A cell that
+    stands for several thinned ones passes that multiplicity on to its children.
+    """
     axes = len(lattice.steps)
     quarters = np.array(list(itertools.product((-0.25, 0.25), repeat=axes)))
     to_children = quarters * lattice.steps
@@ -160,7 +158,7 @@ def refined(estimate: Estimator, lattice: Lattice, cells: Cells) -> Cells:
         rows = rows[cells.levels[rows] < _DEEPEST_LEVEL]
         if not len(rows):
             break
-        parents = cells.select(rows)
+        parents = rows_of(cells, rows)
         shrinkage = 2.0 ** parents.levels[:, None, None]
         centres = (parents.centres[:, None] + to_children / shrinkage).reshape(-1, axes)
         own_priors = lattice.prior_masses(parents.centres, parents.levels)
@@ -174,5 +172,5 @@ def refined(estimate: Estimator, lattice: Lattice, cells: Cells) -> Cells:
             np.repeat(multiplicities, child_count),
         )
         others = np.delete(np.arange(len(cells.levels)), rows)
-        cells = cells.select(others).joined_with(children)
+        cells = joined([rows_of(cells, others), children])
     return cells

@@ -12,12 +12,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.mixture.approximate.loud_signal import weighted_samples
+from cwbayes.inference.mixture.approximate import weighted_samples
 from cwbayes.inference.mixture.importance import even_normals
 from cwbayes.inference.mixture.proposal import Proposal
 from cwbayes.inference.modulations.base import Modulation
-from cwbayes.inference.modulations.timing.windows import DIRECTION, Window
 from cwbayes.inference.problem import Problem
+
+from ..windows import DIRECTION, Window
 
 # The directions that are not scanned may together lower ln L by this much.
 _MOST_LN_LOSS = 0.03
@@ -37,7 +38,13 @@ class Directions:
     def of(
         cls, problem: Problem, windows: Sequence[Window], root: Array
     ) -> "Directions":
-        """``root`` is L, with a row for each Gaussian window."""
+        """``root`` is L, with a row for each Gaussian window.
+
+        The phases that the z add have a covariance matrix over the data, in which each
+        sample counts by the signal power that it can hold. That matrix's eigenvectors
+        are the directions, and its eigenvalues are the variances of their phases. The
+        mean phase is left out, since φ0 absorbs it.
+        """
         is_gaussian = np.array([window.gaussian for window in windows])
         covariance = np.zeros_like(root)
         for samples in weighted_samples(problem):
@@ -54,7 +61,12 @@ class Directions:
         )
 
     def windows_to_scan(self, power: float = 0.0) -> tuple[Window, ...]:
-        """The uniform windows, and enough directions for a peak of this ln L."""
+        """The uniform windows, and enough directions for a peak of this ln L.
+
+        A phase error of variance v, in rad², loses about the share v of a signal's ln
+        L. So directions are scanned, largest first, until those that remain would
+        together lose a negligible amount.
+        """
         variances_from_here = np.cumsum(self.variances_rad2[::-1])[::-1]
         ln_likelihood = max(power, _LN_LIKELIHOOD_OF_NOISE)
         count = int(np.sum(ln_likelihood * variances_from_here > _MOST_LN_LOSS))
@@ -70,7 +82,13 @@ class Directions:
         )
 
     def in_offsets(self, scanned: Proposal, count: int, problem: Problem) -> Proposal:
-        """A proposal in the first ``count`` coordinates, turned back into offsets."""
+        """A proposal in the first ``count`` coordinates, turned back into offsets.
+
+        Each point also gets values along the unscanned directions, drawn from their
+        prior. The members are solved at the full offsets, so any small effect of those
+        directions is still counted. Any further columns of θ belong to another model,
+        and pass through.
+        """
         unscanned_count = len(self.offsets_per_unit) - count
 
         def offsets(thetas: Array, rng: np.random.Generator) -> Array:

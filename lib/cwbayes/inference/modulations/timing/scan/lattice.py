@@ -15,8 +15,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from cwbayes._arrays import Array
-from cwbayes.inference.mixture.approximate.weighted import WeightedSamples
-from cwbayes.inference.modulations.timing.windows import Window
+from cwbayes.inference.mixture.approximate import WeightedSamples
+
+from ..windows import Window
 
 # Cells along each axis of one independent template.
 _CELLS_PER_TEMPLATE = 4
@@ -58,6 +59,13 @@ class Lattice:
     def __init__(
         self, samples: Sequence[WeightedSamples], windows: Sequence[Window]
     ) -> None:
+        """Order the axes, shear the second against the first, and size the cells.
+
+        The shear is the regression of the second offset's phase on the first's. Taking
+        it out leaves two phases that are uncorrelated over the data, so a peak lines up
+        with the axes. Each axis then gets enough cells for neighbours to differ by
+        `_STEP_CYCLES`.
+        """
         centred = [one.cycles - one.mean_cycles[:, None] for one in samples]
         rms_cycles = np.sqrt(np.diag(_covariance(samples, centred)))
         spans = rms_cycles * [window.reach for window in windows]
@@ -147,7 +155,11 @@ class Lattice:
         return points / self.steps @ (eigenvectors * scales)
 
     def mismatch(self, levels: Array) -> Array:
-        """The largest share of power that a signal in a cell loses at its centre."""
+        """The largest share of power that a signal in a cell loses at its centre.
+
+        The loss is greatest at a corner, half a step from the centre along every axis.
+        It goes as the square of the distance, so each level divides it by four.
+        """
         coarsest = self.steps @ np.abs(self.metric) @ self.steps / 4
         return coarsest / 4.0**levels
 
@@ -175,7 +187,12 @@ class Lattice:
         return edges, along_second * along_first
 
     def prior_masses(self, centres: Array, levels: Array) -> Array:
-        """The prior probability within each cell."""
+        """The prior probability within each cell.
+
+        The prior is a product over the offsets, so an unsheared cell's is a product of
+        differences in their cumulative distributions. In the offsets a sheared cell is
+        a parallelogram, which may cross the window's edge. It is summed in strips.
+        """
         low, high = self._corners(centres, levels)
         masses = np.ones(len(centres))
         first_plain_axis = 0

@@ -13,16 +13,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logsumexp, softmax
 
-from cwbayes._arrays import Array
+from cwbayes._arrays import Array, joined, rows_of
 from cwbayes._progress import in_threads
 from cwbayes.errors import InputError
 from cwbayes.inference.inputs.sample_terms import Gain
-from cwbayes.inference.mixture.approximate.evidence import (
+from cwbayes.inference.mixture.approximate import (
     Estimates,
     GaussianApproximation,
-)
-from cwbayes.inference.mixture.approximate.inner_scan import InnerScan
-from cwbayes.inference.mixture.approximate.loud_signal import (
+    InnerScan,
     LoudFit,
     weighted_samples,
     with_second_look,
@@ -30,16 +28,13 @@ from cwbayes.inference.mixture.approximate.loud_signal import (
 from cwbayes.inference.mixture.proposal import PeakGeometry, Proposal
 from cwbayes.inference.mixture.strata import evenly_chosen
 from cwbayes.inference.modulations.base import modulation_of
-from cwbayes.inference.modulations.timing.scan import steps
-from cwbayes.inference.modulations.timing.scan.cells import (
-    Cells,
-    refined,
-    whole_lattice,
-)
-from cwbayes.inference.modulations.timing.scan.lattice import Lattice
-from cwbayes.inference.modulations.timing.scan.random_cells import sampled_cells
-from cwbayes.inference.modulations.timing.windows import Window
 from cwbayes.inference.problem import Problem
+
+from ..windows import Window
+from . import steps
+from .cells import Cells, refined, whole_lattice
+from .lattice import Lattice
+from .random_cells import sampled_cells
 
 # Each template keeps this many of its inner cells, at equal steps of probability.
 _CELLS_PER_TEMPLATE = 32
@@ -104,7 +99,13 @@ class _Estimator:
         self._kept: dict[bytes, _Kept] = {}  # by the template's point
 
     def _estimate_one(self, point: Array) -> Array:
-        """One template's ln evidence, and its mean power and amplitudes."""
+        """One template's ln evidence, and its mean power and amplitudes.
+
+        The template's phase is taken out of the samples, and the inner model scans what
+        is left. Keeping every inner cell of every template would fill the memory. So a
+        few are kept, each with a chance in proportion to its probability, and they then
+        stand for equal shares of the template's evidence.
+        """
         problem = self._problem
         (offsets,) = self._lattice.offsets(point[None])
         terms = [
@@ -133,15 +134,19 @@ class _Estimator:
 
     def kept_for(self, points: Array) -> _Kept:
         """The kept cells of each template in turn."""
-        each = [self._kept[point.tobytes()] for point in points]
-        return _Kept(*map(np.concatenate, zip(*each, strict=True)))
+        return joined([self._kept[point.tobytes()] for point in points])
 
 
 def _proposal(
     problem: Problem, lattice: Lattice, inner: InnerScan, cells: Cells, kept: _Kept
 ) -> Proposal:
-    """A cell for each kept inner one, with an equal share of its template's mass."""
-    each = cells.select(np.repeat(np.arange(len(cells.levels)), _CELLS_PER_TEMPLATE))
+    """A cell for each kept inner one, with an equal share of its template's mass.
+
+    A proposal's mass is prior × evidence. So a kept cell's "prior" is that share
+    divided by its own evidence. The mixture then replaces the estimate by the true
+    evidence, as it does for any other cell.
+    """
+    each = rows_of(cells, np.repeat(np.arange(len(cells.levels)), _CELLS_PER_TEMPLATE))
     ln_masses = each.ln_masses - np.log(_CELLS_PER_TEMPLATE)
 
     def draw_within(rows: Array, rng: np.random.Generator) -> Array:
@@ -163,7 +168,13 @@ def _proposal(
 
 
 def propose(problem: Problem, windows: Sequence[Window], inner: InnerScan) -> Proposal:
-    """Cells in the offsets and the inner θ. The problem has the timing model alone."""
+    """Cells in the offsets and the inner θ. The problem has the timing model alone.
+
+    The steps are those of `steps.propose`, but for the first. An FFT gives only the
+    totals over all the data, and the inner scan needs each sample. So every one of the
+    lattice's cells is estimated by itself, which is why far fewer templates are
+    allowed.
+    """
     lattice = _lattice(problem, windows, inner)
 
     def at_best(proposal: Proposal) -> Problem:

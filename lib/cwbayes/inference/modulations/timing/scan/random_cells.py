@@ -10,12 +10,9 @@ from scipy.special import ndtr
 from cwbayes._arrays import Array
 from cwbayes.errors import optional_import, warn
 from cwbayes.inference.mixture.importance import weighted_points
-from cwbayes.inference.modulations.timing.scan.cells import (
-    POINT_LEVEL,
-    Cells,
-    Estimator,
-)
-from cwbayes.inference.modulations.timing.scan.lattice import Lattice
+
+from .cells import POINT_LEVEL, Cells, Estimator
+from .lattice import Lattice
 
 _FEW_TEMPLATES = 30
 _WEIGHTED_POINTS = 2**14
@@ -61,6 +58,12 @@ def sampled_cells(estimate: Estimator, lattice: Lattice, seed: int) -> Cells:
 
 
 def _nested_cells(estimate: Estimator, lattice: Lattice, seed: int) -> Cells:
+    """Cells by nested sampling, which copes with several narrow peaks.
+
+    The sampler's likelihood is the approximate evidence at a set of offsets. It returns
+    points with their posterior weights. A weight, times the total evidence and divided
+    by the point's own, is the prior probability that the point stands for.
+    """
     nautilus = optional_import("nautilus", "sampler", "Varying so many parameters")
 
     def ln_evidence_and_extras(unit_cube: Array) -> tuple[Array, ...]:

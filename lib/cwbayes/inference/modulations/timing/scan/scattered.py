@@ -9,9 +9,10 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.inference.inputs.sample_terms import phasors
-from cwbayes.inference.mixture.approximate.weighted import WeightedSamples
-from cwbayes.inference.modulations.timing.scan.lattice import Lattice
-from cwbayes.inference.modulations.timing.windows import DIRECTION, ORBIT
+from cwbayes.inference.mixture.approximate import WeightedSamples
+
+from ..windows import DIRECTION, ORBIT
+from .lattice import Lattice
 
 # Within a patch of this many cells, the phase barely turns within one block.
 _PATCH_CELLS = 16

@@ -7,25 +7,26 @@ import numpy as np
 
 from cwbayes._arrays import Array
 from cwbayes.errors import InputError
-from cwbayes.inference.mixture.approximate.evidence import GaussianApproximation
-from cwbayes.inference.mixture.approximate.loud_signal import (
+from cwbayes.inference.mixture.approximate import (
+    GaussianApproximation,
     LoudFit,
     weighted_samples,
     with_second_look,
 )
 from cwbayes.inference.mixture.proposal import PeakGeometry, Proposal
-from cwbayes.inference.modulations.timing.scan.bands import choose_tiling
-from cwbayes.inference.modulations.timing.scan.cells import (
+from cwbayes.inference.problem import Problem
+
+from ..windows import Window
+from .bands import choose_tiling
+from .cells import (
     Cells,
     brightest_estimated_again,
     coarse_cells,
     point_estimator,
     refined,
 )
-from cwbayes.inference.modulations.timing.scan.lattice import Lattice
-from cwbayes.inference.modulations.timing.scan.random_cells import sampled_cells
-from cwbayes.inference.modulations.timing.windows import Window
-from cwbayes.inference.problem import Problem
+from .lattice import Lattice
+from .random_cells import sampled_cells
 
 # The most independent templates. On the grid these take two cores about ten minutes,
 # for a network and its two detectors. Among more, the sampler could miss a narrow peak.
@@ -71,7 +72,11 @@ def check_size(problem: Problem, lattice: Lattice) -> None:
 
 
 def planned_seconds(problem: Problem, windows: Sequence[Window]) -> float:
-    """Roughly how long `propose` will take. Windows that are too wide are refused."""
+    """Roughly how long `propose` will take. Windows that are too wide are refused.
+
+    The four costs are those of the scan's stages: spreading the samples for each tile,
+    the FFTs, the estimates of the cells that are kept, and the refinement.
+    """
     samples = weighted_samples(problem)
     lattice = Lattice(samples, windows)
     check_size(problem, lattice)
@@ -99,10 +104,17 @@ def planned_seconds(problem: Problem, windows: Sequence[Window]) -> float:
 
 
 def _find_cells(problem: Problem, lattice: Lattice) -> Cells:
-    """Cells that resolve every peak, with a second look at any loud one."""
+    """Cells that resolve every peak, with a second look at any loud one.
+
+    The estimates treat the noise as Gaussian, with each chunk's σ taken from its own
+    data. A loud signal inflates those σ, which makes its peak look too wide. So the
+    scan is then repeated with the best fit taken out of the noise. The repeat needs no
+    second pass through the lattice, because only the bright cells can matter.
+    """
     coarse: Cells | None = None
 
     def scan(loud_fit: LoudFit | None) -> tuple[Cells, Problem]:
+        """The cells under one approximation, and the problem at the best of them."""
         nonlocal coarse
         approximation = GaussianApproximation(problem, loud_fit, moment=4)
         estimate = point_estimator(approximation, lattice)
@@ -128,7 +140,11 @@ def _draw_within(
 
 
 def propose(problem: Problem, windows: Sequence[Window]) -> Proposal:
-    """Cells over the windows, each with its approximate evidence."""
+    """Cells over the windows, each with its approximate evidence.
+
+    The cells cover the whole prior, so the mixture can pick any offsets in the windows.
+    Most of its members go where the estimates say that the evidence is.
+    """
     samples = weighted_samples(problem)
     lattice = Lattice(samples, windows)
     cells = _find_cells(problem, lattice)
