@@ -4,6 +4,6 @@
 
     shapes.py            each harmonic's signal
     peak.py              the peak of their joint posterior
-    integrand.py         each one's likelihood, and its weight on the other's
-    six_parameters.py    the joint distribution of both
+    integrand.py         each one's likelihood, times the other's evidence
+    six_parameters.py    both amplitudes, both phases, ι and ψ together
 """

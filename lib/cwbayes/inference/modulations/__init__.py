@@ -1,12 +1,13 @@
-"""Models that multiply the paper's signal by a known function g(t; θ).
+"""Models that multiply the paper's signal by g(t; θ), whose parameters θ are unknown.
 
 Start with base.py, which says what a model must supply. A new model is a new folder
-here, and a line in registry.py. docs/contributing.md lists the steps.
+here, and a line in registry.py. docs/contributing.md lists the steps. A signal of any
+other form needs integrals of its own, as in `harmonics/`.
 
-    base.py           the physics of a model: g, its parameters θ and their prior
-    declaration.py    what users see of a model: its options, rows and figure
+    base.py           a model's physics: g, θ, its prior, and the search through θ
+    declaration.py    what users see of a model: its options, results and figure
     registry.py       the list of models
-    marginalise.py    the solution of any problem, with or without a modulation
+    marginalise.py    the sum over θ of what `solve.py` gives at each
     product.py        several modulations at once
     pairing.py        their separate scans, made into one
 

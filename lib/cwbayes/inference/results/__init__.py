@@ -9,5 +9,5 @@ Start with parameters.py, whose table all the others go by.
     reliability.py       warnings that an integral did not converge
     binding_priors.py    warnings that a prior, and not the data, sets a limit
     summary.py           the results as plain numbers
-    tables.py            which of those numbers a reader sees
+    tables.py            those numbers as labelled tables, for printing
 """
