@@ -10,12 +10,6 @@ RUNS = {
 }
 
 
-def parameters_of_run(wildcards):
-    """Return the parameters of the run that the wildcards name, as JSON."""
-    name = f"{wildcards.notebook}/{wildcards.choices}"
-    return json.dumps(RUNS[name], sort_keys=True)
-
-
 rule reading:
     input:
         LIBRARY,
@@ -32,7 +26,9 @@ rule reading:
         runtime=15,
     params:
         python=sys.executable,
-        parameters=parameters_of_run,
+        parameters=lambda wildcards: json.dumps(
+            RUNS[f"{wildcards.notebook}/{wildcards.choices}"], sort_keys=True
+        ),
     message:
         "Reading the paper as {wildcards.choices}, in {wildcards.notebook}"
     shell:

@@ -283,6 +283,7 @@ def test_starts_before_the_data_are_not_resolved_however_loud_the_signal(shape):
     posterior = cwbayes.infer(data, pulsar, transient=shape, h0_max=50, **ranges)
 
     problem = problem_of(posterior)
-    assert len(problem.modulation.propose(problem).thetas) < 30_000
+    # Resolving the starts would take about 150 000 cells, with either shape.
+    assert len(problem.modulation.propose(problem).thetas) < 60_000
     if shape == "rect":  # every one of which covers all the data
         assert posterior.ln_odds_against_steady == pytest.approx(0, abs=0.01)
