@@ -379,22 +379,23 @@ def test_a_killed_make_loses_nothing_and_one_core_then_gives_the_same_numbers(ch
 @pytest.mark.slow
 def test_make_robustness_resumes_and_checks_itself_against_the_stored_result(checkout):
     process = subprocess.Popen(
-        make_command("robustness"),
+        make_command("robustness", "CORES=1"),
         stderr=subprocess.DEVNULL,
         start_new_session=True,
         **checkout.options,
     )
-    while not (finished := list(checkout.results.glob("readings/*/*.json"))):
+    # On one core, a second job starts only once Snakemake has noted the first's end.
+    while len(list(checkout.results.glob("logs/readings/*/*.log"))) < 2:
         assert process.poll() is None
         time.sleep(0.1)
-    time.sleep(1)  # for Snakemake to note that the job is complete
     os.killpg(process.pid, signal.SIGKILL)
     process.wait()
-    written_ns = finished[0].stat().st_mtime_ns
+    (finished,) = checkout.results.glob("readings/*/*.json")
+    written_ns = finished.stat().st_mtime_ns
 
     # So few trials give poor error bars, so we store this very run as the reference.
     checkout.snakemake("robustness", "--cores", "2", "--nolock", "--rerun-incomplete")
-    assert finished[0].stat().st_mtime_ns == written_ns
+    assert finished.stat().st_mtime_ns == written_ns
     stored = checkout.root / "results/reference/robustness.json"
     original, status = stored.read_bytes(), stored.stat()
     record = json.loads((checkout.results / "robustness.json").read_text())
