@@ -45,7 +45,7 @@ def bar_settings() -> dict[str, Any]:
         "mininterval": _SECONDS_BETWEEN_LOG_LINES,
         "miniters": 0,
         "file": _LogLines(),
-        "ncols": 0,  # which leaves out the bar itself
+        "bar_format": "{desc}: {percentage:.0f}%, {remaining} left",
     }
 
 
@@ -64,10 +64,11 @@ def progress(
     from tqdm import tqdm  # which a short run need not import
 
     settings = bar_settings()
+    if not total:
+        settings["bar_format"] = "{desc}: {elapsed}"
     bar = tqdm(
         desc=label,
         total=total,
-        bar_format=None if total else "{desc}: {elapsed}",
         unit="",
         delay=max(_DELAY_S, settings["mininterval"]),
         leave=False,

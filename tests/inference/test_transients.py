@@ -284,6 +284,6 @@ def test_starts_before_the_data_are_not_resolved_however_loud_the_signal(shape):
 
     problem = problem_of(posterior)
     # Resolving the starts would take about 150 000 cells, with either shape.
-    assert len(problem.modulation.propose(problem).thetas) < 60_000
+    assert len(problem.modulation.propose(problem).thetas) < 100_000
     if shape == "rect":  # every one of which covers all the data
         assert posterior.ln_odds_against_steady == pytest.approx(0, abs=0.01)

@@ -16,6 +16,8 @@ _BYTES_PER_SHARD = 30_000
 # the span, and the two at the seam that is being made.
 _SHARDS_WITH_ENDS = 6
 
+_LINE = "GWOSC: {desc}, {n:.1f} of {total:.1f} h of data, {remaining} left"
+
 
 def _in_gigabytes(size_bytes: float) -> str:
     return f"{size_bytes / 1e9:.3g} GB"
@@ -61,13 +63,10 @@ class Progress:
         self._bar = tqdm(
             total=_duration_s(job),
             unit_scale=1 / 3600,
-            bar_format=(
-                "GWOSC: {desc}, {n:.1f} of {total:.1f} h of data, {remaining} left"
-            ),
             smoothing=0,
             desc=self._describe_bytes(),
             disable=not job.shards,
-            **bar_settings(),
+            **bar_settings() | {"bar_format": _LINE},
         )
 
     def _describe_bytes(self) -> str:

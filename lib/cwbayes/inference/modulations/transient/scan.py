@@ -128,28 +128,28 @@ def planned_seconds(
 def _mismatches(shape: str, centres: Array, sizes: Array, times_gps: Array) -> Array:
     """The share of its power that a signal at each cell's corner loses at the centre.
 
-    That is the number of samples which the transient's ends pass, over the number that
-    it holds. So an end that moves within a gap, or beyond the data, loses nothing. The
-    samples' times are in order.
+    That is how far the transient's ends move, over its length. A transient that only
+    just overlaps the data is far shorter than its τ. An end that stays outside the data
+    loses nothing, however far it moves.
     """
     starts_gps, taus_s = centres.T
-    ends_gps = starts_gps + taus_s
     start_ranges_s, tau_ranges_s = sizes.T
+    first_gps = times_gps.min()
+    last_gps = times_gps.max()
 
-    def samples_between(first_gps: Array, last_gps: Array) -> Array:
-        numbers = np.arange(len(times_gps))
-        first, last = np.interp([first_gps, last_gps], times_gps, numbers)
-        return last - first
+    start_matters = starts_gps + start_ranges_s / 2 > first_gps
+    if shape == "rect":
+        tau_matters = starts_gps + taus_s - sizes.sum(axis=1) / 2 < last_gps
+        start_matters |= tau_matters  # since the end moves with the start
+    else:
+        tau_matters = True  # an exponential has no end, but changes its form with τ
+    moves_s = start_matters * start_ranges_s + tau_matters * tau_ranges_s / 2
 
-    def samples_passed(middles_gps: Array, ranges_s: Array) -> Array:
-        reach_s = ranges_s / 2
-        return samples_between(middles_gps - reach_s, middles_gps + reach_s) / 2
-
-    held = np.maximum(samples_between(starts_gps, ends_gps), 1)
-    of_start = samples_passed(starts_gps, start_ranges_s) / held
-    if shape == "exp":  # which has no end, but changes its form with τ
-        return of_start + tau_ranges_s / 2 / taus_s
-    return of_start + samples_passed(ends_gps, start_ranges_s + tau_ranges_s) / held
+    before_last_s = np.maximum(np.abs(last_gps - starts_gps), 1)
+    after_first_s = np.maximum(np.abs(starts_gps + taus_s - first_gps), 1)
+    lengths_s = np.minimum(taus_s, after_first_s)
+    near_last = start_matters * start_ranges_s / before_last_s
+    return np.maximum(moves_s / lengths_s, near_last)
 
 
 def scan_transients(
