@@ -130,12 +130,12 @@ def _mismatches(shape: str, centres: Array, sizes: Array, times_gps: Array) -> A
 
     That is how far the transient's ends move, over its length. A transient that only
     just overlaps the data is far shorter than its τ. An end that stays outside the data
-    loses nothing, however far it moves.
+    loses nothing, however far it moves. The samples' times are in order.
     """
     starts_gps, taus_s = centres.T
     start_ranges_s, tau_ranges_s = sizes.T
-    first_gps = times_gps.min()
-    last_gps = times_gps.max()
+    first_gps = times_gps[0]
+    last_gps = times_gps[-1]
 
     start_matters = starts_gps + start_ranges_s / 2 > first_gps
     if shape == "rect":
