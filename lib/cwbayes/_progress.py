@@ -37,15 +37,19 @@ def _is_watched() -> bool:
     return in_notebook or sys.stderr.isatty()
 
 
-def bar_settings() -> dict[str, Any]:
-    """Arguments for tqdm: an animated bar if it is watched, or else a few lines."""
+def bar_settings(wording: str | None = None) -> dict[str, Any]:
+    """Arguments for tqdm: an animated bar if it is watched, or else a few lines.
+
+    ``wording`` is a ``bar_format`` of tqdm's, to replace the usual one in both cases.
+    """
     if _is_watched():
-        return {"mininterval": _SECONDS_BETWEEN_REDRAWINGS, "miniters": 0}
+        interval_s = _SECONDS_BETWEEN_REDRAWINGS
+        return {"mininterval": interval_s, "miniters": 0, "bar_format": wording}
     return {
         "mininterval": _SECONDS_BETWEEN_LOG_LINES,
         "miniters": 0,
         "file": _LogLines(),
-        "bar_format": "{desc}: {percentage:.0f}%, {remaining} left",
+        "bar_format": wording or "{desc}: {percentage:.0f}%, {remaining} left",
     }
 
 
@@ -63,9 +67,7 @@ def progress(
         return
     from tqdm import tqdm  # which a short run need not import
 
-    settings = bar_settings()
-    if not total:
-        settings["bar_format"] = "{desc}: {elapsed}"
+    settings = bar_settings(None if total else "{desc}: {elapsed}")
     bar = tqdm(
         desc=label,
         total=total,

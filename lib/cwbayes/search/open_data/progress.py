@@ -66,7 +66,7 @@ class Progress:
             smoothing=0,
             desc=self._describe_bytes(),
             disable=not job.shards,
-            **bar_settings() | {"bar_format": _LINE},
+            **bar_settings(_LINE),
         )
 
     def _describe_bytes(self) -> str:
